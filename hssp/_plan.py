@@ -1,0 +1,125 @@
+"""A planned day. Times are minutes after the day's first midnight, so a night shift runs past 1440."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from hssp._model import Day, Point
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
+
+    kind: Literal["start", "visit", "break", "end"]
+    lat: float
+    lon: float
+    arrive: int
+    start: int
+    end: int
+    visit_id: str | None = None
+    travel_min: int = 0
+    travel_km: float = 0.0
+    shape: tuple[Point, ...] = field(default=(), repr=False)
+    """The leg along the streets; empty where it is a straight line."""
+
+    @property
+    def wait_min(self) -> int:
+        return self.start - self.arrive
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """One carer's day, from its `start` stop to its `end` stop."""
+
+    carer: str
+    stops: tuple[Stop, ...]
+
+    @property
+    def visit_ids(self) -> tuple[str, ...]:
+        return tuple(stop.visit_id for stop in self.stops if stop.visit_id is not None)
+
+    @property
+    def travel_km(self) -> float:
+        return sum(stop.travel_km for stop in self.stops)
+
+    @property
+    def travel_min(self) -> int:
+        return sum(stop.travel_min for stop in self.stops)
+
+    @property
+    def care_min(self) -> int:
+        return sum(stop.end - stop.start for stop in self.stops if stop.kind == "visit")
+
+    @property
+    def wait_min(self) -> int:
+        return sum(stop.wait_min for stop in self.stops)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unassigned:
+    visit_id: str
+    reason: str
+    """Why it is left out, and what would help."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """Something that one carer must be told after a re-plan."""
+
+    carer: str
+    visit_id: str
+    kind: Literal["added", "removed", "retimed"]
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    """How far a plan can be from the best possible."""
+
+    optimal: bool
+    lower_bound_min: float | None
+    """No plan with these carers travels less. None where no bound was found."""
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SearchReport:
+    method: str
+    seconds: float
+    generations: int
+    stopped_early: bool
+    convergence: tuple[tuple[float, float], ...]
+    """Seconds, and the cost of the best plan by then."""
+    shares: tuple[tuple[str, float], ...] = ()
+    """Each operator's share of the work."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Each visit of `day` is in a round (two for a double-up) or in `unassigned`. Idle carers have no round."""
+
+    day: Day
+    rounds: tuple[Round, ...]
+    unassigned: tuple[Unassigned, ...] = ()
+    travel_model: str = ""
+    cost: float = 0.0
+    """Unrounded travel minutes, plus the weights for lateness, missed preferences and uneven workloads."""
+    warnings: tuple[str, ...] = ()
+    list_order_km: float | None = None
+    """The distance if the same visits were taken in the order of the list."""
+    continuity: float | None = None
+    """Of the visits whose patient was in the previous plan, the share that kept their carer."""
+    replanned_at: int | None = None
+    absences: tuple[tuple[str, int], ...] = ()
+    """Carers who have dropped out, and from when."""
+    changes: tuple[Change, ...] = ()
+    proof: Proof | None = None
+    _report: _SearchReport | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def travel_km(self) -> float:
+        return sum(round_.travel_km for round_ in self.rounds)
+
+    @property
+    def travel_min(self) -> int:
+        return sum(round_.travel_min for round_ in self.rounds)

@@ -1,0 +1,1 @@
+"""Matrices and rules to rounds: the genetic algorithm, its operators and the compiled kernels."""

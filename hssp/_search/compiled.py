@@ -1,0 +1,63 @@
+"""The decorators that compile kernels, and the cache that keeps them between runs."""
+
+import atexit
+import contextlib
+import functools
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from hssp._folders import cache_folder
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _kernel_cache(package: Path) -> str:
+    """A folder named after all kernel sources: Numba itself notices changes only in an entry's own file."""
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())  # type: ignore[attr-defined]
+    for source in sorted({*package.glob("*.py"), *Path(__file__).with_name("kernels").glob("*.py")}):
+        digest.update(source.read_bytes())
+    folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder):
+            return str(folder)
+    scratch = tempfile.mkdtemp(prefix="hssp-kernels-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    return scratch
+
+
+def _cached(function: _Function, **options: bool) -> _Function:
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = _kernel_cache(Path(function.__code__.co_filename).parent)
+    try:
+        compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(_Function, compile_(function))
+    finally:
+        config.CACHE_DIR = usual
+
+
+def entry(function: _Function) -> _Function:
+    """A kernel that Python may call. It releases the GIL and, like `kernel`, cannot allocate."""
+    return _cached(function, _nrt=False)
+
+
+def allocating_entry(function: _Function) -> _Function:
+    """An `entry` that may make arrays, at the price of counting references."""
+    return _cached(function)
+
+
+def kernel(function: _Function) -> _Function:
+    """A kernel for other kernels only; calling it from Python crashes.
+
+    Without Python wrappers it compiles faster, and without reference counts its arrays are free to pass.
+    """
+    compile_ = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+    return cast(_Function, compile_(function))

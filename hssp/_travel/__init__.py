@@ -1,0 +1,15 @@
+"""A day's places to travel times, distances and the shapes of legs."""
+
+from hssp._model import Day
+from hssp._terms import Terms
+from hssp._travel.base import Travel
+from hssp._travel.planar import PlanarTravel
+from hssp._watch import Watch
+
+
+def travel_for(day: Day, watch: Watch | None = None) -> Travel:
+    """The model that the day's settings ask for, over the office (place 0), carers' homes and visits."""
+    terms = Terms(day)
+    places = [terms.office, *(shift.base for shift in terms.shifts), *((v.lat, v.lon) for v in day.visits)]
+    modes = list(dict.fromkeys(shift.mode for shift in terms.shifts))
+    return PlanarTravel(places, day.settings, modes)

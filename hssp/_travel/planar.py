@@ -1,0 +1,44 @@
+"""Straight lines times a detour factor: the travel model that needs no set-up."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from hssp._model import Mode, Point, Settings
+from hssp._travel.base import Leg, Matrix, Travel
+from hssp._words import listing
+
+SPEED_KMH: dict[Mode, float] = {"car": 30.0, "bike": 15.0, "walk": 4.8, "transit": 20.0}
+TRANSIT_WAIT_MIN = 10.0
+MODE_WORDS: dict[Mode, str] = {
+    "car": "by car",
+    "bike": "by bike",
+    "walk": "on foot",
+    "transit": "by public transport",
+}
+_BLOCK_ROWS = 250
+
+
+class PlanarTravel(Travel):
+    def __init__(self, places: Iterable[Point], settings: Settings, modes: Iterable[Mode]) -> None:
+        super().__init__(places)
+        self._detour = settings.detour
+        self._speed_kmh = {**SPEED_KMH, settings.mode: settings.speed_kmh or SPEED_KMH[settings.mode]}
+        speeds = listing(f"{self._speed_kmh[mode]:g} km/h {MODE_WORDS[mode]}" for mode in modes)
+        self.description = f"Estimated from straight lines × {settings.detour:g}, at {speeds}"
+
+    def legs(self, mode: Mode, pairs: Sequence[tuple[int, int]], *, shapes: bool = True) -> list[Leg]:
+        return [Leg(math.dist(self.plane_km[a], self.plane_km[b]) * self._detour) for a, b in pairs]
+
+    def _measure(self, mode: Mode) -> Matrix:
+        east, north = self.plane_km.T
+        matrix = np.empty((len(east), len(east)), np.float32)
+        for first in range(0, len(east), _BLOCK_ROWS):
+            rows = slice(first, first + _BLOCK_ROWS)
+            km = np.sqrt((east[rows, None] - east) ** 2 + (north[rows, None] - north) ** 2) * self._detour
+            minutes = km * 60 / self._speed_kmh[mode]
+            if mode == "transit":
+                minutes = np.minimum(minutes + TRANSIT_WAIT_MIN, km * 60 / self._speed_kmh["walk"])
+            matrix[rows] = minutes
+        return matrix

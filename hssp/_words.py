@@ -1,0 +1,39 @@
+"""How times, counts and names are written and compared."""
+
+import unicodedata
+from collections.abc import Iterable
+
+DAY_MIN = 24 * 60
+
+
+def clock(minute: float) -> str:
+    """HH:MM on the wall clock, so 1470 is 00:30."""
+    hours, minutes = divmod(round(minute) % DAY_MIN, 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours} h {rest:02} min" if hours else f"{rest} min"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listing(words: Iterable[str], most: int = 6, joiner: str = "and") -> str:
+    """'Ann', 'Ann and Bo', 'Ann, Bo and 3 more'."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def name_key(name: str) -> str:
+    """Carers' names match whatever their case and runs of spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def skill_key(skill: str) -> str:
+    """Skills match whatever their case and spacing: 'PEG feed' is 'pegfeed'."""
+    return name_key(skill).replace(" ", "")
