@@ -96,7 +96,7 @@ class _SearchReport:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Each visit of `day` is in a round (two for a double-up) or in `unassigned`. Idle carers have no round."""
+    """Each visit of `day` is in a round (two for a double-up) or in `unassigned`."""
 
     day: Day
     rounds: tuple[Round, ...]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 MAX_VISITS = 6000
 MAX_CARERS = 2000
 MODES = ("car", "bike", "walk", "transit")
-# A window that ends before it begins runs past midnight, unless it would be longer than this: then it's a slip.
+# A window that ends before it begins runs past midnight; one longer than this is taken for a slip.
 LONGEST_NIGHT_WINDOW_MIN = 12 * 60
 _UNNAMED_CARER = re.compile(r"carer ([1-9][0-9]{0,3})")
 
