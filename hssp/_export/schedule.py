@@ -1,0 +1,77 @@
+"""The schedule: one table for the CSV, the workbook and the GeoJSON."""
+
+import codecs
+import csv
+from collections.abc import Iterator
+from types import SimpleNamespace
+
+from hssp._cells import shield
+from hssp._export.rows import Row, Timetables, utf8
+from hssp._model import Visit
+from hssp._plan import Plan
+from hssp._words import clock
+
+COLUMNS = (
+    *("carer", "stop", "kind", "id", "name", "lat", "lon", "arrive", "start", "end"),
+    *("wait_min", "travel_min", "travel_km", "note", "address", "phone", "notes"),
+)
+Record = dict[str, str | int | float | None]
+
+
+def schedule_csv(plan: Plan, carer: str | None = None) -> str:
+    """Every round and then the unassigned visits, or one carer's round alone."""
+    lines: list[str] = []
+    # Python before 3.13 quotes a line break in a cell only if it is in the writer's own line ending.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerow(COLUMNS)
+    writer.writerows(map(_cell, record.values()) for record in records(Timetables(plan), carer))
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
+
+
+def csv_file(plan: Plan, carer: str | None = None) -> bytes:
+    """With the byte-order mark by which Excel knows UTF-8."""
+    return codecs.BOM_UTF8 + utf8(schedule_csv(plan, carer))
+
+
+def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:
+    for round_ in tables.rounds(carer):
+        yield from map(stop_record, tables.rows(round_))
+    if carer is None:
+        for visit, reason in tables.left_out:
+            yield _record(
+                visit, kind="unassigned", name=visit.name, lat=visit.lat, lon=visit.lon, note=reason
+            )
+
+
+def stop_record(row: Row) -> Record:
+    stop = row.stop
+    return _record(
+        row.visit,
+        carer=row.carer,
+        stop=row.number,
+        kind=stop.kind,
+        name=row.name,
+        lat=stop.lat,
+        lon=stop.lon,
+        arrive=clock(stop.arrive),
+        start=clock(stop.start),
+        end=clock(stop.end),
+        wait_min=stop.wait_min,
+        travel_min=stop.travel_min,
+        travel_km=round(stop.travel_km, 3),
+        note=row.note,
+    )
+
+
+def _record(visit: Visit | None, **cells: str | int | float) -> Record:
+    if visit is not None:
+        cells |= {"id": visit.id, "address": visit.address, "phone": visit.phone, "notes": visit.notes}
+    return {column: cells.get(column) for column in COLUMNS}
+
+
+def _cell(value: str | int | float | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return shield(value)
+    return f"{value:z.8f}".rstrip("0").rstrip(".")

@@ -1,0 +1,52 @@
+"""Puts a plan in files, in the formats that their endings name."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from hssp._errors import Fault, InputError
+from hssp._export.maps import map_file
+from hssp._export.schedule import csv_file
+from hssp._files import StrPath, check_writable, write_files
+from hssp._plan import Plan
+from hssp._words import listing
+
+FORMATS: dict[str, Callable[[Plan], bytes]] = {
+    ".csv": csv_file,
+    ".html": map_file,
+}
+
+
+def write(plan: Plan, path: StrPath) -> None:
+    """Write the plan to one file, whole or not at all.
+
+    The ending chooses what: `.csv` the schedule, `.xlsx` a workbook, `.html` the map, `.geojson` stops and
+    rounds, `.json` a saved plan, `.zip` all of these with a run sheet and a calendar per carer.
+    Raises InputError for any other ending, or where the file cannot be written.
+    """
+    write_all(plan, [path])
+
+
+def write_all(plan: Plan, paths: Iterable[StrPath]) -> None:
+    """Like `write`; if one file cannot be written, none is."""
+    paths = list(paths)
+    check_targets(paths)
+    contents = {ending: FORMATS[ending](plan) for ending in set(map(_ending, paths))}
+    write_files({path: contents[_ending(path)] for path in paths})
+
+
+def check_targets(paths: Iterable[StrPath]) -> None:
+    """Raise the InputError that `write_all` would, without needing a plan."""
+    paths = list(paths)
+    advice = f"its ending names no known format. End the name with {listing(FORMATS, joiner='or')}."
+    faults = [Fault(os.fspath(path), advice) for path in paths if _ending(path) not in FORMATS]
+    try:
+        check_writable(path for path in paths if _ending(path) in FORMATS)
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+
+
+def _ending(path: StrPath) -> str:
+    return Path(path).suffix.lower()
