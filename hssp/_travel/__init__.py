@@ -12,4 +12,8 @@ def travel_for(day: Day, watch: Watch | None = None) -> Travel:
     terms = Terms(day)
     places = [terms.office, *(shift.base for shift in terms.shifts), *((v.lat, v.lon) for v in day.visits)]
     modes = list(dict.fromkeys(shift.mode for shift in terms.shifts))
+    if day.settings.roads:
+        from hssp._travel.roads import RoadTravel
+
+        return RoadTravel(places, terms, modes, watch or Watch())
     return PlanarTravel(places, day.settings, modes)

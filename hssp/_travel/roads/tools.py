@@ -1,0 +1,105 @@
+"""Finding the embedded engine's programs, and running them so that they can be stopped."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+
+from hssp._errors import InputError
+from hssp._watch import Watch
+
+INSTALL_LINE = 'pip install ".[roads]"'
+_POLL_SECONDS = 0.1
+
+
+class ToolError(Exception):
+    """A program failed. The text is its own complaint."""
+
+
+def why_no_engine() -> str | None:
+    """None where an extract can be used here; otherwise why not, and how to go on."""
+    otherwise = "You can also use your organisation's OSRM server, or plan without roads."
+    if sys.version_info < (3, 12):
+        return (
+            "Planning on a map file needs Python 3.12 or later, and this is Python 3.11. "
+            f"Install a later Python, then run {INSTALL_LINE} with it in hssp's folder. {otherwise}"
+        )
+    try:
+        engine_version()
+        metadata.version("osmium")
+    except metadata.PackageNotFoundError:
+        return (
+            "Planning on a map file needs the road engine, which is not installed. "
+            f"Run {INSTALL_LINE} in hssp's folder, then start hssp again. {otherwise}"
+        )
+    return None
+
+
+def engine_version() -> str:
+    return metadata.version("osrm-bindings")
+
+
+def engine_folder() -> Path:
+    spec = importlib.util.find_spec("osrm")
+    if spec is None or spec.origin is None:
+        raise InputError(f"The road engine is damaged. Run {INSTALL_LINE} again in hssp's folder.")
+    return Path(spec.origin).parent
+
+
+def program(name: str) -> str:
+    """The program itself: stopping `python -m osrm` would leave it running."""
+    return str(engine_folder() / "bin" / f"osrm-{name}{'.exe' if os.name == 'nt' else ''}")
+
+
+def raise_if_stopped(watch: Watch) -> None:
+    if watch.stop.is_set():
+        raise InputError("Preparing the roads was stopped, so no plan was made. Plan again to go on.")
+
+
+def run(command: Sequence[str], folder: Path, watch: Watch) -> None:
+    """Runs `command` in `folder`. However this ends, the program has ended too."""
+    raise_if_stopped(watch)
+    log = folder / "log.txt"
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            command, cwd=folder, env=_environment(), stdin=subprocess.DEVNULL, stdout=output, stderr=output
+        )
+        try:
+            while not _has_ended(process):
+                raise_if_stopped(watch)
+        finally:
+            process.kill()
+            process.wait()
+    lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
+    log.unlink()
+    if process.returncode < 0 and not any("what():" in line for line in lines):
+        raise ToolError("it was cut short, perhaps for lack of memory")
+    if process.returncode:
+        raise ToolError(_complaint(lines))
+
+
+def _has_ended(process: subprocess.Popen[bytes]) -> bool:
+    try:
+        process.wait(_POLL_SECONDS)
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def _environment() -> dict[str, str] | None:
+    # Windows wheels keep the programs' libraries beside the package.
+    libraries = engine_folder().parent / "osrm_bindings.libs"
+    if os.name != "nt" or not libraries.is_dir():
+        return None
+    return {**os.environ, "PATH": f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"}
+
+
+def _complaint(lines: list[str]) -> str:
+    errors = (
+        [line for line in lines if "[error]" in line or "what():" in line] or lines or ["no reason given"]
+    )
+    text = errors[-1].split("] ")[-1].removeprefix("  what():").replace("\x1b[0m", "")
+    return text.strip(" .")[:200]
