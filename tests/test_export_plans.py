@@ -126,3 +126,25 @@ def test_the_agency_plans_times_add_up():
     for round_ in agency_plan().rounds:
         for before, after in zip(round_.stops, round_.stops[1:], strict=False):
             assert before.end + after.travel_min == after.arrive <= after.start <= after.end
+
+
+def usual_plan():
+    """One round of eight visits, each with everything that a run sheet can show."""
+    visits = [
+        Visit(
+            id=f"V{number:03}",
+            name=f"Margaret Example-Longname {number}",
+            lat=51.75 + 0.01 * math.sin(number % 7),
+            lon=-1.22 - 0.02 * math.cos(number % 7),
+            minutes=45,
+            earliest=at("08:00"),
+            latest=at("16:00"),
+            skills=["medication"],
+            address=f"Flat {number}, Orchard Court, 118 Old Station Road, Oxford OX1 1AA",
+            phone="01632 960001",
+            notes="Key safe by the side door. Hard of hearing, so ring twice and wait. Daughter calls at noon; "
+            "leave the lunch in the fridge.",
+        )
+        for number in range(1, 9)
+    ]
+    return plan_of({"Ann Example": visits}, date=datetime.date(2026, 7, 3))

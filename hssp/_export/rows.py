@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 from hssp._errors import InputError
 from hssp._model import Mode, Point, Visit
-from hssp._plan import Plan, Round, Stop
+from hssp._plan import Change, Plan, Round, Stop
 from hssp._terms import Terms
 from hssp._words import clock, count, duration, listing, name_key
+
+_GOOGLE_MODES = {"car": "driving", "bike": "bicycling", "walk": "walking", "transit": "transit"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +84,15 @@ class Timetables:
     def mode(self, carer: str) -> Mode:
         return self.terms.shift(carer).mode if self.terms.knows(carer) else self.plan.day.settings.mode
 
+    def changes(self, carer: str) -> list[Change]:
+        return [change for change in self.plan.changes if change.carer == carer]
+
+    def directions(self, row: Row) -> str:
+        """A link that leads there from wherever the phone is. It holds a position and nothing else."""
+        mode = _GOOGLE_MODES[self.mode(row.carer)]
+        place = f"{row.stop.lat:.6f}%2C{row.stop.lon:.6f}"
+        return f"https://www.google.com/maps/dir/?api=1&destination={place}&travelmode={mode}"
+
     def rows(self, round_: Round) -> list[Row]:
         rows: list[Row] = []
         for stop in round_.stops:
@@ -111,9 +122,12 @@ class Timetables:
         return f"{count(served, 'visit')} · {count(len(plan.rounds), 'carer')} · {plan.travel_km:,.1f} km"
 
     def day_words(self) -> str:
-        """'Friday 6 March 2026', where the day has a date."""
-        date = self.plan.day.settings.date
-        return f"{date:%A} {date.day} {date:%B} {date.year}" if date else ""
+        """'Friday 6 March 2026, re-planned at 11:00', as far as there is either to tell."""
+        date, replanned_at = self.plan.day.settings.date, self.plan.replanned_at
+        words = [f"{date:%A} {date.day} {date:%B} {date.year}"] if date else []
+        if replanned_at is not None:
+            words.append(f"{'re' if date else 'Re'}-planned at {clock(replanned_at)}")
+        return ", ".join(words)
 
 
 def _leg(origin: Point, stop: Stop) -> tuple[Point, ...]:
@@ -144,6 +158,10 @@ def travel_words(stop: Stop) -> str:
 
 def round_hours(round_: Round) -> str:
     return f"{clock(round_.stops[0].end)}–{clock(round_.stops[-1].arrive)}"
+
+
+def round_path(rows: list[Row]) -> list[Point]:
+    return [rows[0].point, *(point for row in rows for point in row.leg[1:])]
 
 
 def lon_near(lon: float, reference: float) -> float:

@@ -13,29 +13,39 @@ from hssp._words import clock
 
 COLUMNS = (
     *("carer", "stop", "kind", "id", "name", "lat", "lon", "arrive", "start", "end"),
-    *("wait_min", "travel_min", "travel_km", "note", "address", "phone", "notes"),
+    *("wait_min", "travel_min", "travel_km", "note", "address", "phone", "notes", "travel_model"),
 )
 Record = dict[str, str | int | float | None]
 
 
 def schedule_csv(plan: Plan, carer: str | None = None) -> str:
     """Every round and then the unassigned visits, or one carer's round alone."""
+    return _text(Timetables(plan), carer)
+
+
+def _text(tables: Timetables, carer: str | None) -> str:
     lines: list[str] = []
     # Python before 3.13 quotes a line break in a cell only if it is in the writer's own line ending.
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(COLUMNS)
-    writer.writerows(map(_cell, record.values()) for record in records(Timetables(plan), carer))
+    writer.writerows(map(_cell, record.values()) for record in records(tables, carer))
     return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def csv_file(plan: Plan, carer: str | None = None) -> bytes:
     """With the byte-order mark by which Excel knows UTF-8."""
-    return codecs.BOM_UTF8 + utf8(schedule_csv(plan, carer))
+    return csv_of(Timetables(plan), carer)
+
+
+def csv_of(tables: Timetables, carer: str | None) -> bytes:
+    return codecs.BOM_UTF8 + utf8(_text(tables, carer))
 
 
 def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:
     for round_ in tables.rounds(carer):
-        yield from map(stop_record, tables.rows(round_))
+        first, *rest = map(_stop_record, tables.rows(round_))
+        yield first | {"travel_model": tables.travel_model}
+        yield from rest
     if carer is None:
         for visit, reason in tables.left_out:
             yield _record(
@@ -43,7 +53,7 @@ def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:
             )
 
 
-def stop_record(row: Row) -> Record:
+def _stop_record(row: Row) -> Record:
     stop = row.stop
     return _record(
         row.visit,

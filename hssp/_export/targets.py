@@ -5,15 +5,23 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from hssp._errors import Fault, InputError
+from hssp._export.bundle import zip_file
+from hssp._export.geojson import geojson_file
 from hssp._export.maps import map_file
+from hssp._export.saved import dumps
 from hssp._export.schedule import csv_file
+from hssp._export.workbook import workbook_file
 from hssp._files import StrPath, check_writable, write_files
 from hssp._plan import Plan
 from hssp._words import listing
 
 FORMATS: dict[str, Callable[[Plan], bytes]] = {
     ".csv": csv_file,
+    ".xlsx": workbook_file,
     ".html": map_file,
+    ".geojson": geojson_file,
+    ".json": dumps,
+    ".zip": zip_file,
 }
 
 

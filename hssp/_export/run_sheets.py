@@ -1,0 +1,72 @@
+"""Run sheets: a page per carer to print or to read on a phone, with no script and no other file."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from hssp._export import sketch
+from hssp._export.look import TEMPLATES, carer_colours, theme_css
+from hssp._export.rows import Timetables, round_hours, travel_words, utf8, window_words
+from hssp._plan import Plan, Round
+from hssp._words import clock, count, duration
+
+if TYPE_CHECKING:
+    import jinja2
+
+_CHANGE_TAGS = {"added": "New", "retimed": "New time"}
+_MOST_PHONE_DIGITS = 15
+
+
+def run_sheet_file(plan: Plan, carer: str | None = None) -> bytes:
+    """One carer's sheet, or everyone's in one file that prints each on a new page."""
+    tables = Timetables(plan)
+    return run_sheets_of(tables, tables.rounds(carer), carer_colours(plan))
+
+
+def run_sheets_of(tables: Timetables, rounds: Iterable[Round], colours: dict[str, str]) -> bytes:
+    from hssp._travel.planar import MODE_WORDS
+
+    sheets = []
+    for round_ in rounds:
+        rows = tables.rows(round_)
+        sheet = {
+            "round": round_,
+            "rows": rows,
+            "sketch": sketch.sketch(rows),
+            "colour": colours[round_.carer],
+            "mode": MODE_WORDS[tables.mode(round_.carer)],
+            "tags": {
+                change.visit_id: _CHANGE_TAGS.get(change.kind) for change in tables.changes(round_.carer)
+            },
+        }
+        sheets.append(sheet)
+    return utf8(_template().render(tables=tables, sheets=sheets))
+
+
+def _dialled(phone: str) -> str:
+    """The digits to ring, where the text is one number and nothing else."""
+    if not re.fullmatch(r"\s*\+?[0-9 ().-]+\s*", phone):
+        return ""
+    digits = re.sub(r"[^+0-9]", "", phone.replace("(0)", "") if "+" in phone else phone)
+    return digits if 3 <= len(digits.lstrip("+")) <= _MOST_PHONE_DIGITS else ""
+
+
+@functools.cache
+def _template() -> jinja2.Template:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    wordings = (clock, count, duration, round_hours, travel_words, window_words)
+    environment.filters |= {wording.__name__: wording for wording in wordings} | {"dialled": _dialled}
+    style = theme_css() + (TEMPLATES / "run_sheet.css").read_text(encoding="utf-8")
+    shared = {"style": style, "width": sketch.WIDTH, "height": sketch.HEIGHT}
+    return environment.get_template("run_sheet.html", globals=shared)
