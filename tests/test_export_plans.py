@@ -98,7 +98,7 @@ def awkward_plan():
     """Each awkward name as a carer, as every text of that carer's visit, and as a reason."""
     texts = ("id", "name", "address", "phone", "notes")
     rounds = {
-        name: [Visit(lat=51.76 + number / 100, lon=-1.25 + number % 3 / 30, **dict.fromkeys(texts, name))]
+        name: [Visit(lat=(5176 + number) / 100, lon=(number % 3 - 42) / 32, **dict.fromkeys(texts, name))]
         for number, name in enumerate(NAMES)
     }
     left_out = [(Visit(id=f"U{number}", name=name, **F), name) for number, name in enumerate(NAMES)]
@@ -142,8 +142,8 @@ def usual_plan():
             skills=["medication"],
             address=f"Flat {number}, Orchard Court, 118 Old Station Road, Oxford OX1 1AA",
             phone="01632 960001",
-            notes="Key safe by the side door. Hard of hearing, so ring twice and wait. Daughter calls at noon; "
-            "leave the lunch in the fridge.",
+            notes="Key safe by the side door. Hard of hearing, so ring twice and wait. "
+            "Daughter calls at noon; leave the lunch in the fridge.",
         )
         for number in range(1, 9)
     ]

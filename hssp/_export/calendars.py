@@ -26,20 +26,25 @@ def calendar_file(plan: Plan, carer: str) -> bytes:
 def calendar_of(tables: Timetables, carer: str) -> bytes:
     import icalendar
 
+    class Text(icalendar.vText):
+        def to_ical(self) -> bytes:
+            # The library would take the backslash and N of "C:\New" for a line break.
+            return b"\\\\".join(icalendar.vText(part).to_ical() for part in _plain(self).split("\\"))
+
     has_only_changes = not tables.has_round(carer) and tables.changes(carer)
     rows = [] if has_only_changes else tables.rows(tables.rounds(carer)[0])
     diary = _Diary(tables, rows[0].carer if rows else carer)
     calendar = icalendar.Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//hssp//Rounds//EN")
-    calendar.add("x-wr-calname", icalendar.vText(_plain(f"{diary.carer}'s round")))
+    calendar.add("x-wr-calname", Text(f"{diary.carer}'s round"))
     if zone_name := getattr(diary.zone, "key", None):
         calendar.add("x-wr-timezone", zone_name)
     for properties in diary.events(rows):
         event = icalendar.Event()
         for name, value in properties.items():
             if value != "":
-                event.add(name, _plain(value) if isinstance(value, str) else value)
+                event.add(name, Text(value) if isinstance(value, str) else value)
         calendar.add_component(event)
     return bytes(calendar.to_ical())
 

@@ -140,7 +140,8 @@ def _visit_problems(plan: Plan, terms: Terms) -> Iterator[str]:
         elif times_left_out and rounds + times_left_out > 1:
             yield f"has visit {visit.id} as unassigned, and also somewhere else"
         elif rounds not in (0, visit.carers):
-            yield f"has visit {visit.id} in {count(rounds, 'round')}, but that needs {count(visit.carers, 'carer')}"
+            needed = count(visit.carers, "carer")
+            yield f"has visit {visit.id} in {count(rounds, 'round')}, though the visit needs {needed}"
 
 
 def _round_problems(round_: Round, terms: Terms) -> Iterator[str]:

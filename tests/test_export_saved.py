@@ -1,0 +1,232 @@
+import dataclasses
+import datetime
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import A, at
+from test_export_plans import HOME, agency_plan, awkward_plan, date_line_plan, plan_of
+
+from hssp import _export as export
+from hssp._errors import InputError
+from hssp._export import dumps, load, loads
+from hssp._export.saved_fields import FIELDS
+from hssp._model import Carer, Settings, Visit
+from hssp._plan import Change, Proof, _SearchReport
+
+FIXTURE = Path(__file__).parent / "fixtures" / "plan-v1.json"
+DELETE = object()
+
+
+def full_plan():
+    """What the version 1 fixture holds: every field is used somewhere."""
+    plan = agency_plan()
+    first, second, *others = plan.day.visits
+    second = replace(second, after="007", min_gap=60, max_gap=180, priority=3, origin="visits.csv row 3")
+    second = replace(second, preferred=["Ann"], avoid=["Bo"], pinned=["Ann"])
+    rest = {"break_minutes": 34, "break_earliest": at("09:30"), "break_latest": at("10:30")}
+    carers = [
+        Carer(name="Ann", skills=["peg"], start=at("08:00"), end=at("14:00"), max_visits=6, **rest),
+        Carer(name="Bo", mode="bike", lat=HOME[0], lon=HOME[1], origin="carers.csv row 3"),
+        Carer(name="Cy", mode="car"),
+    ]
+    hours = {
+        "start": at("07:30"),
+        "end": at("17:00"),
+        "visit_minutes": 50,
+        "max_visits": 7,
+        "late_minutes": 10,
+    }
+    travel = {
+        "speed_kmh": 5.5,
+        "detour": 1.3,
+        "roads": ["county.osm.pbf"],
+        "traffic": 1.2,
+        "parking_minutes": 1.5,
+    }
+    when = {"date": datetime.date(2026, 7, 3), "time_zone": "Europe/London"}
+    settings = Settings(**hours, **travel, **when, mode="transit", fairness=0.25)
+    visits = [replace(first, minutes=60), second, *others]
+    return replace(
+        plan,
+        day=replace(
+            plan.day, visits=visits, carers=carers, settings=settings, warnings=["Column x is unused."]
+        ),
+        travel_model="Roads from county.osm.pbf",
+        cost=101.375,
+        warnings=("One visit starts late.",),
+        list_order_km=41.5,
+        continuity=0.75,
+        replanned_at=at("07:15"),
+        absences=(("Cy", at("07:15")),),
+        changes=(
+            Change(carer="Cy", visit_id="V3", kind="removed", message="V3 goes to Bo."),
+            Change(carer="Bo", visit_id="V3", kind="added", message="V3 at 07:50."),
+            Change(carer="Ann", visit_id="V2", kind="retimed", message="V2 is now at 10:52."),
+        ),
+        proof=Proof(optimal=False, lower_bound_min=78.5, message="Within 5% of the best possible."),
+        _report=_SearchReport(
+            method="adaptive",
+            seconds=0.5,
+            generations=12,
+            stopped_early=True,
+            convergence=((0.1, 120.0), (0.4, 101.375)),
+            shares=(("swap", 0.25),),
+        ),
+    )
+
+
+def edited(path, value):
+    data = part = json.loads(FIXTURE.read_bytes())
+    *steps, last = (int(step) if step.isdigit() else step for step in path.split("."))
+    for step in steps:
+        part = part[step]
+    if value is DELETE:
+        del part[last]
+    else:
+        part[last] = value
+    return json.dumps(data).encode()
+
+
+def paths(data):
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+        yield str(key)
+        if isinstance(value, dict | list):
+            yield from (f"{key}.{path}" for path in paths(value))
+
+
+def records(value):
+    if dataclasses.is_dataclass(value):
+        yield value
+        value = tuple(vars(value).values())
+    for item in value if isinstance(value, tuple) else ():
+        yield from records(item)
+
+
+def test_the_version_1_file_opens_as_it_always_did():
+    assert dataclasses.asdict(load(FIXTURE)) == dataclasses.asdict(full_plan())
+    assert json.loads(dumps(full_plan())) == json.loads(FIXTURE.read_bytes())
+
+
+def test_every_field_of_the_model_is_saved_and_used_in_the_fixture():
+    found = list(records(load(FIXTURE)))
+    assert set(map(type, found)) == set(FIELDS)
+    for kind, saved in FIELDS.items():
+        assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(saved)
+        for field in dataclasses.fields(kind):
+            assert any(getattr(one, field.name) != field.default for one in found if type(one) is kind), (
+                field.name
+            )
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        awkward_plan(),
+        date_line_plan(),
+        plan_of({}, office=None, left_out=[(Visit(id="half \ud83d", **A), "")]),
+        replace(agency_plan(), cost=math.inf),
+        replace(agency_plan(), cost=np.float32(1.5), list_order_km=np.float64(2), replanned_at=np.int64(5)),
+        replace(agency_plan(), proof=Proof(optimal=np.True_, lower_bound_min=None, message="")),
+    ],
+)
+def test_a_plan_comes_back_equal(plan):
+    data = dumps(plan)
+    json.loads(data.decode(), parse_constant=pytest.fail)
+    assert loads(data, "plan.json") == plan
+
+
+def test_a_file_saved_again_by_notepad_opens():
+    assert loads(FIXTURE.read_text("utf-8").encode("utf-8-sig"), "plan.json") == full_plan()
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("version", 2, "saved by a newer hssp, in format 2"),
+        ("version", True, "no version number"),
+        ("format", "other", "not a saved plan"),
+        ("rounds", DELETE, "rounds is missing"),
+        ("day.visits.1.skills", DELETE, r"day\.visits\[1\]\.skills is missing"),
+        ("day.visits.1.allergy", "nuts", "unknown field 'allergy'"),
+        ("day.visits.0.id", 7, "id is 7, not text"),
+        ("day.visits.1.id", "007", "cannot be planned"),
+        ("day.settings.date", "3 July", "not a date"),
+        ("day.settings.time_zone", "Mars/Base", "time zone"),
+        ("rounds.0.stops.1.start", "09:00", r"rounds\[0\]\.stops\[1\]\.start is '09:00', not a whole number"),
+        ("rounds.0.stops.1.start", 10, "times run backwards"),
+        ("rounds.0.stops.1.travel_km", math.nan, "not a number"),
+        ("rounds.0.stops.1.shape.0", [1, 2, 3], "not a pair"),
+        ("rounds.0.stops.1.lat", 12, "at another place"),
+        ("rounds.0.stops.3.visit_id", "V9", "visit V9, which is not one of the day's"),
+        ("rounds.0.stops.3", DELETE, "visit V2 neither in a round nor among the unassigned"),
+        ("rounds.0.stops.1", DELETE, "visit 007 in 1 round, though the visit needs 2 carers"),
+        ("rounds.0.stops.0", DELETE, "from one start to one end"),
+        ("rounds.0.stops.2.kind", "visit", "kind and visit id disagree"),
+        ("rounds.0.carer", "Di", "not one of the day's carers"),
+        ("rounds.0.carer", "bo", "more than one round"),
+        ("unassigned", [], "visit V4 neither"),
+        ("unassigned.0.visit_id", "V2", "V2 as unassigned, and also"),
+    ],
+)
+def test_damage_is_named(path, value, message):
+    with pytest.raises(InputError, match=rf"^monday\.json: .*{message}"):
+        loads(edited(path, value), "monday.json")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "not a saved plan"),
+        (b"[]", "not a saved plan"),
+        (b"PK\x03\x04\xff", "not a saved plan"),
+        (export.geojson_file(agency_plan()), "not a saved plan"),
+        (b"[" * 100_000, "not a saved plan"),
+        (dumps(agency_plan())[:900], "cut short"),
+        (dumps(agency_plan()).replace(b'"007"', b"[" * 100_000 + b"]" * 100_000), "damaged"),
+        (dumps(agency_plan()).replace(b'"007"', b"[" * 500 + b"]" * 500), "not text"),
+        (dumps(agency_plan()).replace(b"51.75,", b"9" * 5000 + b","), "damaged"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else len(value),
+)
+def test_other_files_are_refused(data, message):
+    with pytest.raises(InputError, match=message):
+        loads(data, "plan.json")
+
+
+def test_a_missing_file_or_a_folder_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        load(tmp_path / "plan.json")
+    with pytest.raises(InputError, match="cannot be opened"):
+        load(tmp_path)
+
+
+@given(st.data())
+def test_any_edit_gives_our_error_or_a_plan_that_can_be_handed_out(data):
+    path = data.draw(st.sampled_from(list(paths(json.loads(FIXTURE.read_bytes())))))
+    value = data.draw(
+        st.sampled_from([DELETE, None, [], {}, [[]], True]) | st.integers() | st.floats() | st.text()
+    )
+    try:
+        plan = loads(edited(path, value), "plan.json")
+    except InputError:
+        return
+    assert loads(dumps(plan), "plan.json").rounds == plan.rounds
+    for make in (export.csv_file, export.geojson_file, export.run_sheet_file):
+        assert plan.rounds[0].carer.encode() in make(plan)
+
+
+def test_settings_and_carers_can_be_kept_on_their_own():
+    day = full_plan().day
+    kept = json.loads(json.dumps([export.settings_to_data(day.settings), export.carers_to_data(day.carers)]))
+    assert export.settings_from_data(kept[0]) == day.settings
+    assert export.carers_from_data(kept[1]) == day.carers
+    with pytest.raises(InputError, match=r"kept\.json: the settings are damaged: .*fairness"):
+        export.settings_from_data(kept[0] | {"fairness": 7}, "kept.json")
+    with pytest.raises(InputError, match="the carers are damaged"):
+        export.carers_from_data({"name": "Ann"})
