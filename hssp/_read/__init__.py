@@ -1,0 +1,46 @@
+"""Files to the model, with every fault listed.
+
+Bytes become a `Table` of text; `layout` finds the list in it; `visits` and `carers` make a `Reading` of its
+rows; `day` puts two readings together.
+"""
+
+from hssp._read.carers import read_carers
+from hssp._read.day import make_day, read_day, read_day_watched
+from hssp._read.locating import LookUp
+from hssp._read.options import ReadOptions
+from hssp._read.places import Places
+from hssp._read.points import parse_point
+from hssp._read.reading import Reading
+from hssp._read.schedule import ScheduleRow, read_schedule
+from hssp._read.table import Table, load_table, open_table, paste_table, rows_table
+from hssp._read.values import parse_clock, parse_minutes
+from hssp._read.visits import read_visits
+from hssp._read.writing import CARER_COLUMNS, VISIT_COLUMNS, carer_rows, carers_csv, visit_rows, visits_csv
+
+__all__ = [
+    "CARER_COLUMNS",
+    "VISIT_COLUMNS",
+    "LookUp",
+    "Places",
+    "ReadOptions",
+    "Reading",
+    "ScheduleRow",
+    "Table",
+    "carer_rows",
+    "carers_csv",
+    "load_table",
+    "make_day",
+    "open_table",
+    "parse_clock",
+    "parse_minutes",
+    "parse_point",
+    "paste_table",
+    "read_carers",
+    "read_day",
+    "read_day_watched",
+    "read_schedule",
+    "read_visits",
+    "rows_table",
+    "visit_rows",
+    "visits_csv",
+]

@@ -1,0 +1,94 @@
+"""A carers file as carers."""
+
+import re
+
+from hssp._errors import Fault
+from hssp._model import Carer, Point
+from hssp._read import values
+from hssp._read.layout import find_layout
+from hssp._read.locating import Locator, LookUp
+from hssp._read.options import ReadOptions
+from hssp._read.reading import Reading, gather
+from hssp._read.rows import Row, entries
+from hssp._read.table import Table
+from hssp._read.vocabulary import CARERS, axis_of
+from hssp._words import clock, listing, name_key
+
+_NOON = 12 * 60
+_TWELVE_HOUR_END = re.compile(r"(?:^|[-–— ])[1-9][01]?(?:[:.]\d\d?)?$")
+
+
+def read_carers(
+    table: Table, options: ReadOptions | None = None, *, look_up: LookUp | None = None
+) -> Reading[Carer]:
+    """Faults in the file are listed, not raised. Only options that cannot be used raise InputError."""
+    options = options or ReadOptions()
+    layout = find_layout(table, CARERS, options)
+    columns = layout.columns
+    if not layout.faults and "carer" not in columns.index:
+        columns.unsure.add("carer")
+        message = (
+            f"no column of carers' names was found among {listing(columns.headers, most=30)}. "
+            "Call it carer in a header row, or name it with --column carer=HEADER."
+        )
+        layout.faults.append(Fault(layout.source, message, column="carer"))
+    halves = [header for header in columns.headers if axis_of(header) in (("lat", ""), ("lon", ""))]
+    if len(halves) == 1 and not columns.has_position:
+        message = f"it has {halves[0]} but not the other coordinate. Give both lat and lon, or neither."
+        layout.faults.append(Fault(layout.source, message, column="lat"))
+    if layout.faults:
+        return gather(table, layout, [], [], skip=False)
+
+    rows = list(entries(table, layout))
+    first: dict[str, Row] = {}
+    for row in rows:
+        row.label = row.text("carer")
+        if row.label and first.setdefault(name_key(row.label), row) is not row:
+            message = f"{first[name_key(row.label)].place} has the same name. Give each its own."
+            layout.faults.append(Fault(row.place, message, row.number, "carer"))
+    homes = Locator(layout, options, look_up or LookUp()).locate(rows, needed=False)
+    carers = [carer for row in rows if (carer := _carer(row, homes.get(row.number)))]
+    if not rows:
+        message = "there are no carers under the header. Add some, or plan without the list."
+        layout.faults.append(Fault(layout.source, message))
+    return gather(table, layout, rows, carers, skip=options.skip_bad_rows)
+
+
+def _carer(row: Row, home: Point | None) -> Carer | None:
+    start, end = row.span("shift", "start", "end")
+    _refuse_nine_to_five(row, start, end)
+    skills, mode = row.skills(), row.value("mode", values.read_mode)
+    max_visits, break_minutes = row.value("max_visits", values.read_whole), row.length("break_minutes")
+    break_earliest, break_latest = row.span("", "break_earliest", "break_latest")
+    return row.build(
+        lambda: Carer(
+            name=row.label,
+            start=start,
+            end=end,
+            skills=skills,
+            mode=mode,
+            lat=home[0] if home else None,
+            lon=home[1] if home else None,
+            max_visits=max_visits,
+            break_minutes=break_minutes,
+            break_earliest=break_earliest,
+            break_latest=break_latest,
+            origin=row.origin,
+        )
+    )
+
+
+def _refuse_nine_to_five(row: Row, start: int | None, end: int | None) -> None:
+    """9 to 5 would otherwise be a shift of twenty hours."""
+    if start is None or end is None or not end < start < end + _NOON or end >= _NOON:
+        return
+    column = "shift" if row.raw("shift") else "end"
+    night = f"{clock(start)} to {clock(end)}"
+    if _TWELVE_HOUR_END.search(row.raw(column)):
+        row.refuse(
+            column,
+            f"the shift {night} would run past midnight. Write {clock(end + _NOON)} for the same day, "
+            f"or {clock(end)} for the next morning.",
+        )
+    elif start <= _NOON:
+        row.guesses.append(f"the shift {night} was read as running past midnight, until the next morning.")

@@ -1,0 +1,277 @@
+"""Which column holds what. Whatever is guessed or passed over is noted."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hssp._read import points, values
+from hssp._read.vocabulary import ADDRESS_PART, NAME_PARTS, Kind, axis_of, header_key, header_words
+from hssp._words import listing, name_key
+
+_READERS: dict[str, values.Reader[object]] = {
+    "position": points.read_pair,
+    "lat": points.read_metres,
+    "minutes": values.read_minutes,
+    "break_minutes": values.read_minutes,
+    "earliest": values.read_clock,
+    "latest": values.read_clock,
+    "shift": values.read_span,
+    "carers": values.read_carer_count,
+    "mode": values.read_mode,
+    "max_visits": values.read_whole,
+}
+_SAMPLE_ROWS = 200
+_ONLY_SHOWN = ("name", "address", "phone", "notes")
+# Where the file has the columns on the right, the one on the left is not needed.
+_STAND_INS = {"window": ("earliest", "latest"), "shift": ("start", "end"), "double_up": ("carers",)}
+
+
+@dataclass
+class Columns:
+    headers: tuple[str, ...]
+    """A different label for each column: its header, with its letter where that is empty or repeated."""
+    index: dict[str, int] = field(default_factory=dict)
+    joined: dict[str, list[int]] = field(default_factory=dict)
+    """Values that are spread over several columns, like Address 1 and Address 2."""
+    unsure: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    faults: list[tuple[str, str]] = field(default_factory=list)
+
+    def header(self, name: str) -> str:
+        return self.headers[self.index[name]] if name in self.index else name
+
+    @property
+    def has_position(self) -> bool:
+        return "position" in self.index or {"lat", "lon"} <= self.index.keys()
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def labels(header: Sequence[str]) -> tuple[str, ...]:
+    texts = [" ".join(cell[:200].split()) for cell in header]
+    keys = [name_key(text) for text in texts]
+    return tuple(
+        f"column {column_letter(index)}"
+        if not text
+        else f"{text} (column {column_letter(index)})"
+        if keys.count(keys[index]) > 1
+        else text
+        for index, text in enumerate(texts)
+    )
+
+
+def find_header(wanted: str, header: Sequence[str]) -> int | None:
+    """The column that the user means by its label, its header, or "column C"."""
+    for key in (name_key, header_key):
+        for texts in (labels(header), [f"column {column_letter(index)}" for index in range(len(header))]):
+            found = [index for index, text in enumerate(texts) if key(text) == key(wanted) != ""]
+            if len(found) == 1:
+                return found[0]
+    return None
+
+
+class ColumnMatcher:
+    def __init__(self, kind: Kind, header: Sequence[str], body: Sequence[Sequence[str]]) -> None:
+        self.kind, self.header, self.body = kind, header, body
+        self.columns = Columns(labels(header))
+        self.settled: set[str] = set()
+        self.spent: set[int] = set()
+
+    def match(self, chosen: Mapping[str, int | None], *, prefer_grid: bool) -> Columns:
+        """`chosen` holds the user's own choices; None among them means "use no column for this"."""
+        for name, index in chosen.items():
+            self.settled.add(name)
+            if index is not None:
+                self._take(name, index)
+        self._match_pair(prefer_grid)
+        if self.columns.index.keys() & {"lat", "lon"}:
+            self.settled.add("position")
+        self._match_names()
+        self._join_parts()
+        self._note_unused()
+        return self.columns
+
+    def _take(self, name: str, index: int) -> None:
+        self.columns.index[name] = index
+        self.settled.add(name)
+        self.spent.add(index)
+
+    def _cells(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for row in self.body]
+
+    def _fits(self, name: str, index: int) -> bool:
+        cells = [cell for cell in self._cells(index) if cell.casefold() not in values.NO_VALUE]
+        if name == "id":
+            return len(set(cells)) == len(cells) > 0
+        if name == "type":
+            return "office" in map(name_key, cells)
+        sample, read = cells[:_SAMPLE_ROWS], _READERS.get(name)
+        good = sum(read is None or _can_read(read, cell) for cell in sample)
+        return good > len(sample) / 2
+
+    def _pairs(self, prefer_grid: bool) -> list[tuple[int, int, bool]]:
+        """Latitude column, longitude column, and whether they are called X and Y; the likeliest first."""
+        axes = {index: found for index, cell in enumerate(self.header) if (found := axis_of(cell))}
+        first = {found: index for index, found in reversed(axes.items())}
+        ranked = []
+        for (axis, rest), north in first.items():
+            east = first.get(({"lat": "lon", "y": "x"}.get(axis, ""), rest))
+            if east is None and axis == "lat":
+                alone = [index for (other, _), index in first.items() if other == "lon"]
+                is_only_lat = sum(other == "lat" for other, _ in first) == 1
+                east = alone[0] if len(alone) == 1 and is_only_lat else None
+            if east is None:
+                continue
+            is_grid, fits = axis == "y", self._fits("lat", north)
+            if fits or not rest:
+                is_office = bool(re.search("office|depot|base|branch", rest))
+                ranked.append(
+                    ((not fits, is_office, is_grid != prefer_grid, bool(rest), north), east, is_grid)
+                )
+        return [(rank[-1], east, is_grid) for rank, east, is_grid in sorted(ranked)]
+
+    def _match_pair(self, prefer_grid: bool) -> None:
+        index, headers = self.columns.index, self.columns.headers
+        pairs = self._pairs(prefer_grid)
+        if "position" in index or self.settled >= {"lat", "lon"}:
+            return
+        if given := self.settled & {"lat", "lon"}:
+            self._complete_pair(given.pop(), pairs)
+            return
+        pairs = [pair for pair in pairs if not self.spent & {*pair[:2]}]
+        if not pairs:
+            return
+        north, east, is_grid = pairs[0]
+        for name, taken in (("lat", north), ("lon", east)):
+            self._take(name, taken)
+            self._refuse_twins(name, taken)
+        swap = f'--column "lat={headers[east]}" --column "lon={headers[north]}"'
+        if is_grid and not re.search("northing|wert", header_key(self.header[north])):
+            self.columns.unsure |= {"lat", "lon"}
+            self.columns.notes.append(
+                f"{headers[east]} was read as {'easting' if prefer_grid else 'longitude'} and {headers[north]} "
+                f"as {'northing' if prefer_grid else 'latitude'}. If the map looks wrong, swap them with {swap}."
+            )
+        for other_north, other_east, _ in pairs[1:]:
+            self.columns.unsure |= {"lat", "lon"}
+            self.columns.notes.append(
+                f"positions were taken from {headers[north]} and {headers[east]}, not from "
+                f"{headers[other_north]} and {headers[other_east]}. To take those, use "
+                f'--column "lat={headers[other_north]}" --column "lon={headers[other_east]}".'
+            )
+
+    def _complete_pair(self, given: str, pairs: list[tuple[int, int, bool]]) -> None:
+        if (taken := self.columns.index.get(given)) is None:
+            return
+        missing = "lon" if given == "lat" else "lat"
+        partners = [north + east - taken for north, east, _ in pairs if taken in (north, east)]
+        axes = ("lat", "y") if missing == "lat" else ("lon", "x")
+        partners += [index for index, cell in enumerate(self.header) if (axis_of(cell) or "?")[0] in axes]
+        if free := [index for index in partners if index not in self.spent]:
+            self._take(missing, free[0])
+
+    def _match_names(self) -> None:
+        offers = sorted(
+            (is_guess, name in _STAND_INS, rank, name != "position", index, name)
+            for index, cell in enumerate(self.header)
+            for name, rank, is_guess in self.kind.meanings(cell)
+            if name not in ("lat", "lon")
+        )
+        headers = self.columns.headers
+        for is_guess, _, _, _, index, name in offers:
+            if index in self.spent or self.columns.index.keys() & {*_STAND_INS.get(name, ())}:
+                continue
+            if name in self.settled:
+                if not is_guess:
+                    self._give_way(name, index)
+            elif not (is_guess or name in ("position", "shift")) or self._fits(name, index):
+                self._take(name, index)
+                self._refuse_twins(name, index)
+                if is_guess:
+                    self.columns.unsure.add(name)
+                    self.columns.notes.append(
+                        f"the column {headers[index]} was read as {name}. To leave it out, use --column {name}=."
+                    )
+
+    def _give_way(self, name: str, index: int) -> None:
+        """An empty column gives way to a filled one that means the same."""
+        taken = self.columns.index.get(name)
+        if taken is None or not self.kind.meanings(self.header[taken]) or not any(self._cells(index)):
+            return
+        if not any(self._cells(taken)):
+            self._take(name, index)
+        else:
+            self.columns.unsure.add(name)
+
+    def _refuse_twins(self, name: str, taken: int) -> None:
+        key, cells = header_key(self.header[taken]), self._cells(taken)
+        for index, cell in enumerate(self.header):
+            if index == taken or header_key(cell) != key or self._cells(index) == cells:
+                continue
+            if any(self._cells(index)) and name not in _ONLY_SHOWN:
+                first, second = self.columns.headers[taken], self.columns.headers[index]
+                self.columns.unsure.add(name)
+                message = (
+                    f"{first} and {second} have the same header but differ. Rename one, "
+                    f'or choose with --column "{name}=column {column_letter(index)}".'
+                )
+                self.columns.faults.append((name, message))
+
+    def _join_parts(self) -> None:
+        free = {index: header_key(cell) for index, cell in enumerate(self.header) if index not in self.spent}
+        names = [index for part in NAME_PARTS for index, key in free.items() if key in part]
+        if "carer" in self.columns.unsure and names:
+            self.columns.notes = [note for note in self.columns.notes if "--column carer=" not in note]
+            self.spent.remove(self.columns.index.pop("carer"))
+            self.settled.remove("carer")
+            self.columns.unsure.remove("carer")
+        parts = {name: names for name in ("name", "carer") if name not in self.settled}
+        parts["skills"] = [index for index, key in free.items() if re.fullmatch(r"skills?\d+", key)]
+        if self.kind.name != "carers":
+            parts["address"] = [index for index, key in free.items() if ADDRESS_PART.fullmatch(key)]
+        for name, indexes in parts.items():
+            is_declined = name in self.settled and name not in self.columns.index
+            if indexes and name in self.kind.synonyms and not is_declined:
+                first = [self.columns.index[name]] if name in self.columns.index else []
+                self.columns.joined[name] = first + indexes
+                self._take(name, (first + indexes)[0])
+                self.spent.update(indexes)
+
+    def _note_unused(self) -> None:
+        unused = [
+            index
+            for index, cell in enumerate(self.header)
+            if index not in self.spent and (cell or any(self._cells(index)))
+        ]
+        headers = self.columns.headers
+        if unused:
+            self.columns.notes.append(f"columns not used: {listing([headers[i] for i in unused], most=40)}.")
+        for index in unused:
+            name = self.kind.suggestion(self.header[index])
+            if name and name not in self.settled and any(self._cells(index)):
+                self.columns.unsure.add(name)
+                self.columns.notes.append(
+                    f"the column {headers[index]} was not used. Did you mean {name}? "
+                    f'Rename it, or use --column "{name}={headers[index]}".'
+                )
+            days = set(self._cells(index)) - {""}
+            if header_key(self.header[index]) in ("date", "day", "weekday", "visitdate") and len(days) > 1:
+                self.columns.notes.append(
+                    f"the column {headers[index]} has {len(days)} different values, but every row was taken "
+                    "to be on one day. Keep only the rows of the day to plan."
+                )
+
+
+def _can_read(read: values.Reader[object], text: str) -> bool:
+    try:
+        read(text, [])
+    except ValueError:
+        return False
+    return True
+
+
+def is_in_hours(header: str) -> bool:
+    words = set(header_words(header))
+    return bool(words & {"hours", "hrs", "hour", "h"}) and not words & {"minutes", "mins", "min", "mm"}

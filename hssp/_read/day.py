@@ -1,0 +1,153 @@
+"""The visits and carers files together, as a day to plan."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from hssp._errors import Fault, InputError
+from hssp._model import Carer, Day, Point, Settings, Visit
+from hssp._read.carers import read_carers
+from hssp._read.locating import LookUp, places_for
+from hssp._read.options import FilePath, ReadOptions
+from hssp._read.reading import Reading
+from hssp._read.strays import Area
+from hssp._read.table import open_table
+from hssp._read.visits import read_visits
+from hssp._validate import carer_place, visit_place
+from hssp._watch import Watch
+
+T = TypeVar("T")
+
+
+def read_day(
+    visits: FilePath,
+    carers: FilePath | None = None,
+    *,
+    office: Point | None = None,
+    settings: Settings | None = None,
+    options: ReadOptions | None = None,
+) -> Day:
+    """Read a visits file, and a carers file if there is one: CSV, TSV, xlsx, xls or ods.
+
+    `office` wins over the file's office row. `Day.warnings` says what was guessed or left out.
+    Raises InputError with every fault in both files.
+    """
+    return read_day_watched(visits, carers, office=office, settings=settings, options=options, watch=Watch())
+
+
+def read_day_watched(
+    visits: FilePath,
+    carers: FilePath | None = None,
+    *,
+    office: Point | None = None,
+    settings: Settings | None = None,
+    options: ReadOptions | None = None,
+    watch: Watch,
+) -> Day:
+    """`read_day`, reporting its progress in looking up addresses."""
+    options = options or ReadOptions()
+    look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
+    unopened: list[Fault] = []
+
+    def attempt(read: Callable[..., Reading[T]], path: FilePath, **more: Any) -> Reading[T] | None:
+        try:
+            return read(open_table(path, encoding=options.encoding), options, look_up=look_up, **more)
+        except InputError as error:
+            unopened.extend(error.faults)
+            return None
+
+    staff = None if carers is None else attempt(read_carers, carers)
+    calls = attempt(read_visits, visits, carer_names=staff.names if staff else ())
+    if calls is None or unopened:
+        found = [fault for reading in (calls, staff) if reading for fault in reading.faults]
+        raise InputError(dict.fromkeys(unopened + found))
+    return make_day(calls, staff, office=office, settings=settings)
+
+
+def make_day(
+    visits: Reading[Visit],
+    carers: Reading[Carer] | None = None,
+    *,
+    office: Point | None = None,
+    settings: Settings | None = None,
+) -> Day:
+    """Raises InputError with the faults of both readings, and with those that lie between them."""
+    readings: list[Reading[Any]] = [visits, carers] if carers else [visits]
+    faults = [
+        reading.unmet[option]
+        for option in visits.unmet
+        for reading in readings
+        if all(option in other.unmet for other in readings)
+    ]
+    faults += [fault for fault in visits.faults if office is None or fault.row not in visits.office_rows]
+    faults += carers.faults if carers else ()
+    notes = [note for reading in readings for note in reading.notes]
+    if not visits.items or (carers and not carers.items):
+        raise InputError(faults or [fault for reading in readings for fault in reading.faults])
+
+    fields: dict[str, Any] = {
+        "visits": visits.items,
+        "carers": carers.items if carers else None,
+        "office": visits.office if office is None else office,
+        "settings": settings or Settings(),
+    }
+    faults += _contradictions(fields, visits, carers, faults)
+    for fault, is_swapped in _strays(visits, carers, office, faults):
+        if is_swapped:
+            faults.append(fault)
+        else:
+            notes.append(str(fault))
+    if faults:
+        raise InputError(faults)
+    return Day(**fields, warnings=tuple(dict.fromkeys(notes)))
+
+
+def _model_faults(fields: dict[str, Any]) -> tuple[Fault, ...]:
+    try:
+        Day(**fields)
+    except InputError as error:
+        return error.faults
+    return ()
+
+
+def _row_number(origin: str) -> int:
+    return int(origin.rpartition(" ")[2])
+
+
+def _contradictions(
+    fields: dict[str, Any], visits: Reading[Visit], carers: Reading[Carer] | None, known: list[Fault]
+) -> list[Fault]:
+    """What the model finds across rows, less what is already known or merely follows from a bad row."""
+    if not (found := _model_faults(fields)):
+        return []
+    stand_ins = dict(fields)
+    stand_ins["visits"] += tuple(Visit(id=label, lat=0, lon=0) for label in visits.bad_labels)
+    if carers:
+        # A bad row might be a night shift, which makes windows past midnight lawful.
+        stand_ins["carers"] += tuple(Carer(name=label, start=1, end=0) for label in carers.bad_labels)
+    real = set(_model_faults(stand_ins))
+    origins = {visit_place(visit): visit.origin for visit in visits.items}
+    origins |= {carer_place(carer): carer.origin for carer in (carers.items if carers else ())}
+    named = {(fault.where, fault.column) for fault in known}
+    faults = []
+    for fault in found:
+        if (fault.where, fault.column) in named or (known and fault not in real):
+            continue
+        message = fault.message + " It depends on a row that was left out." * (fault not in real)
+        row = _row_number(origins[fault.where]) if fault.where in origins else None
+        faults.append(replace(fault, message=message, row=row))
+    return faults
+
+
+def _strays(
+    visits: Reading[Visit], carers: Reading[Carer] | None, office: Point | None, known: list[Fault]
+) -> Iterator[tuple[Fault, bool]]:
+    """A given office, and carers' homes, that are far from the visits."""
+    area = Area([(visit.lat, visit.lon) for visit in visits.items])
+    is_usable = office is not None and not any(fault.column == "office" for fault in known)
+    if office is not None and is_usable and (stray := area.stray((float(office[0]), float(office[1])))):
+        advice = " If the office is right, swap the file's two columns." * stray.is_swapped
+        yield Fault("The office", stray.message + advice, column="office"), stray.is_swapped
+    for carer in carers.items if carers else ():
+        if carer.lat is not None and carer.lon is not None and (stray := area.stray((carer.lat, carer.lon))):
+            yield Fault(carer_place(carer), stray.message, _row_number(carer.origin), "lat"), stray.is_swapped

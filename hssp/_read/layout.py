@@ -1,0 +1,184 @@
+"""Where the list is in a file: its sheet, its header row and its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hssp._errors import Fault
+from hssp._read.columns import ColumnMatcher, Columns, find_header
+from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
+from hssp._read.options import ReadOptions
+from hssp._read.table import Sheet, Table
+from hssp._read.vocabulary import (
+    ADDRESS_PART,
+    CARERS,
+    SCHEDULE,
+    VISITS,
+    Kind,
+    axis_of,
+    column_option,
+    header_key,
+    known_headers,
+)
+from hssp._words import listing, name_key
+
+_COORDINATE = re.compile(r"(?<![\d.,])\d{1,3}[.,]\d{3,}(?![\d.])")
+
+
+@dataclass
+class Layout:
+    source: str
+    """The file's name, with the sheet's where there are several."""
+    sheet: Sheet
+    header_row: int
+    columns: Columns
+    notes: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    unmet: dict[str, Fault] = field(default_factory=dict)
+    """Options that this file has no use for, which is a fault unless the other file has."""
+
+
+class _Header(NamedTuple):
+    fitness: int
+    """2 with the columns that the kind of file needs, 1 with an address in place of a position."""
+    known: int
+    row: int
+
+
+def find_layout(table: Table, kind: Kind, options: ReadOptions) -> Layout:
+    wanted = _wanted_columns(kind, options)
+    headers = {sheet.name: _find_header(sheet, kind, dict(wanted.values())) for sheet in table.sheets}
+    sheet, rivals = _choose_sheet(table, kind, options.sheet, headers)
+    source = f"{table.name}, sheet {sheet.name}" if len(table.sheets) > 1 else table.name
+    row = headers[sheet.name].row
+    header, body = sheet.rows[row - 1] if row else (), sheet.rows[row:]
+    found = {name: find_header(text, header) for name, text in wanted.values()}
+    chosen = {name: found[name] for name, text in wanted.values() if found[name] is not None or not text}
+    columns = ColumnMatcher(kind, header, body).match(chosen, prefer_grid=bool(options.crs))
+
+    layout = Layout(source, sheet, row, columns, [f"{table.name}: {note}" for note in table.notes])
+    layout.notes += [f"{source}: {note}" for note in columns.notes]
+    layout.faults += [Fault(source, message, column=name) for name, message in columns.faults]
+    for option, text in options.columns.items():
+        if option not in wanted or wanted[option][0] not in chosen:
+            message = f"no column of {source} fits. Its headers are {listing(columns.headers, most=30)}."
+            layout.unmet[f"column {option}"] = Fault(f"--column {option}={text}", message)
+    _explain_sheet(layout, table, rivals, options.sheet)
+    _check_top(layout)
+    return layout
+
+
+def _wanted_columns(kind: Kind, options: ReadOptions) -> dict[str, tuple[str, str]]:
+    """Our name and the file's header, for each --column that this kind of file could have."""
+    names = {option: column_option(option).get(kind.name) for option in sorted(options.columns, key=len)}
+    return {option: (name, options.columns[option].strip()) for option, name in names.items() if name}
+
+
+def _find_header(sheet: Sheet, kind: Kind, wanted: dict[str, str]) -> _Header:
+    """The first row that names the most columns; failing any, the first of the fullest rows."""
+    top = sheet.rows[:MAX_HEADER_ROW]
+    scores = [_score(row, kind, wanted) for row in top]
+    if max(scores, default=(0, 0)) > (0, 1):
+        return _Header(*max(scores), scores.index(max(scores)) + 1)
+    filled = [sum(map(bool, row)) for row in top]
+    return _Header(0, 0, filled.index(max(filled)) + 1 if any(filled) else 0)
+
+
+def _score(row: Sequence[str], kind: Kind, wanted: dict[str, str]) -> tuple[int, int]:
+    cells = [cell for cell in row if 0 < len(cell) < 200]
+    keys = set(map(header_key, cells))
+    chosen = {name for name, text in wanted.items() if text and header_key(text) in keys}
+    if any(_COORDINATE.search(cell) for cell in cells):
+        return 0, 0
+    names = chosen | {name for cell in cells for name, _, _ in kind.meanings(cell)}
+    names |= {{"y": "lat", "x": "lon"}.get(found[0], found[0]) for found in map(axis_of, cells) if found}
+    known = known_headers(cells, [kind]) + len(chosen)
+    if kind is CARERS:
+        fitness = 2 * ("carer" in names) * (1 if known > 1 else 0) or int("carer" in names)
+    elif kind is SCHEDULE:
+        fitness = 2 * (names >= {"carer", "id", "start"})
+    elif "position" in names or names >= {"lat", "lon"}:
+        fitness = 2
+    else:
+        fitness = int(bool(names & {"address", "postcode"}) or any(map(ADDRESS_PART.fullmatch, keys)))
+    # A title such as "Location" or "Staff" must not outrank the real header below it.
+    return (min(fitness, 1) if known == 1 else fitness), known
+
+
+def _choose_sheet(
+    table: Table, kind: Kind, asked: str | None, headers: dict[str, _Header]
+) -> tuple[Sheet, list[Sheet]]:
+    """The sheet to read, and any others that are just as likely."""
+    if len(table.sheets) == 1:
+        return table.sheets[0], []
+    other = CARERS if kind is VISITS else VISITS
+
+    def suits(sheet: Sheet) -> bool:
+        own = headers[sheet.name]
+        if not own.fitness or not any(map(any, sheet.rows[own.row :])):
+            return False
+        if kind not in (VISITS, CARERS) or kind.names_sheet(sheet.name):
+            return True
+        return not other.names_sheet(sheet.name) and own[:2] >= _find_header(sheet, other, {})[:2]
+
+    def likelihood(sheet: Sheet) -> tuple[bool, ...]:
+        if not suits(sheet):
+            return False, not sheet.hidden, headers[sheet.name].fitness > 0, sheet.too_large, any(sheet.rows)
+        return True, not sheet.hidden, kind.names_sheet(sheet.name), headers[sheet.name].fitness == 2
+
+    ranked = sorted(table.sheets, key=likelihood, reverse=True)
+    for sheet in table.sheets:
+        if asked and name_key(asked) == name_key(sheet.name):
+            is_for_other_file = kind is CARERS or other.names_sheet(sheet.name)
+            if suits(sheet) or not (suits(ranked[0]) and is_for_other_file):
+                return sheet, []
+    return ranked[0], [
+        sheet for sheet in ranked[1:] if suits(sheet) and likelihood(sheet) == likelihood(ranked[0])
+    ]
+
+
+def _explain_sheet(layout: Layout, table: Table, rivals: list[Sheet], asked: str | None) -> None:
+    sheet = layout.sheet
+    if asked and name_key(asked) == name_key(sheet.name):
+        return
+    if asked:
+        has = (
+            f"Its sheets are {listing(table.sheet_names, most=30)}."
+            if sheet.name
+            else "It is not a workbook."
+        )
+        layout.unmet["sheet"] = Fault(f"--sheet {asked}", f"{table.name} has no list on such a sheet. {has}")
+    others = [other.name for other in table.sheets if other is not sheet and (other.rows or other.too_large)]
+    if rivals:
+        names = listing([sheet.name, *(rival.name for rival in rivals)], most=12)
+        message = f"the sheets {names} could each be the list. Choose one with --sheet."
+        layout.faults.append(Fault(table.name, message, column="sheet"))
+    elif others:
+        layout.notes.append(
+            f"{table.name}: the {'hidden ' * sheet.hidden}sheet {sheet.name} was read, not {listing(others, joiner='or')}. "
+            "To read another, use --sheet."
+        )
+
+
+def _check_top(layout: Layout) -> None:
+    """Refuses a sheet with nothing to read, and data at or above the header, which would be lost."""
+    if layout.sheet.too_large:
+        layout.faults.append(Fault(layout.source, TOO_LARGE))
+    elif not layout.header_row:
+        message = f"it is empty, or its first {MAX_HEADER_ROW} rows are. Put a header row and the list in it."
+        layout.faults.append(Fault(layout.source, message))
+    for number, row in enumerate(layout.sheet.rows[: layout.header_row], 1):
+        if len(_COORDINATE.findall(" ".join(row))) < 2:
+            continue
+        where = f"{layout.source} row {number}"
+        if number == layout.header_row:
+            message = (
+                "there is no header row. Add one above the list, naming columns such as name, lat and lon."
+            )
+            layout.faults.append(Fault(where, message))
+        else:
+            layout.notes.append(
+                f"{where}: it has a position but stands above the header in row {layout.header_row}, "
+                "so it was not read. If it is a visit or the office, move it below."
+            )

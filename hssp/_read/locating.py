@@ -1,0 +1,123 @@
+"""Gives each row its position: from its own cells, else the places table, else the geocoder."""
+
+from dataclasses import dataclass, field
+
+from hssp._errors import Fault
+from hssp._model import Point
+from hssp._read.geocoder import Answers, Geocoder, without_name
+from hssp._read.layout import Layout
+from hssp._read.options import ReadOptions
+from hssp._read.places import Places
+from hssp._read.points import Grid, on_earth
+from hssp._read.positions import PositionReader, has_position, position_column
+from hssp._read.rows import Row
+from hssp._read.table import open_table
+from hssp._read.values import FORMULA_ERROR, shown
+from hssp._watch import Watch
+from hssp._words import count, name_key
+
+HOW_TO_LOOK_UP = (
+    "Add lat and lon columns, or look them up in your own table with --places FILE (postcode or address, "
+    "lat, lon) or at your own Nominatim server with --geocoder URL."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LookUp:
+    """What looking up needs beyond the options. An app keeps one for each user, for its `answers`."""
+
+    places: Places | None = None
+    """In place of `ReadOptions.places`."""
+    answers: Answers = field(default_factory=dict)
+    watch: Watch = field(default_factory=Watch)
+
+
+def places_for(options: ReadOptions, look_up: LookUp) -> Places | None:
+    if look_up.places is None and options.places:
+        return Places(open_table(options.places, encoding=options.encoding), options)
+    return look_up.places
+
+
+def full_address(row: Row) -> str:
+    address, postcode = row.text("address"), row.raw("postcode")
+    if postcode and name_key(postcode).replace(" ", "") not in name_key(address).replace(" ", ""):
+        return f"{address}, {postcode}" if address else postcode
+    return address
+
+
+class Locator:
+    def __init__(self, layout: Layout, options: ReadOptions, look_up: LookUp) -> None:
+        self.layout, self.watch = layout, look_up.watch
+        self.column = position_column(layout) if layout.columns.has_position else self._address_column()
+        self.places = places_for(options, look_up)
+        self.geocoder = Geocoder(options.geocoder, look_up.answers) if options.geocoder else None
+        self.positions = PositionReader(layout, Grid(options.crs) if options.crs else None)
+        self.can_look_up = bool(self.places or self.geocoder)
+
+    def _address_column(self) -> str:
+        return "postcode" if "postcode" in self.layout.columns.index else "address"
+
+    def locate(self, rows: list[Row], *, needed: bool) -> dict[int, Point]:
+        """Positions by row number. A row that should have one and has none gets a fault."""
+        found = {row.number: self.positions.read(row) for row in rows if has_position(row)}
+        self.positions.explain_common_fault(rows)
+        missing = []
+        for row in rows:
+            if row.number in found:
+                continue
+            has_address = any(not row.is_blank(name) for name in ("address", "postcode"))
+            if has_address and self.can_look_up:
+                missing.append(row)
+            elif needed:
+                hint = " Or look its address up with --places or --geocoder." * has_address
+                row.refuse(self.column, f"it has no position. Fill it in, or remove the row.{hint}")
+            elif has_address:
+                row.guesses.append(
+                    f"the address was not used, so the round starts at the office. {HOW_TO_LOOK_UP}"
+                )
+        found |= self._look_up(missing)
+        return {number: point for number, point in found.items() if point}
+
+    def _look_up(self, rows: list[Row]) -> dict[int, Point]:
+        found, outage = {}, ""
+        for done, row in enumerate(rows):
+            address = ", ".join(filter(None, (row.raw("address"), row.raw("postcode"))))
+            try:
+                point = self.places.find(row.raw("address"), row.raw("postcode")) if self.places else None
+                if point is None and self.geocoder:
+                    outage = outage or "Looking up was stopped." * self.watch.stop.is_set()
+                    if outage:
+                        raise ValueError("was not looked up.")
+                    self.watch.report(f"Looking up address {done + 1} of {len(rows)}", done / len(rows))
+                    point = self._geocode(self.geocoder, row)
+                if point is None:
+                    raise ValueError(f"was not found {self._sources()}. Correct it, or give its lat and lon.")
+                found[row.number] = on_earth(point)
+            except ConnectionError as error:
+                outage = f"The server at {self.geocoder and self.geocoder.host} {error}. Check --geocoder."
+                row.refuse(self._address_column(), f"{shown(address)} was not looked up.")
+            except ValueError as error:
+                row.refuse(self._address_column(), f"{shown(address)} {error}")
+        if outage:
+            self.layout.faults.append(Fault(self.layout.source, outage))
+        if found:
+            self.layout.notes += self.places.notes if self.places else []
+            self.layout.notes.append(
+                f"{self.layout.source}: found {count(len(found), 'position')} {self._sources()}. "
+                "Check them on the map."
+            )
+        return found
+
+    def _sources(self) -> str:
+        table = [f"in {self.places.layout.source}"] if self.places else []
+        return " or ".join(table + ([f"at {self.geocoder.host}"] if self.geocoder else []))
+
+    def _geocode(self, geocoder: Geocoder, row: Row) -> Point | None:
+        address = without_name(full_address(row), row.raw("name") or row.raw("carer"))
+        postcode = row.raw("postcode")
+        for query in dict.fromkeys((address, postcode)):
+            if query and not FORMULA_ERROR.fullmatch(query) and (match := geocoder.find(query)):
+                if doubt := match.doubt or "was found by its postcode alone" * (query != address):
+                    row.guesses.append(f"{shown(address)} {doubt}. Check it on the map.")
+                return match.point
+        return None

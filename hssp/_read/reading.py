@@ -1,0 +1,113 @@
+"""What was made of one file."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from hssp._errors import Fault, InputError
+from hssp._model import Point
+from hssp._read.layout import Layout
+from hssp._read.rows import Row, row_numbers
+from hssp._read.table import Table
+
+T = TypeVar("T")
+
+_MOST_GUESSES = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Generic[T]):
+    table: Table
+    source: str
+    """How messages name it: the file, with the sheet where there are several."""
+    sheet: str
+    header_row: int
+    headers: tuple[str, ...]
+    """A different label for each column, as `ReadOptions.columns` takes them."""
+    columns: Mapping[str, str]
+    """The header that each of our columns was read from."""
+    unsure: frozenset[str]
+    """Our columns for which the guess, or the lack of one, deserves a look."""
+    cells: Mapping[int, Sequence[str]]
+    """Each entry's cells by row number, good or bad."""
+    items: tuple[T, ...]
+    """The visits or carers of the good rows."""
+    faults: tuple[Fault, ...]
+    """Those with a `row` can be mended there or left out. The others concern the whole file."""
+    notes: tuple[str, ...]
+    unmet: Mapping[str, Fault]
+    """Options that fit nothing in this file."""
+    bad_labels: tuple[str, ...]
+    """The ids or carers' names of rows that could not be read."""
+    office: Point | None = None
+    office_rows: tuple[int, ...] = ()
+    made_up_ids: frozenset[str] = field(default_factory=frozenset)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of a carers file: everyone in it, for `read_visits`."""
+        return (*(getattr(item, "name", "") for item in self.items), *self.bad_labels)
+
+    def checked(self) -> "Reading[T]":
+        """Itself, if it can be used by itself. Otherwise raises InputError."""
+        if faults := (*self.unmet.values(), *self.faults):
+            raise InputError(faults)
+        return self
+
+    def owns(self, fault: Fault) -> bool:
+        """Whether a fault from `make_day` is in a row of this file."""
+        return fault.row is not None and fault.where.startswith(f"{self.source} row ")
+
+    def mended(self, cells: Mapping[tuple[int, str], str]) -> Table:
+        """The table with new text at each (row number, our column name or a header), to be read again."""
+        places = {
+            (row, self.headers.index(self.columns.get(column, column))): text
+            for (row, column), text in cells.items()
+        }
+        return self.table.mended(places, sheet=self.sheet)
+
+    def without_rows(self, numbers: Iterable[int]) -> Table:
+        return self.table.without_rows(numbers, sheet=self.sheet)
+
+
+def gather(
+    table: Table, layout: Layout, rows: Sequence[Row], items: Iterable[T], *, skip: bool
+) -> Reading[T]:
+    """`skip` passes over bad rows. It never covers `layout.faults`, where no one row is to blame."""
+    items, bad = tuple(items), [row for row in rows if row.problems]
+    notes = [*layout.notes, *_guesses(layout.source, rows)]
+    faults = list(layout.faults)
+    if skip and items:
+        notes += [f"{row.place} was left out: {' '.join(dict(row.problems).values())}" for row in bad]
+    else:
+        faults += [fault for row in bad for fault in row.faults]
+    return Reading(
+        table=table,
+        source=layout.source,
+        sheet=layout.sheet.name,
+        header_row=layout.header_row,
+        headers=layout.columns.headers,
+        columns={name: layout.columns.header(name) for name in layout.columns.index},
+        unsure=frozenset(layout.columns.unsure),
+        cells={row.number: row.cells for row in rows},
+        items=items,
+        faults=tuple(sorted(faults, key=lambda fault: fault.row or 0)),
+        notes=tuple(notes),
+        unmet=layout.unmet,
+        bad_labels=tuple(row.label for row in bad if row.label),
+    )
+
+
+def _guesses(source: str, rows: Sequence[Row]) -> list[str]:
+    numbers = defaultdict(list)
+    for row in rows:
+        for guess in () if row.problems else row.guesses:
+            numbers[guess].append(row.number)
+    notes = [f"{source} {row_numbers(found)}: {guess}" for guess, found in numbers.items()]
+    if len(notes) > _MOST_GUESSES:
+        rest = sorted({number for found in list(numbers.values())[_MOST_GUESSES:] for number in found})
+        notes[_MOST_GUESSES:] = [
+            f"{source} {row_numbers(rest)}: there are more such guesses. Check them too."
+        ]
+    return notes

@@ -1,0 +1,198 @@
+"""The rows under the header: which are entries, and what is wrong in each."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from hssp._errors import Fault, InputError
+from hssp._read import values
+from hssp._read.columns import is_in_hours
+from hssp._read.layout import Layout
+from hssp._read.table import Table
+from hssp._read.vocabulary import header_key, known_headers
+from hssp._words import listing, name_key
+
+T = TypeVar("T")
+
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub ?-?)?totals?|sum|summe|gesamt|count)(?: (?:of )?(?:visits|patients|clients|carers|"
+    r"staff|rows|minutes|hours))?\W*[\d.,]*",
+    re.IGNORECASE,
+)
+_FOOTER = re.compile(
+    r"(?:printed|generated|exported|created)(?: on| by| at| from|:| \d).*|source:.*|page \d+(?: of \d+)?|"
+    r"end of (?:report|list)|\(?\d+ (?:rows?|records?|visits|patients|clients)\b.*|[-=_*+| ]+|# .*",
+    re.IGNORECASE,
+)
+_ONLY_SHOWN = ("name", "address", "phone", "notes")
+_JOINERS = {"address": ", ", "skills": "|"}
+
+
+@dataclass
+class Row:
+    layout: Layout
+    number: int
+    cells: Sequence[str]
+    label: str = ""
+    problems: list[tuple[str | None, str]] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+
+    @property
+    def origin(self) -> str:
+        return f"{self.layout.source} row {self.number}"
+
+    @property
+    def place(self) -> str:
+        return f"{self.origin} ({self.label})" if self.label else self.origin
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [Fault(self.place, message, self.number, column) for column, message in self.problems]
+
+    def refuse(self, column: str | None, message: str) -> None:
+        self.problems.append((column, message))
+
+    def _cell(self, index: int | None) -> str:
+        return self.cells[index] if index is not None and index < len(self.cells) else ""
+
+    def raw(self, name: str) -> str:
+        columns = self.layout.columns
+        if name in columns.joined:
+            return _JOINERS.get(name, " ").join(filter(None, map(self._cell, columns.joined[name])))
+        return self._cell(columns.index.get(name))
+
+    def text(self, name: str) -> str:
+        text = self.raw(name)
+        if text[:1] in "#E" and values.FORMULA_ERROR.fullmatch(text):
+            header = self.layout.columns.header(name)
+            if name in _ONLY_SHOWN:
+                self.guesses.append(f"{header} holds the spreadsheet error {text}.")
+                return text
+            cause = "a formula that was never worked out" if text == "#FORMULA!" else f"the error {text}"
+            self.refuse(name, f"{header} holds {cause}. Mend it in the spreadsheet, or type the value.")
+            return ""
+        return text
+
+    def is_blank(self, name: str) -> bool:
+        return self.raw(name).casefold() in values.NO_VALUE
+
+    def value(self, name: str, read: values.Reader[T]) -> T | None:
+        """None for an empty cell, and for a bad one, which is recorded."""
+        if self.is_blank(name) or not (text := self.text(name)):
+            return None
+        guesses: list[str] = []
+        try:
+            value = read(text, guesses)
+        except ValueError as error:
+            self.refuse(name, f"{self._quote(name)} {error}")
+            return None
+        self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
+        return value
+
+    def _quote(self, name: str) -> str:
+        return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
+
+    def length(self, name: str) -> int | None:
+        if self.is_blank(name):
+            return None
+        in_hours = is_in_hours(self.layout.columns.header(name))
+        return self.value(name, values.read_hours if in_hours else values.read_minutes)
+
+    def span(self, both: str, first: str, last: str) -> tuple[int | None, int | None]:
+        if both in self.layout.columns.index:
+            return self.value(both, values.read_span) or (None, None)
+        return self.value(first, values.read_clock), self.value(last, values.read_clock)
+
+    def skills(self) -> tuple[str, ...]:
+        text = self.text("skills")
+        return tuple(s for s in values.pieces(text) if s.casefold() not in values.NO_WORDS) if text else ()
+
+    def build(self, make: Callable[[], T]) -> T | None:
+        """The model's object, or None with its faults recorded, other than echoes of a bad cell."""
+        had_problems = bool(self.problems)
+        try:
+            made = make()
+        except InputError as error:
+            spoilt = {(column or "").partition("_")[0] for column, _ in self.problems}
+            for fault in error.faults:
+                column = fault.column or ""
+                if None not in dict(self.problems) and column.partition("_")[0] not in spoilt:
+                    self.refuse(self._column_for(column), fault.message)
+            return None
+        return None if had_problems else made
+
+    def _column_for(self, name: str) -> str:
+        both = {"earliest": "window", "latest": "window", "start": "shift", "end": "shift"}.get(name, "")
+        return both if both in self.layout.columns.index else name
+
+
+def entries(table: Table, layout: Layout) -> Iterator[Row]:
+    """Every row that may be an entry. Those that cannot be are noted in `layout`."""
+    sheet, source = layout.sheet, layout.source
+    header = sheet.rows[layout.header_row - 1]
+    body = [(n, row) for n, row in enumerate(sheet.rows, 1) if n > layout.header_row and any(row)]
+    usual_width = Counter(len(row) for _, row in body).most_common(1)[0][0] if body else 0
+    words = set(filter(None, map(name_key, header)))
+    for number, cells in body:
+        row = Row(layout, number, cells)
+        if number in sheet.left_out:
+            label = next(filter(None, map(row.raw, ("id", "name", "carer"))), "")
+            layout.notes.append(f"{row.origin}{f' ({label})' * bool(label)} was left out, as you asked.")
+        elif reason := _why_no_entry(row, header, words):
+            layout.notes.append(f"{row.origin} was passed over: {reason}.")
+        else:
+            if table.separator:
+                _check_width(row, len(header), usual_width, table.separator)
+            yield row
+    if hidden := sorted(sheet.hidden_rows & {number for number, _ in body} - sheet.left_out):
+        layout.notes.append(
+            f"{source} {row_numbers(hidden)}: hidden or filtered out in the spreadsheet, but read like the "
+            "rest. Delete any that should not be planned."
+        )
+
+
+def row_numbers(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {listing(map(str, numbers), most=20)}"
+
+
+def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> str | None:
+    filled = [cell for cell in row.cells if cell]
+    if sum(cell.casefold() in header_words for cell in filled[:6]) >= min(2, len(header)):
+        if list(map(header_key, filled)) == [header_key(cell) for cell in header if cell]:
+            return "it repeats the header"
+        if known_headers(filled) >= max(2, 0.7 * len(filled)):
+            message = "a second list with other columns starts here. Give the whole list one header row."
+            row.layout.faults.append(Fault(row.origin, message, row.number))
+            return "it is another header"
+    has_place = any(row.raw(name) for name in ("position", "postcode", "start")) or (
+        row.raw("lat") and row.raw("lon")
+    )
+    if _TOTAL.fullmatch(filled[0]) and (not has_place or _sums_positions(row)):
+        return f"it is a total ({values.shown(filled[0])})"
+    if len(set(filled)) == 1 and _FOOTER.fullmatch(filled[0]):
+        return f"it is a remark ({values.shown(filled[0])})"
+    return None
+
+
+def _sums_positions(row: Row) -> bool:
+    """A total that sums every numeric column, latitudes too, is the last row of its sheet."""
+    return not any(map(any, row.layout.sheet.rows[row.number : row.number + 3]))
+
+
+def _check_width(row: Row, header_width: int, usual_width: int, separator: str) -> None:
+    """A separator typed inside a cell moves the cells after it under the wrong headers."""
+    lat = row.layout.columns.index.get("lat")
+    pair = row.cells[lat : lat + 2] if lat is not None and separator == "," else ()
+    is_split = len(row.cells) > header_width and re.fullmatch(r"-?\d\d?,\d{2,}", ",".join(pair))
+    if any(row.cells[header_width:]) or is_split:
+        mark = {",": "comma", ";": "semicolon", "\t": "tab"}.get(separator, separator)
+        row.refuse(
+            None,
+            f"it has {len(row.cells)} cells but the header has {header_width}, so a {mark} inside a number "
+            "or text has probably split it. Use decimal points, and put such text in quotation marks.",
+        )
+    elif len(row.cells) not in (header_width, usual_width) and usual_width >= header_width:
+        more = "more" if len(row.cells) > usual_width else "fewer"
+        row.guesses.append(f"it has {more} cells than the other rows. Check that each is under its header.")

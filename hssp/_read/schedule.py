@@ -1,0 +1,77 @@
+"""A schedule file's rows, as we wrote them or as they were edited in a spreadsheet."""
+
+import contextlib
+from dataclasses import dataclass
+
+from hssp._errors import Fault, InputError
+from hssp._read import values
+from hssp._read.layout import find_layout
+from hssp._read.options import FilePath, ReadOptions
+from hssp._read.points import on_earth, read_coordinate
+from hssp._read.reading import gather
+from hssp._read.rows import Row, entries
+from hssp._read.table import open_table
+from hssp._read.vocabulary import SCHEDULE
+from hssp._words import DAY_MIN, listing, name_key
+
+_KINDS = ("start", "visit", "break", "end", "unassigned")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleRow:
+    """Times are minutes on the wall clock, below 1440. Empty cells are "" or None."""
+
+    origin: str
+    carer: str
+    stop: int | None
+    kind: str
+    visit_id: str
+    lat: float | None
+    lon: float | None
+    arrive: int | None
+    start: int | None
+    end: int | None
+
+
+def read_schedule(path: FilePath, options: ReadOptions | None = None) -> list[ScheduleRow]:
+    """Of the options only the encoding applies: the rest describe the visits and carers files."""
+    table = open_table(path, encoding=options.encoding if options else None)
+    ours = next((name for name in table.sheet_names if name_key(name) == "schedule"), None)
+    layout = find_layout(table, SCHEDULE, ReadOptions(sheet=ours))
+    missing = [name for name in ("carer", "id", "start") if name not in layout.columns.index]
+    if missing and not layout.faults:
+        message = f"it is not a schedule: it has no {listing(missing, joiner='or')} column. Give the schedule first."
+        layout.faults.append(Fault(layout.source, message))
+    if layout.faults:
+        raise InputError(layout.faults)
+    rows = list(entries(table, layout))
+    stops = [_stop(row) for row in rows]
+    return list(gather(table, layout, rows, stops, skip=False).checked().items)
+
+
+def _stop(row: Row) -> ScheduleRow:
+    row.label = row.text("id")
+    kind = name_key(row.text("kind")) or "visit" * bool(row.label)
+    if kind not in _KINDS:
+        what = f"kind {values.shown(kind)} is unknown" if kind else "it has neither a kind nor an id"
+        row.refuse("kind", f"{what}. Write {listing(_KINDS, joiner='or')} under kind.")
+    lat = lon = None
+    # The id says where a visit is, so positions that a spreadsheet has mangled need not stop the check.
+    with contextlib.suppress(ValueError):
+        lat, lon = on_earth(
+            (read_coordinate(row.raw("lat"), []).value, read_coordinate(row.raw("lon"), []).value)
+        )
+    times = (row.value(name, values.read_clock) for name in ("arrive", "start", "end"))
+    arrive, start, end = (None if time is None else time % DAY_MIN for time in times)
+    return ScheduleRow(
+        origin=row.origin,
+        carer=row.text("carer"),
+        stop=row.value("stop", values.read_whole),
+        kind=kind,
+        visit_id=row.label,
+        lat=lat,
+        lon=lon,
+        arrive=arrive,
+        start=start,
+        end=end,
+    )

@@ -1,0 +1,210 @@
+"""A visits file as visits and an office."""
+
+import difflib
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from hssp._errors import Fault, InputError
+from hssp._model import Day, Point, Visit
+from hssp._read import values
+from hssp._read.layout import Layout, find_layout
+from hssp._read.locating import HOW_TO_LOOK_UP, Locator, LookUp, full_address
+from hssp._read.options import ReadOptions
+from hssp._read.positions import position_column
+from hssp._read.reading import Reading, gather
+from hssp._read.rows import Row, entries
+from hssp._read.strays import Area
+from hssp._read.table import Table
+from hssp._read.vocabulary import VISITS, axis_of, header_key
+from hssp._validate import visit_place
+from hssp._words import listing, name_key
+
+_OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
+_SHORTEST_USUAL_MIN = 5
+
+
+def read_visits(
+    table: Table,
+    options: ReadOptions | None = None,
+    *,
+    carer_names: Iterable[str] = (),
+    known_ids: Collection[str] = (),
+    look_up: LookUp | None = None,
+) -> Reading[Visit]:
+    """Faults in the file are listed, not raised. Only options that cannot be used raise InputError.
+
+    `carer_names` keep "Smith, Ann" whole in a list. `known_ids` are those of a day that these visits will
+    join: `after` may name them, and made-up ids avoid them.
+    """
+    options = options or ReadOptions()
+    layout = find_layout(table, VISITS, options)
+    locator = Locator(layout, options, look_up or LookUp())
+    if layout.faults or not _can_be_located(layout, locator):
+        return gather(table, layout, [], [], skip=False)
+
+    rows = list(entries(table, layout))
+    offices = [row for row in rows if name_key(row.text("type")) == "office"]
+    office_rows = tuple(row.number for row in offices)
+    calls = [row for row in rows if row.number not in set(office_rows)] if offices else rows
+    made_up = _give_ids(calls, known_ids)
+    points = locator.locate(rows, needed=True)
+    _name_strays(layout, rows, points)
+
+    names, ids = values.CarerNames(carer_names), {*known_ids, *(row.label for row in calls)}
+    built = [(row, _visit(row, points.get(row.number), names, ids)) for row in calls]
+    visits = [visit for _, visit in built if visit]
+    layout.faults += _repeated_ids(layout, calls)
+    layout.faults += _broken_chains([(row, visit) for row, visit in built if visit], ids)
+    office = _office(layout, offices, points)
+    if not offices:
+        _note_unmarked_office(calls)
+    if not calls:
+        layout.faults.append(Fault(layout.source, "there are no visits under the header. Add at least one."))
+    reading = gather(table, layout, rows, visits, skip=options.skip_bad_rows)
+    return replace(reading, office=office, office_rows=office_rows, made_up_ids=made_up)
+
+
+def _can_be_located(layout: Layout, locator: Locator) -> bool:
+    columns = layout.columns
+    has = [
+        word for name, word in (("postcode", "postcodes"), ("address", "addresses")) if name in columns.index
+    ]
+    if columns.has_position or (has and locator.can_look_up):
+        return True
+    halves = [header for header in columns.headers if axis_of(header)]
+    if has and not halves:
+        message = f"it has {has[0]} but no positions. {HOW_TO_LOOK_UP}"
+    else:
+        near = [f"{header} may be {name}" for header in columns.headers if (name := _near_axis(header))]
+        message = (
+            f"no pair of latitude and longitude columns was found among {listing(columns.headers, most=30)}"
+            f"{f' ({listing(near)})' * bool(near)}. Call them lat and lon in a header row, "
+            "or name them with --column lat=HEADER --column lon=HEADER."
+        )
+    columns.unsure |= {"lat", "lon"}
+    layout.faults.append(Fault(layout.source, message, column="lat"))
+    return False
+
+
+def _near_axis(header: str) -> str | None:
+    name = None if axis_of(header) else VISITS.suggestion(header)
+    return name if name in ("lat", "lon") else None
+
+
+def _give_ids(rows: list[Row], known_ids: Collection[str]) -> frozenset[str]:
+    """Labels each row with its id, and returns those that had to be made up."""
+    for row in rows:
+        row.label = row.text("id")
+    taken, made_up = {*known_ids, *(row.label for row in rows)}, set()
+    for row in rows:
+        if not row.label:
+            row.label, copy = f"R{row.number}", 1
+            while row.label in taken:
+                copy += 1
+                row.label = f"R{row.number}-{copy}"
+            made_up.add(row.label)
+    return frozenset(made_up)
+
+
+def _name_strays(layout: Layout, rows: list[Row], points: dict[int, Point]) -> None:
+    if len(points) < 2:
+        return
+    area = Area(list(points.values()))
+    for row in rows:
+        if row.number in points and (stray := area.stray(points[row.number])):
+            if stray.is_swapped:
+                row.refuse(position_column(layout), stray.message)
+            else:
+                layout.notes.append(f"{row.place}: {stray.message}")
+
+
+def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str]) -> Visit | None:
+    lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
+    earliest, latest = row.span("window", "earliest", "latest")
+    carers = row.value("carers", values.read_carer_count) or row.value("double_up", values.read_double_up)
+    after, priority = row.text("after"), row.value("priority", values.read_whole)
+    minutes, min_gap, max_gap = map(row.length, ("minutes", "min_gap", "max_gap"))
+    for name, length in (("minutes", minutes), ("min_gap", min_gap), ("max_gap", max_gap)):
+        if length and length < _SHORTEST_USUAL_MIN and row.raw(name).isdigit():
+            header = row.layout.columns.header(name)
+            row.guesses.append(f"{header} {length} was read as minutes. For hours, write {length}h.")
+    preferred, avoid, pinned = (
+        names.split(text) if text else () for text in map(row.text, ("preferred", "avoid", "pinned"))
+    )
+    name, address, skills = row.text("name"), full_address(row), row.skills()
+    return row.build(
+        lambda: Visit(
+            id=row.label,
+            name=name,
+            lat=lat,
+            lon=lon,
+            minutes=minutes,
+            earliest=earliest,
+            latest=latest,
+            skills=skills,
+            carers=carers or (2 if "carers" in dict(row.problems) else 1),
+            after=after if after in ids or after.casefold() not in values.NO_VALUE else None,
+            min_gap=min_gap,
+            max_gap=max_gap,
+            preferred=preferred,
+            avoid=avoid,
+            pinned=pinned,
+            priority=1 if priority is None else priority,
+            address=address,
+            phone=row.text("phone"),
+            notes=row.text("notes"),
+            origin=row.origin,
+        )
+    )
+
+
+def _repeated_ids(layout: Layout, rows: list[Row]) -> Iterator[Fault]:
+    header = layout.columns.header("id")
+    way_out = f" If {header} names the patient, not the visit, use --column id=." * (
+        header_key(header) != "id"
+    )
+    first: dict[str, Row] = {}
+    for row in rows:
+        if first.setdefault(row.label, row) is not row:
+            message = f"{first[row.label].place} has the same id. Give each its own.{way_out}"
+            yield Fault(row.place, message, row.number, "id")
+
+
+def _broken_chains(built: list[tuple[Row, Visit]], ids: set[str]) -> Iterator[Fault]:
+    """Asks the model about the links alone, since carers and shifts are not known here."""
+    linked = {visit.id: (row, visit) for row, visit in built if visit.after is not None}
+    links = [
+        Visit(id=visit.id, lat=0, lon=0, origin=visit.origin, after=_link(visit.after, linked, ids))
+        for _, visit in linked.values()
+    ]
+    numbers = {visit_place(visit): row.number for row, visit in linked.values()}
+    try:
+        Day(visits=tuple(links), office=(0, 0))
+    except InputError as error:
+        yield from (
+            replace(fault, row=numbers[fault.where]) for fault in error.faults if fault.where in numbers
+        )
+
+
+def _link(after: str | None, linked: Collection[str], ids: set[str]) -> str | None:
+    """None where the chain ends well, at a visit that follows no other."""
+    return None if after in ids and after not in linked else after
+
+
+def _office(layout: Layout, rows: list[Row], points: dict[int, Point]) -> Point | None:
+    good = [row for row in rows if not row.problems]
+    for row in good[1:]:
+        if points[row.number] != points[good[0].number]:
+            message = f"row {good[0].number} is also the office, at another place. Keep one, or use --office."
+            layout.faults.append(Fault(row.place, message, row.number, "type"))
+    return points[good[0].number] if good else None
+
+
+def _note_unmarked_office(rows: list[Row]) -> None:
+    kinds = {name_key(row.raw("type")) for row in rows}
+    near = {*difflib.get_close_matches("office", kinds, cutoff=0.8), *_OFFICE_WORDS}
+    for row in rows:
+        if any(row.raw(name).casefold() in near for name in ("type", "id", "name")):
+            row.guesses.append(
+                "it was read as a visit. If it is the office, write office in a column called type."
+            )
