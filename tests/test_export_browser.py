@@ -1,6 +1,7 @@
 """The map and the run sheets in a real Chromium, with no network."""
 
 import io
+import math
 import os
 import shutil
 from pathlib import Path
@@ -100,6 +101,12 @@ def test_many_visits_at_the_office_are_all_findable(show):
     visits = [Visit(id=f"V{number}", lat=OFFICE[0], lon=OFFICE[1]) for number in range(20)]
     page = show(map_file(plan_of({"Ann": visits})))
     expect(click_pin(page, kind="more").locator(".hssp-card")).to_have_count(21)
+
+
+def test_next_door_neighbours_do_not_hide_each_other(show):
+    visits = [Visit(id="V1", **A), Visit(id="V2", lat=A["lat"] + 0.00003, lon=A["lon"])]
+    pins = show(map_file(plan_of({"Ann": visits}))).evaluate(DRAWN_PINS)
+    assert math.dist(*((pin["x"], pin["y"]) for pin in pins if pin["id"])) > 20
 
 
 def test_the_map_goes_the_short_way_across_longitude_180(show):

@@ -75,7 +75,7 @@ def _further_colours() -> Iterator[str]:
     for step in itertools.count(1):
         hue = 0.08 + 0.82 * (step * _GOLDEN_SHARE % 1)
         luminance = _LIGHTEST * (1 - 0.7 * (step * 2**0.5 % 1))
-        rgb = colorsys.hsv_to_rgb(hue, 1 - 0.45 * (step * 3**0.5 % 1), 1)
+        rgb = colorsys.hsv_to_rgb(hue, 1 - 0.45 * (step * 3**0.5 % 1), 0.72)
         while _luminance(rgb) > luminance:
             rgb = (rgb[0] * 0.96, rgb[1] * 0.96, rgb[2] * 0.96)
         yield "#" + bytes(int(part * 255) for part in rgb).hex().upper()

@@ -76,9 +76,10 @@ def sketch(rows: list[Row]) -> Sketch:
 
 def _arrow(leg: list[XY]) -> tuple[float, float, float] | None:
     pieces = [(start, end, math.dist(start, end)) for start, end in itertools.pairwise(leg)]
-    rest = sum(length for _, _, length in pieces) / 2
-    if 2 * rest < _SHORTEST_ARROWED_LEG:
+    whole = sum(length for _, _, length in pieces)
+    if whole < _SHORTEST_ARROWED_LEG:
         return None
+    rest = 0.42 * whole  # Short of half way, so that the arrows out and back do not collide.
     for (x, y), (end_x, end_y), length in pieces:
         if rest < length:
             heading = math.atan2(end_y - y, end_x - x)

@@ -8,7 +8,9 @@ window.hssp = {};
   const FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif";
   const PIN_RADIUS = 11;
   const MOST_NUMBERED = 300; // With more pins than this in view, visits are dots.
+  const MANY_ROUNDS = 60;
   const MOST_FANNED = 12; // Pins shown side by side at one spot; the rest are counted.
+  const MOST_EASED = 16; // Pixels by which a pin may give way to its neighbours.
   const LAYER_OF = { dot: 0, visit: 1, home: 2, more: 3, office: 4, unassigned: 5 };
 
   // A position in pixels at zoom 0, which drawing only has to scale.
@@ -42,7 +44,7 @@ window.hssp = {};
     const large = radius >= PIN_RADIUS;
     ctx.beginPath();
     if (pin.kind === "unassigned") {
-      polygon(ctx, x, y, large ? 15 : 9, DIAMOND);
+      polygon(ctx, x, y, large ? 14 : 9, DIAMOND);
       fill(ctx, ALERT, large ? 5 : 3);
       label(ctx, "!", x, y);
     } else if (pin.kind === "office") {
@@ -89,11 +91,40 @@ window.hssp = {};
     });
   }
 
-  // An arrowhead half way along a leg, if the leg is long enough to show it between its pins.
+  // Eases overlapping pins apart, each by a little only, so that their numbers can be read.
+  function easeApart(places) {
+    const anchors = places.map(({ x, y }) => L.point(x, y));
+    for (let pass = 0; pass < 12; pass++) {
+      places.forEach((one, index) => {
+        for (let other = 0; other < index; other++) repel(one, places[other]);
+      });
+      places.forEach((place, index) => {
+        const anchor = anchors[index];
+        const leash = place.pin.kind === "office" ? 0 : MOST_EASED;
+        const share = Math.min(1, leash / (anchor.distanceTo(place) || 1));
+        place.x = anchor.x + (place.x - anchor.x) * share;
+        place.y = anchor.y + (place.y - anchor.y) * share;
+      });
+    }
+  }
+
+  function repel(one, other) {
+    const right = one.x - other.x || 0.01;
+    const down = one.y - other.y;
+    const gap = Math.sqrt(right * right + down * down);
+    if (gap >= 2 * PIN_RADIUS) return;
+    const push = (PIN_RADIUS - gap / 2) / gap;
+    one.x += right * push;
+    one.y += down * push;
+    other.x -= right * push;
+    other.y -= down * push;
+  }
+
+  // An arrowhead on a leg that has room for one; short of half way, so that out and back do not collide.
   function drawArrow(ctx, points) {
     const lengths = points.slice(1).map((point, index) => point.distanceTo(points[index]));
-    let rest = lengths.reduce((sum, length) => sum + length, 0) / 2;
-    if (rest < 20) return;
+    let rest = lengths.reduce((sum, length) => sum + length, 0) * 0.42;
+    if (rest < 22) return;
     let index = 0;
     while (rest > lengths[index]) rest -= lengths[index++];
     const along = points[index + 1].subtract(points[index]).divideBy(lengths[index]);
@@ -151,8 +182,7 @@ window.hssp = {};
       const crowded = spots.reduce((sum, spot) => sum + Math.min(spot.pins.length, 4), 0) > MOST_NUMBERED;
       Object.assign(ctx, { lineJoin: "round", lineCap: "round", textAlign: "center", textBaseline: "middle" });
 
-      // With very many rounds, the legs to and from the office would bury everything else.
-      const faint = this.chosen || crowded || this.rounds.length > 60;
+      const faint = this.chosen || crowded || this.rounds.length > MANY_ROUNDS;
       for (const round of this.rounds) {
         if (round !== this.chosen) this._drawRound(round, view, toLayer, faint, !crowded && !this.chosen);
       }
@@ -162,7 +192,8 @@ window.hssp = {};
 
     _drawRound(round, view, toLayer, faint, arrows) {
       const ctx = this._ctx;
-      const many = this.rounds.length > 60 && round !== this.chosen;
+      // With very many rounds, the legs to and from the office would bury everything else.
+      const many = this.rounds.length > MANY_ROUNDS && round !== this.chosen;
       const legs = round.legs
         .filter((leg) => !(many && leg.atOffice) && view.intersects(leg.bounds))
         .map((leg) => L.LineUtil.simplify(leg.points.map(toLayer), 0.6));
@@ -197,6 +228,7 @@ window.hssp = {};
         const pins = [...spot.pins].sort((a, b) => faded(a) - faded(b));
         return fanOut(pins, x, y, radiusOf).map((place) => Object.assign(place, { spot }));
       });
+      easeApart(this.placed.filter((place) => place.radius === PIN_RADIUS));
       const height = ({ pin }) => (faded(pin) ? -1 : LAYER_OF[pin.kind]);
       for (const place of this.placed.sort((a, b) => height(a) - height(b))) {
         ctx.globalAlpha = faded(place.pin) ? 0.35 : 1;
