@@ -21,7 +21,8 @@ _READERS: dict[str, values.Reader[object]] = {
     "max_visits": values.read_whole,
 }
 _SAMPLE_ROWS = 200
-_ONLY_SHOWN = ("name", "address", "phone", "notes")
+ONLY_SHOWN = ("name", "address", "phone", "notes")
+"""Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
 _STAND_INS = {"window": ("earliest", "latest"), "shift": ("start", "end"), "double_up": ("carers",)}
 
@@ -150,9 +151,10 @@ class ColumnMatcher:
         swap = f'--column "lat={headers[east]}" --column "lon={headers[north]}"'
         if is_grid and not re.search("northing|wert", header_key(self.header[north])):
             self.columns.unsure |= {"lat", "lon"}
+            x, y = ("easting", "northing") if prefer_grid else ("longitude", "latitude")
             self.columns.notes.append(
-                f"{headers[east]} was read as {'easting' if prefer_grid else 'longitude'} and {headers[north]} "
-                f"as {'northing' if prefer_grid else 'latitude'}. If the map looks wrong, swap them with {swap}."
+                f"{headers[east]} was read as {x} and {headers[north]} as {y}. "
+                f"If the map looks wrong, swap them with {swap}."
             )
         for other_north, other_east, _ in pairs[1:]:
             self.columns.unsure |= {"lat", "lon"}
@@ -192,7 +194,8 @@ class ColumnMatcher:
                 if is_guess:
                     self.columns.unsure.add(name)
                     self.columns.notes.append(
-                        f"the column {headers[index]} was read as {name}. To leave it out, use --column {name}=."
+                        f"the column {headers[index]} was read as {name}. "
+                        f"To leave it out, use --column {name}=."
                     )
 
     def _give_way(self, name: str, index: int) -> None:
@@ -210,7 +213,7 @@ class ColumnMatcher:
         for index, cell in enumerate(self.header):
             if index == taken or header_key(cell) != key or self._cells(index) == cells:
                 continue
-            if any(self._cells(index)) and name not in _ONLY_SHOWN:
+            if any(self._cells(index)) and name not in ONLY_SHOWN:
                 first, second = self.columns.headers[taken], self.columns.headers[index]
                 self.columns.unsure.add(name)
                 message = (

@@ -81,6 +81,11 @@ def make_day(
     ]
     faults += [fault for fault in visits.faults if office is None or fault.row not in visits.office_rows]
     faults += carers.faults if carers else ()
+    if carers and carers.cells and carers.cells == visits.cells:
+        message = (
+            "the visits and the carers are the same rows. Give the carers in a file or sheet of their own."
+        )
+        faults.append(Fault(carers.source, message))
     notes = [note for reading in readings for note in reading.notes]
     if not visits.items or (carers and not carers.items):
         raise InputError(faults or [fault for reading in readings for fault in reading.faults])

@@ -59,8 +59,8 @@ def _rows(lines: list[str], separator: str) -> list[list[str]]:
     except csv.Error:
         pass
     raise ValueError(
-        f'row {len(rows) + 1} has a quotation mark (") that is not closed, so the rows below it would be lost, '
-        "or a cell of more than 130,000 characters. Close the quotation or remove the mark."
+        f'row {len(rows) + 1} has a quotation mark (") that is not closed, which would hide the rows '
+        "below it, or a cell of over 130,000 characters. Close the quotation or remove the mark."
     )
 
 

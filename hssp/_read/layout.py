@@ -95,7 +95,7 @@ def _score(row: Sequence[str], kind: Kind, wanted: dict[str, str]) -> tuple[int,
     names |= {{"y": "lat", "x": "lon"}.get(found[0], found[0]) for found in map(axis_of, cells) if found}
     known = known_headers(cells, [kind]) + len(chosen)
     if kind is CARERS:
-        fitness = 2 * ("carer" in names) * (1 if known > 1 else 0) or int("carer" in names)
+        fitness = 2 * ("carer" in names)
     elif kind is SCHEDULE:
         fitness = 2 * (names >= {"carer", "id", "start"})
     elif "position" in names or names >= {"lat", "lon"}:
@@ -120,7 +120,10 @@ def _choose_sheet(
             return False
         if kind not in (VISITS, CARERS) or kind.names_sheet(sheet.name):
             return True
-        return not other.names_sheet(sheet.name) and own[:2] >= _find_header(sheet, other, {})[:2]
+        # Names with positions and nothing else are visits.
+        as_other = _find_header(sheet, other, {})[:2]
+        is_likelier = own[:2] >= as_other if kind is VISITS else own[:2] > as_other
+        return is_likelier and not other.names_sheet(sheet.name)
 
     def likelihood(sheet: Sheet) -> tuple[bool, ...]:
         if not suits(sheet):
@@ -156,8 +159,8 @@ def _explain_sheet(layout: Layout, table: Table, rivals: list[Sheet], asked: str
         layout.faults.append(Fault(table.name, message, column="sheet"))
     elif others:
         layout.notes.append(
-            f"{table.name}: the {'hidden ' * sheet.hidden}sheet {sheet.name} was read, not {listing(others, joiner='or')}. "
-            "To read another, use --sheet."
+            f"{table.name}: the {'hidden ' * sheet.hidden}sheet {sheet.name} was read, "
+            f"not {listing(others, joiner='or')}. To read another, use --sheet."
         )
 
 

@@ -1,4 +1,4 @@
-"""Positions as they are written: decimal, in degrees and minutes, as a pair, as WKT, or on a national grid."""
+"""Positions as they are written: decimal, in degrees and minutes, as a pair, as WKT, or on a grid."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from hssp._model import Point
 from hssp._read.values import parse_typed
 
 _SIGNS = str.maketrans("−–‐‑′’‘´″”“º˚\xa0\u202f，．", "----''''\"\"\"°°  ,.")
-_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:E[+-]?\d\d?)?")
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:E[+-]?\d{1,3})?")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°:D] ?| ){_PART}(?:(?: ?[':] ?| ){_PART} ?(?:\"|'')?| ?')?| ?°)?"
@@ -63,10 +63,11 @@ def read_coordinate(text: str, guesses: list[str]) -> Coordinate:
 def read_metres(text: str, guesses: list[str]) -> Coordinate:
     """An easting or northing, which unlike degrees may have thousands separators."""
     plain = _plain(text)
-    if _GROUPED.fullmatch(plain) and abs(int(re.split("[ ,.]", plain)[0])) > 180 or plain.count(" ") == 1:
-        plain = re.sub(r"[ ,.](?=\d{3}(?!\d))", "", plain)
-    elif _GROUPED.fullmatch(plain) and len(re.findall(r"[ ,.]\d{3}", plain)) > 1:
-        plain = re.sub(r"[ ,.](?=\d{3})", "", plain)
+    if _GROUPED.fullmatch(plain):
+        groups = re.split("[ ,.]", plain)
+        # 51.761 alone may be degrees; 451.761, 51 761 and 5.761.000 cannot be.
+        if abs(int(groups[0])) > 180 or len(groups) > 2 or " " in plain:
+            plain = re.sub(r"[ ,.](?=\d{3})", "", plain)
     return read_coordinate(plain, guesses)
 
 

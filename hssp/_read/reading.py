@@ -59,13 +59,13 @@ class Reading(Generic[T]):
         """Whether a fault from `make_day` is in a row of this file."""
         return fault.row is not None and fault.where.startswith(f"{self.source} row ")
 
-    def mended(self, cells: Mapping[tuple[int, str], str]) -> Table:
-        """The table with new text at each (row number, our column name or a header), to be read again."""
-        places = {
-            (row, self.headers.index(self.columns.get(column, column))): text
-            for (row, column), text in cells.items()
-        }
+    def mended(self, cells: Mapping[tuple[int, str | int], str]) -> Table:
+        """The table with new text at each (row number, column: our name, its header or its index)."""
+        places = {(row, self._index(column)): text for (row, column), text in cells.items()}
         return self.table.mended(places, sheet=self.sheet)
+
+    def _index(self, column: str | int) -> int:
+        return column if isinstance(column, int) else self.headers.index(self.columns.get(column, column))
 
     def without_rows(self, numbers: Iterable[int]) -> Table:
         return self.table.without_rows(numbers, sheet=self.sheet)
@@ -79,7 +79,7 @@ def gather(
     notes = [*layout.notes, *_guesses(layout.source, rows)]
     faults = list(layout.faults)
     if skip and items:
-        notes += [f"{row.place} was left out: {' '.join(dict(row.problems).values())}" for row in bad]
+        notes += [f"{row.place} was left out: {' '.join(why for _, why in row.problems)}" for row in bad]
     else:
         faults += [fault for row in bad for fault in row.faults]
     return Reading(

@@ -1,5 +1,6 @@
 """The rows under the header: which are entries, and what is wrong in each."""
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -8,8 +9,9 @@ from typing import TypeVar
 
 from hssp._errors import Fault, InputError
 from hssp._read import values
-from hssp._read.columns import is_in_hours
+from hssp._read.columns import ONLY_SHOWN, is_in_hours
 from hssp._read.layout import Layout
+from hssp._read.points import parse_point
 from hssp._read.table import Table
 from hssp._read.vocabulary import header_key, known_headers
 from hssp._words import listing, name_key
@@ -21,12 +23,12 @@ _TOTAL = re.compile(
     r"staff|rows|minutes|hours))?\W*[\d.,]*",
     re.IGNORECASE,
 )
+_SUM = re.compile(r"[-\d.,: ]+(?:h|hours|mins?|minutes|visits|patients|clients|carers|rows)?")
 _FOOTER = re.compile(
     r"(?:printed|generated|exported|created)(?: on| by| at| from|:| \d).*|source:.*|page \d+(?: of \d+)?|"
     r"end of (?:report|list)|\(?\d+ (?:rows?|records?|visits|patients|clients)\b.*|[-=_*+| ]+|# .*",
     re.IGNORECASE,
 )
-_ONLY_SHOWN = ("name", "address", "phone", "notes")
 _JOINERS = {"address": ", ", "skills": "|"}
 
 
@@ -67,7 +69,7 @@ class Row:
         text = self.raw(name)
         if text[:1] in "#E" and values.FORMULA_ERROR.fullmatch(text):
             header = self.layout.columns.header(name)
-            if name in _ONLY_SHOWN:
+            if name in ONLY_SHOWN:
                 self.guesses.append(f"{header} holds the spreadsheet error {text}.")
                 return text
             cause = "a formula that was never worked out" if text == "#FORMULA!" else f"the error {text}"
@@ -166,19 +168,25 @@ def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> st
             message = "a second list with other columns starts here. Give the whole list one header row."
             row.layout.faults.append(Fault(row.origin, message, row.number))
             return "it is another header"
-    has_place = any(row.raw(name) for name in ("position", "postcode", "start")) or (
-        row.raw("lat") and row.raw("lon")
-    )
-    if _TOTAL.fullmatch(filled[0]) and (not has_place or _sums_positions(row)):
+    if _TOTAL.fullmatch(filled[0]) and _holds_only_sums(row, filled):
         return f"it is a total ({values.shown(filled[0])})"
     if len(set(filled)) == 1 and _FOOTER.fullmatch(filled[0]):
         return f"it is a remark ({values.shown(filled[0])})"
     return None
 
 
-def _sums_positions(row: Row) -> bool:
-    """A total that sums every numeric column, latitudes too, is the last row of its sheet."""
-    return not any(map(any, row.layout.sheet.rows[row.number : row.number + 3]))
+def _holds_only_sums(row: Row, filled: list[str]) -> bool:
+    """Sum is also a surname, so a row with a place of its own, or with other words, stays an entry."""
+    if row.raw("lat") and row.raw("lon"):
+        with contextlib.suppress(InputError):
+            parse_point(f"{row.raw('lat')};{row.raw('lon')}")
+            if "total" in filled[0].casefold():
+                row.guesses.append("it looks like a total but has a position, so it was kept. Check it.")
+            return False
+    elif row.raw("position") or row.raw("postcode") or row.raw("start"):
+        return False
+    are_sums = all(_SUM.fullmatch(cell) for cell in filled[1:])
+    return are_sums and (len(filled) > 1 or "total" in filled[0].casefold())
 
 
 def _check_width(row: Row, header_width: int, usual_width: int, separator: str) -> None:

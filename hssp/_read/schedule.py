@@ -40,7 +40,7 @@ def read_schedule(path: FilePath, options: ReadOptions | None = None) -> list[Sc
     layout = find_layout(table, SCHEDULE, ReadOptions(sheet=ours))
     missing = [name for name in ("carer", "id", "start") if name not in layout.columns.index]
     if missing and not layout.faults:
-        message = f"it is not a schedule: it has no {listing(missing, joiner='or')} column. Give the schedule first."
+        message = f"it has no {listing(missing, joiner='or')} column. Give a schedule as hssp plan writes it."
         layout.faults.append(Fault(layout.source, message))
     if layout.faults:
         raise InputError(layout.faults)

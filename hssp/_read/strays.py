@@ -35,7 +35,7 @@ class Area:
         self.middle = min(sample, key=lambda point: round(sum(km_between(point, p) for p in sample), 3))
         distances = [km_between(self.middle, point) for point in points]
         self.reach_km = max(_NEAR_KM, _SPREADS * statistics.median_low(distances))
-        self._has_majority = sum(km <= self.reach_km for km in distances) * 2 > len(points)
+        self.has_majority = sum(km <= self.reach_km for km in distances) * 2 > len(points)
 
     def holds(self, point: Point) -> bool:
         return abs(point[0]) <= 90 and km_between(self.middle, point) <= self.reach_km
@@ -47,7 +47,7 @@ class Area:
         km = km_between(self.middle, point)
         far = f"{lat}, {lon} is {km:,.0f} km from the other positions"
         if km > _SURELY_SWAPPED_KM and self.holds((lon, lat)):
-            if self._has_majority:
+            if self.has_majority:
                 return Stray(f"{far}, so lat and lon are probably swapped. Write {lon}, {lat}.", True)
             return Stray(
                 f"{far}, so lat and lon are probably swapped, here or in the others. Check both.", True

@@ -45,7 +45,7 @@ def read_visits(
     rows = list(entries(table, layout))
     offices = [row for row in rows if name_key(row.text("type")) == "office"]
     office_rows = tuple(row.number for row in offices)
-    calls = [row for row in rows if row.number not in set(office_rows)] if offices else rows
+    calls = [row for row in rows if name_key(row.raw("type")) != "office"]
     made_up = _give_ids(calls, known_ids)
     points = locator.locate(rows, needed=True)
     _name_strays(layout, rows, points)
@@ -112,7 +112,9 @@ def _name_strays(layout: Layout, rows: list[Row], points: dict[int, Point]) -> N
     area = Area(list(points.values()))
     for row in rows:
         if row.number in points and (stray := area.stray(points[row.number])):
-            if stray.is_swapped:
+            if stray.is_swapped and not area.has_majority:  # no telling which rows to skip
+                layout.faults.append(Fault(row.place, stray.message, row.number, position_column(layout)))
+            elif stray.is_swapped:
                 row.refuse(position_column(layout), stray.message)
             else:
                 layout.notes.append(f"{row.place}: {stray.message}")

@@ -69,12 +69,13 @@ class Kind:
     sheet_words: str
     hints: Mapping[str, str] = field(default_factory=dict)
     """Headers that may mean one of our columns, but too often mean something else to be taken."""
+    only_by_synonym: tuple[str, ...] = ()
 
     @cached_property
     def _meanings(self) -> dict[str, list[tuple[str, int, bool]]]:
         meanings: dict[str, list[tuple[str, int, bool]]] = {}
         for name, phrases in self.synonyms.items():
-            for rank, phrase in enumerate([name, *phrases.split(",")]):
+            for rank, phrase in enumerate([name * (name not in self.only_by_synonym), *phrases.split(",")]):
                 meanings.setdefault(header_key(phrase), []).append((name, rank, phrase.startswith("?")))
         meanings.pop("", None)
         return meanings
@@ -91,7 +92,9 @@ class Kind:
                 return name
         known = {word: meanings[0][0] for word, meanings in self._meanings.items() if not meanings[0][2]}
         known |= {"latitude": "lat", "longitude": "lon"}
-        near = difflib.get_close_matches(key, known, n=1, cutoff=0.8)
+        own = [header_key(name) for name in self.synonyms if name not in self.only_by_synonym]
+        near = difflib.get_close_matches(key, own, cutoff=0.8) if len(key) > 3 else []
+        near += difflib.get_close_matches(key, known, cutoff=0.87)
         return known[near[0]] if near else None
 
     def names_sheet(self, title: str) -> bool:
@@ -166,6 +169,8 @@ CARERS = Kind(
     },
     "carer staff rota shift team worker",
     {"break_earliest": "break start", "break_latest": "break end", "shift": "hours"},
+    # A staff list's addresses do not mean that rounds start from home.
+    only_by_synonym=("address", "postcode"),
 )
 PLACES = Kind(
     "places",
@@ -204,6 +209,7 @@ def column_option(text: str) -> dict[str, str]:
     axis = {"y": "lat", "x": "lon"}.get(found := AXIS_WORDS.get(header_key(name), ""), found)
     kinds = [kind for kind in (VISITS, CARERS) if prefix.casefold() in ("", kind.name)]
     names = {kind.name: axis or kind.meanings(name)[0][0] for kind in kinds if axis or kind.meanings(name)}
+    names |= {kind.name: name for kind in kinds if prefix and name in kind.synonyms}
     exact = {kind: ours for kind, ours in names.items() if header_key(ours) == header_key(name)}
     if not names:
         choices = ", ".join(dict.fromkeys([*VISITS.synonyms, *CARERS.synonyms]))
