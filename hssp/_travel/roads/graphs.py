@@ -76,7 +76,7 @@ class Graphs:
         shutil.copytree(tools.engine_folder() / "share" / "profiles", folder / "profiles")
         doing = f"Preparing the roads for travel {MODE_WORDS[mode]} (first use only)"
         for share, name, *arguments in (
-            (0.0, "extract", "--profile", f"profiles/{_PROFILES[mode]}", source.name),
+            (0.0, "extract", "--profile", f"profiles/{_PROFILES[mode]}", "--output", _GRAPH, source.name),
             (0.6, "partition", _GRAPH),
             (0.9, "customize", _GRAPH),
         ):

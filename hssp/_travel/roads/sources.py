@@ -38,7 +38,7 @@ def read_sources(settings: Settings, modes: Iterable[Mode]) -> Extract | dict[Mo
             raise InputError(f"Two servers are given for {mode}. Give one each, as in car=URL and bike=URL.")
     if missing := [mode for mode in modes if mode in ROAD_MODES and mode not in servers]:
         raise InputError(
-            f"Carers travel {listing(MODE_WORDS[mode] for mode in missing)}, but no server is given for that. "
+            f"Carers travel {listing(MODE_WORDS[mode] for mode in missing)}, but that has no server. "
             f"Add {listing(f'{mode}=URL' for mode in missing)} to the roads, or use a map file, "
             "which serves every mode."
         )
