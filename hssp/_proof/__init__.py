@@ -38,8 +38,8 @@ def prove(
         shift_min=shift.end - shift.start,
         watch=watch,
     )
-    shorter = outcome.shorter and [[visits[number - 1].id for number in row] for row in outcome.shorter]
-    return _verdict(outcome), shorter
+    shorter = [[visits[number - 1].id for number in round_] for round_ in outcome.shorter or ()]
+    return _verdict(outcome), shorter or None
 
 
 def _verdict(outcome: "Outcome") -> Proof:

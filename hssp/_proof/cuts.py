@@ -3,7 +3,7 @@
 Each limits a sum over the plan's rounds, and concerns one set of visits, its members:
 
 - capacity: the legs between members, since they need ceil(members / cap) rounds;
-- subset-row (Jepsen et al. 2008): the rounds with two or more of three members, of which there is one at most;
+- subset-row (Jepsen et al. 2008): the rounds with two or more of three members, which is one at most;
 - remainder: with members = full * cap + rest, what rounds take beyond `rest` members each. This is the
   mixed-integer rounding of "every member is served", and it bites on clusters.
 """
@@ -68,7 +68,7 @@ class Separator:
         for size, members, _, legs in self._grow(self._flow):
             found += _worst(legs - (size - math.ceil(size / cap)), members, size)
         members = self._varied(found)
-        sizes = members.sum(axis=1)
+        sizes = members.sum(axis=1).astype(float)
         weights = np.zeros((len(members), cap + 1))
         return Cuts(members, weights, np.ones(len(members), bool), sizes - np.ceil(sizes / cap))
 

@@ -6,7 +6,7 @@ cuts' limits, plus its rounds' reduced costs. So a floor under those is a bound,
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -136,7 +136,7 @@ class RoundPricer:
         """Rounds among which is a best plan, if that is shorter than `ceiling`. None if they are too many."""
         problem, limit = self._problem, priced.limit(self._problem, ceiling)
         row = np.dtype((np.void, self._found[0].nbytes))
-        best: dict[bytes, tuple[float, bytes]] = {}
+        best: dict[Any, tuple[float, Any]] = {}
         for found, _, finished in self._dives(cuts, priced.duals, limit, every=True):
             if not finished or len(best) * problem.cap > _MOST_LISTED_STOPS:
                 return None

@@ -85,6 +85,7 @@ def _work(standing: Standing) -> None:
         return
     _await_kernels(standing)
     walks, small = WalkPricer(standing), problem.visits <= _MOST_PROGRAMME_VISITS
+    standing.renew_patience()
     prizes, latest = ascend(standing, walks, trips / problem.cap, _WARM_UP_STEPS if small else 10**6)
     if not small:
         return

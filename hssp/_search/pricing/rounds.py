@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from hssp._search.compiled import entry, kernel
 from hssp._search.pricing.tails import NEIGHBOURS, Tails
 
+# Plain literals would make Numba compile `_count` once for each.
+_IN, _OUT = np.int64(1), np.int64(-1)
+
 
 class Prices(NamedTuple):
     """A round's reduced cost is its arcs, less its visits' prizes, plus its charges."""
@@ -53,8 +56,8 @@ class Dive(NamedTuple):
 
 
 @kernel
-def _count(prices: Prices, visit: int, change: int) -> float:
-    """Counts a visit into (1) or out of (-1) its cuts. Returns the charge for counting it in."""
+def _count(prices: Prices, visit: int, change: np.int64) -> float:
+    """Counts a visit into or out of its cuts. Returns the charge for counting it in."""
     charge = 0.0
     for at in range(prices.cuts_from[visit], prices.cuts_from[visit + 1]):
         cut = prices.cuts[at]
@@ -115,9 +118,9 @@ def _place(rules: Rules, prices: Prices, tails: Tails, dive: Dive, depth: int, l
         return False
     leg_min = np.ceil(rules.travel[here, visit])
     dive.clock_min[depth] = dive.clock_min[depth - 1] + rules.visit_min[here] + leg_min
-    cost = dive.cost[depth - 1] + prices.arcs[here, visit] + _count(prices, visit, np.int64(1))
+    cost = dive.cost[depth - 1] + prices.arcs[here, visit] + _count(prices, visit, _IN)
     if not _can_finish(rules, tails, dive, depth, visit, limit - cost):
-        _count(prices, visit, np.int64(-1))
+        _count(prices, visit, _OUT)
         return False
     dive.cost[depth], dive.tried[depth], dive.placed[visit] = cost - prices.prizes[visit], 0, True
     return True
@@ -141,7 +144,7 @@ def find_rounds(
 
     Returns how many, and whether the search ended before it ran out of steps or of room.
     """
-    depth, found, finished = np.int64(1), 0, True
+    depth, found, finished = 1, 0, True
     dive.path[1] = first
     fresh = _place(rules, prices, tails, dive, depth, limit)
     if not fresh:
@@ -165,7 +168,7 @@ def find_rounds(
             fresh = _place(rules, prices, tails, dive, depth + 1, limit)
             depth += fresh
         else:
-            _count(prices, here, np.int64(-1))
+            _count(prices, here, _OUT)
             dive.placed[here], fresh = False, False
             depth -= 1
     return found, finished
@@ -177,10 +180,10 @@ def price_rounds(prices: Prices, rounds: NDArray[np.int32], costs: NDArray[np.fl
     for row in range(len(rounds)):
         cost, here = 0.0, 0
         for at in range(rounds.shape[1]):
-            visit = np.int64(rounds[row, at])
+            visit = int(rounds[row, at])
             if visit:
-                cost += prices.arcs[here, visit] - prices.prizes[visit] + _count(prices, visit, np.int64(1))
+                cost += prices.arcs[here, visit] - prices.prizes[visit] + _count(prices, visit, _IN)
                 here = visit
         costs[row] = cost + prices.arcs[here, 0]
         for at in range(rounds.shape[1]):
-            _count(prices, np.int64(rounds[row, at]), np.int64(-1))
+            _count(prices, int(rounds[row, at]), _OUT)
