@@ -267,3 +267,9 @@ def test_a_schedule_that_cannot_be_read(tmp_path):
     assert [(f.row, f.column) for f in faults_of(read_schedule, path)] == [(2, "kind"), (3, "start")]
     path.write_text(OXFORD)
     assert "no carer or start column" in faults_of(read_schedule, path)[0].message
+
+
+def test_a_remark_under_the_carers_is_not_silently_a_carer(day):
+    got = day(OXFORD, "carer,start\nAnn,8\n\nRing the office if late\n```\n")
+    assert len(got.carers) == 2
+    assert 'row 4: "Ring the office if late" stands apart' in got.warnings[1]

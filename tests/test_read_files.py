@@ -57,6 +57,8 @@ SAME_LIST = {
     "empty rows": CLEAN.replace("\n", "\n,,,,\n\n"),
     "trailing separators": CLEAN.replace("\n", ",,\n").replace(",,\n", "\n", 1),
     "synonyms": " Client ID ,PATIENT,Breitengrad,Lng,Window_Start" + CLEAN[CLEAN.index("\n") :],
+    "degrees west": CLEAN.replace("lon", "Longitude (W)").replace("-", ""),
+    "a rule under the header": CLEAN.replace("\n", "\n---,---,---,---,---\n", 1),
     "kept zeros": CLEAN.replace("007", '="007"'),
     "repeated header, total and footer": CLEAN + "id,name,lat,lon,earliest\nTotal,2,,,\nPrinted on 2 March\n",
 }
@@ -78,7 +80,7 @@ def test_pasted_rows():
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Łukasz Wałęsa", "cp1250"), ("Мария Ивановна Петрова", "cp1251"), ("René Müller", "cp850")],
+    [("Łukasz Wałęsa", "cp1250"), ("Анна Попова", "cp1251"), ("René Müller", "cp850")],
 )
 def test_a_guessed_code_page_is_shown_and_a_named_one_is_not(name, page):
     data = f"name,lat,lon\n{name},51.7,-1.2\n".encode(page)
@@ -192,14 +194,14 @@ def test_xls():
 def test_ods():
     book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Monday")
     book.spreadsheet.addElement(sheet)
-    nine = table.TableCell(valuetype="time", timevalue="PT09H30M00S", numberrowsspanned=2)
-    for values in [HEADER, ["A", "51,7", "-1,2", nine], ["B", "51,7", "-1,2", table.CoveredTableCell()]]:
+    midnight = table.TableCell(valuetype="time", timevalue="PT24H00M00S", numberrowsspanned=2)
+    for values in [HEADER, ["A", "51,7", "-1,2", midnight], ["B", "51,7", "-1,2", table.CoveredTableCell()]]:
         sheet.addElement(row := table.TableRow())
         for value in values:
             row.addElement(cell := table.TableCell(valuetype="string") if isinstance(value, str) else value)
             if cell is not value:
                 cell.addElement(text.P(text=value))
-    assert [(v.lat, v.earliest) for v in read(saved(book.write)).checked().items] == [(51.7, 570)] * 2
+    assert [(v.lat, v.earliest) for v in read(saved(book.write)).checked().items] == [(51.7, 1440)] * 2
 
 
 def test_the_sheet_is_found_among_others_but_never_picked_among_equals():

@@ -57,6 +57,8 @@ def read_carers(
 def _carer(row: Row, home: Point | None) -> Carer | None:
     start, end = row.span("shift", "start", "end")
     _refuse_nine_to_five(row, start, end)
+    if sum(map(bool, row.cells)) == 1 and not any(row.layout.sheet.rows[row.number - 2]):
+        row.guesses.append(f"{values.shown(row.label)} stands apart, but was read as a carer. Check it.")
     skills, mode = row.skills(), row.value("mode", values.read_mode)
     max_visits, break_minutes = row.value("max_visits", values.read_whole), row.length("break_minutes")
     break_earliest, break_latest = row.span("", "break_earliest", "break_latest")

@@ -100,6 +100,11 @@ def _guess_code_page(data: bytes) -> str:
     fields = re.split(rb"[,;\t\n]", sample.rpartition(b"\n")[0] or sample)
     words = b" ".join(field for field in fields if not field.isascii())
     match = charset_normalizer.from_bytes(words, cp_isolation=[*_OTHER_PAGES.split(), *_LATIN_PAGES]).best()
+    if match is None or len(str(match)) < len(words):
+        # A few Cyrillic names also pass for Korean or Chinese, which would not have capitals in their places.
+        names = _accented_words(words.decode("cp1251", errors="replace"))
+        if all(name.isalpha() and name.istitle() for name in names):
+            return "cp1251"
     return match.encoding if match else best
 
 

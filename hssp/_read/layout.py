@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hssp._errors import Fault
 from hssp._read.columns import ColumnMatcher, Columns, find_header
@@ -37,6 +37,8 @@ class Layout:
     faults: list[Fault] = field(default_factory=list)
     unmet: dict[str, Fault] = field(default_factory=dict)
     """Options that this file has no use for, which is a fault unless the other file has."""
+    known_cells: dict[tuple[str, str], Any] = field(default_factory=dict)
+    """What a text in a column was read as. Lists repeat themselves, so this saves most of the work."""
 
 
 class _Header(NamedTuple):

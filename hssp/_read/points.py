@@ -50,6 +50,8 @@ def _coordinate(plain: str) -> Coordinate | None:
 
 
 def read_coordinate(text: str, guesses: list[str]) -> Coordinate:
+    if _NUMBER.fullmatch(text):
+        return Coordinate(float(text.replace(",", ".")))
     plain = _plain(text)
     if found := _coordinate(plain):
         return found

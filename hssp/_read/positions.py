@@ -8,7 +8,7 @@ from hssp._read import points
 from hssp._read.layout import Layout
 from hssp._read.rows import Row
 from hssp._read.values import shown
-from hssp._read.vocabulary import header_key
+from hssp._read.vocabulary import header_key, header_words
 
 _POSITION_COLUMNS = ("lat", "lon", "position")
 
@@ -28,6 +28,13 @@ class PositionReader:
         key = header_key(layout.columns.header("position"))
         self.is_lon_first = bool(re.match(r"lon|lng|xy", key))
         self.in_metres = grid is not None and grid.is_projected
+        self.negative = set()
+        for name, side, other in (("lat", "south", "north"), ("lon", "west", "east")):
+            header = layout.columns.header(name)
+            words = set(header_words(header))
+            if len(words) > 1 and words & {side, side[0]} and not words & {other, other[0]}:
+                self.negative.add(name)
+                layout.notes.append(f"{layout.source}: {header} was read as degrees {side}, so as negative.")
 
     def read(self, row: Row) -> Point | None:
         """None, with the fault recorded in the row, where the cells hold no true position."""
@@ -55,7 +62,10 @@ class PositionReader:
         for name in ("lat", "lon"):
             if row.is_blank(name):
                 row.refuse(name, f"{self.layout.columns.header(name)} is empty. Fill in both coordinates.")
-        return (lat, lon) if lat and lon else None
+        return (self._signed("lat", lat), self._signed("lon", lon)) if lat and lon else None
+
+    def _signed(self, name: str, found: points.Coordinate) -> points.Coordinate:
+        return found._replace(value=-abs(found.value)) if name in self.negative and not found.axis else found
 
     def explain_common_fault(self, rows: list[Row]) -> None:
         """Where every position fails for one reason, says once what is wrong with the file."""

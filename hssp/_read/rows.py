@@ -26,7 +26,7 @@ _TOTAL = re.compile(
 _SUM = re.compile(r"[-\d.,: ]+(?:h|hours|mins?|minutes|visits|patients|clients|carers|rows)?")
 _FOOTER = re.compile(
     r"(?:printed|generated|exported|created)(?: on| by| at| from|:| \d).*|source:.*|page \d+(?: of \d+)?|"
-    r"end of (?:report|list)|\(?\d+ (?:rows?|records?|visits|patients|clients)\b.*|[-=_*+| ]+|# .*",
+    r"end of (?:report|list)|\(?\d+ (?:rows?|records?|visits|patients|clients)\b.*|[-=_*+|` ]+|# .*",
     re.IGNORECASE,
 )
 _JOINERS = {"address": ", ", "skills": "|"}
@@ -40,6 +40,13 @@ class Row:
     label: str = ""
     problems: list[tuple[str | None, str]] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        columns = self.layout.columns
+        cells = (*self.cells, *[""] * (len(columns.headers) - len(self.cells)))
+        self._texts = {name: cells[index] for name, index in columns.index.items()}
+        for name, indexes in columns.joined.items():
+            self._texts[name] = _JOINERS.get(name, " ").join(cells[i] for i in indexes if cells[i])
 
     @property
     def origin(self) -> str:
@@ -56,18 +63,12 @@ class Row:
     def refuse(self, column: str | None, message: str) -> None:
         self.problems.append((column, message))
 
-    def _cell(self, index: int | None) -> str:
-        return self.cells[index] if index is not None and index < len(self.cells) else ""
-
     def raw(self, name: str) -> str:
-        columns = self.layout.columns
-        if name in columns.joined:
-            return _JOINERS.get(name, " ").join(filter(None, map(self._cell, columns.joined[name])))
-        return self._cell(columns.index.get(name))
+        return self._texts.get(name, "")
 
     def text(self, name: str) -> str:
         text = self.raw(name)
-        if text[:1] in "#E" and values.FORMULA_ERROR.fullmatch(text):
+        if text.startswith(("#", "Err:")) and values.FORMULA_ERROR.fullmatch(text):
             header = self.layout.columns.header(name)
             if name in ONLY_SHOWN:
                 self.guesses.append(f"{header} holds the spreadsheet error {text}.")
@@ -82,7 +83,12 @@ class Row:
 
     def value(self, name: str, read: values.Reader[T]) -> T | None:
         """None for an empty cell, and for a bad one, which is recorded."""
-        if self.is_blank(name) or not (text := self.text(name)):
+        text, known = self.raw(name), self.layout.known_cells
+        if not text:
+            return None
+        if (name, text) in known:
+            return known[name, text]
+        if self.is_blank(name) or not self.text(name):
             return None
         guesses: list[str] = []
         try:
@@ -90,16 +96,17 @@ class Row:
         except ValueError as error:
             self.refuse(name, f"{self._quote(name)} {error}")
             return None
-        self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
+        if guesses:
+            self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
+        else:
+            known[name, text] = value
         return value
 
     def _quote(self, name: str) -> str:
         return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
 
     def length(self, name: str) -> int | None:
-        if self.is_blank(name):
-            return None
-        in_hours = is_in_hours(self.layout.columns.header(name))
+        in_hours = self.raw(name) and is_in_hours(self.layout.columns.header(name))
         return self.value(name, values.read_hours if in_hours else values.read_minutes)
 
     def span(self, both: str, first: str, last: str) -> tuple[int | None, int | None]:
@@ -161,7 +168,7 @@ def row_numbers(numbers: Sequence[int]) -> str:
 
 def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> str | None:
     filled = [cell for cell in row.cells if cell]
-    if sum(cell.casefold() in header_words for cell in filled[:6]) >= min(2, len(header)):
+    if len(header_words.intersection(map(str.casefold, filled))) >= min(2, len(header_words)):
         if list(map(header_key, filled)) == [header_key(cell) for cell in header if cell]:
             return "it repeats the header"
         if known_headers(filled) >= max(2, 0.7 * len(filled)):
@@ -170,7 +177,7 @@ def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> st
             return "it is another header"
     if _TOTAL.fullmatch(filled[0]) and _holds_only_sums(row, filled):
         return f"it is a total ({values.shown(filled[0])})"
-    if len(set(filled)) == 1 and _FOOTER.fullmatch(filled[0]):
+    if (len(filled) == 1 and _FOOTER.fullmatch(filled[0])) or not "".join(filled).strip("-=:"):
         return f"it is a remark ({values.shown(filled[0])})"
     return None
 

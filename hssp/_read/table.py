@@ -137,11 +137,12 @@ def _from_workbook(data: bytes, name: str) -> Table:
 
 
 def _cleaned(rows: Iterable[Sequence[str]]) -> tuple[tuple[str, ...], ...]:
-    return tuple(tuple([cell and _clean(cell) for cell in row]) for row in rows)
+    stripped = ([cell.strip(_BLANKS) for cell in row] for row in rows)
+    return tuple(
+        tuple([_bare(cell) if cell and cell[0] in "='" else cell for cell in row]) for row in stripped
+    )
 
 
-def _clean(cell: str) -> str:
-    cell = cell.strip(_BLANKS)
-    if cell.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
-        return kept[1]
-    return unshield(cell)
+def _bare(cell: str) -> str:
+    kept = _KEPT_AS_TEXT.fullmatch(cell)
+    return kept[1] if kept else unshield(cell)

@@ -3,8 +3,8 @@
 Each reader raises ValueError with words that follow "latest 9.5 …", and appends any guess to `guesses`.
 """
 
+import functools
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -29,7 +29,7 @@ _LENGTH = re.compile(rf"(?:(\d*\.?\d+) ?{_HOURS})?(?: and|\.)? ?(?:(\d+)(?:\.00?
 _COLON_LENGTH = re.compile(rf"(?:0 days )?(\d\d?):([0-5]\d)(?::00)? ?(?:{_HOURS})?")
 _LENGTH_PHRASES = {"half an hour": 30, "half hour": 30, "an hour": 60, "one hour": 60}
 _QUARTERS = {"¼": ".25", "½": ".5", "¾": ".75", "1/4": ".25", "1/2": ".5", "3/4": ".75"}
-_SEPARATOR = re.compile(r"[|;,\n]")
+_SEPARATOR = re.compile(r"[|;,\n，；｜]")
 _MODES: dict[Mode, str] = {
     "car": "car,drive,driver,driving,van,own car",
     "bike": "bike,bicycle,cycle,cycling,cyclist,e-bike,ebike",
@@ -167,8 +167,7 @@ def read_mode(text: str, guesses: list[str]) -> Mode:
 
 def pieces(text: str) -> tuple[str, ...]:
     """The items of a list in a cell."""
-    split = _SEPARATOR.split(re.sub("[，；｜]", lambda mark: unicodedata.normalize("NFKC", mark[0]), text))
-    return tuple(piece for piece in map(str.strip, split) if piece)
+    return tuple(filter(None, map(str.strip, _SEPARATOR.split(text))))
 
 
 class CarerNames:
@@ -176,9 +175,10 @@ class CarerNames:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._listed = {tuple(map(name_key, pieces(name))): name for name in names}
+        self.split = functools.cache(self._split)
         self._longest = max(map(len, self._listed), default=1)
 
-    def split(self, text: str) -> tuple[str, ...]:
+    def _split(self, text: str) -> tuple[str, ...]:
         if not self._listed:
             # With no list to go by, commas are part of the names wherever another separator is used.
             found = re.split(r"[|;\n]", text) if re.search(r"[|;\n]", text) else pieces(text)

@@ -37,6 +37,7 @@ _AXES = {
     "x": "x,easting,eastings,xcoord,coordx,rechtswert,ostwert",
 }
 AXIS_WORDS = {key: axis for axis, words in _AXES.items() for key in _keys(words)}
+_COMPASS = ("n", "s", "e", "w", "north", "south", "east", "west")
 
 _PATIENT = ("patient", "client", "service user", "customer", "resident")
 _POSITION = (
@@ -193,7 +194,7 @@ def axis_of(header: str) -> tuple[str, str] | None:
     axes = {AXIS_WORDS[word] for word in found}
     for pair in ({"lat", "y"}, {"lon", "x"}):
         if axes and axes <= pair and len(words) <= 5:
-            rest = [word for word in words if word not in found and word not in ("n", "s", "e", "w")]
+            rest = [word for word in words if word not in found and word not in _COMPASS]
             return min(axes), " ".join(rest)
     return None
 

@@ -16,7 +16,7 @@ from hssp._read import limits
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_DAMAGED = "it is not a workbook that can be opened, or it is damaged. Save it again as xlsx or CSV."
+_DAMAGED = "it is damaged, too large, or not a workbook. Copy the list into a new xlsx or CSV file."
 _LOCKED = "it is protected by a password. Save a copy without one."
 
 

@@ -16,12 +16,13 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 _MEMORY_BYTES = 2 << 30
-_CELL_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
+_CELL_REFERENCE = re.compile(rb' r="([A-Z]+)(\d+)"[^>]*+(?<!/)><(?!/)')
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^>]*?\bt=)["']e["']""")
 _UNCALCULATED = re.compile(
     rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _WHOLE_NUMBER = re.compile(rb'<c (r="\w+") s="(\d+)"(?: t="n")?><v>(\d+)</v>')
+_ODS_DURATION = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S")  # how 24:00 and more arrive
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 
 
@@ -40,7 +41,8 @@ Findings = dict[str, dict[str, Any]]
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
-        return value
+        long = _ODS_DURATION.fullmatch(value)
+        return _clock(int(long[1]) * 3600 + int(long[2]) * 60 + float(long[3])) if long else value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value)
     if isinstance(value, datetime.timedelta):
@@ -69,8 +71,9 @@ def _zero_padded_styles(styles: bytes) -> dict[bytes, int]:
 
 
 def _fits(xml: bytes, limits: Limits) -> bool:
+    """Judged by the cells that hold something, since a sheet's declared range may be wrong."""
     cells = _CELL_REFERENCE.findall(xml)
-    last = max({letters.upper() for letters, _ in cells}, key=lambda text: (len(text), text), default=b"")
+    last = max({letters for letters, _ in cells}, key=lambda text: (len(text), text), default=b"")
     columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
     return limits.allow(max((int(row) for _, row in cells), default=0), columns)
 
@@ -92,7 +95,10 @@ def _prepare_xlsx(parts: dict[str, bytes], limits: Limits) -> Findings:
             "too_large": not _fits(xml, limits),
             "hidden_rows": [int(row) for row in _HIDDEN_ROW.findall(xml)],
         }
-        xml = _UNCALCULATED.sub(rb'<c \1 t="str"><v>#FORMULA!</v></c>', _ERROR_TYPE.sub(rb'\1"str"', xml))
+        if b't="e"' in xml or b"t='e'" in xml:
+            xml = _ERROR_TYPE.sub(rb'\1"str"', xml)
+        if b"<f" in xml:
+            xml = _UNCALCULATED.sub(rb'<c \1 t="str"><v>#FORMULA!</v></c>', xml)
         parts[path] = _WHOLE_NUMBER.sub(pad, xml) if padded else xml
     return findings
 
