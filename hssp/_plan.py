@@ -5,12 +5,14 @@ from typing import Literal
 
 from hssp._model import Day, Point
 
+StopKind = Literal["start", "visit", "break", "end"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
     """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
 
-    kind: Literal["start", "visit", "break", "end"]
+    kind: StopKind
     lat: float
     lon: float
     arrive: int

@@ -54,10 +54,22 @@ def allocating_entry(function: _Function) -> _Function:
     return _cached(function)
 
 
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64:
+        return numba.types.int64
+    return numba.types.float64 if isinstance(kind, numba.types.Float) else kind
+
+
 def kernel(function: _Function) -> _Function:
     """A kernel for other kernels only; calling it from Python crashes.
 
     Without Python wrappers it compiles faster, and without reference counts its arrays are free to pass.
     """
     compile_ = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-    return cast(_Function, compile_(function))
+    dispatcher: Any = compile_(function)
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        # Numba would compile a copy for every width of number, and every constant, that is passed in.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
+    return cast(_Function, dispatcher)

@@ -1,0 +1,3 @@
+from hssp._cli import main
+
+main()

@@ -1,0 +1,42 @@
+"""The command line. Exit codes: 0 done; 2 bad input, nothing written; 3 visits unassigned or a rule broken."""
+
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from hssp._cli import days, solve
+from hssp._cli.options import with_groups
+from hssp._cli.terminal import say
+from hssp._errors import InputError
+
+_BAD_INPUT = 2
+
+commands = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (days.plan, days.read, days.check, days.replan, solve.solve):
+    commands.command()(with_groups(_command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hssp {metadata.version('hssp')}")
+        raise typer.Exit
+
+
+@commands.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan home-care rounds."""
+
+
+def main() -> None:
+    try:
+        commands(prog_name="hssp")
+    except InputError as error:
+        for fault in error.faults:
+            say(f"Error: {fault}")
+        sys.exit(_BAD_INPUT)

@@ -1,0 +1,207 @@
+"""The commands that work on a day of care."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hssp
+from hssp._check_schedule import schedule_violations
+from hssp._cli.options import DayOptions, Roads, parsed
+from hssp._cli.terminal import emit, say, summarise, watched
+from hssp._errors import Fault, InputError
+from hssp._export import check_targets, schedule_csv, write_all
+from hssp._model import Search, Visit
+from hssp._plan import Plan
+from hssp._read import (
+    LookUp,
+    ReadOptions,
+    open_table,
+    parse_clock,
+    read_day_watched,
+    read_schedule,
+    read_visits,
+    visits_csv,
+)
+from hssp._read.locating import places_for
+from hssp._read.reading import Reading
+from hssp._travel import travel_for
+from hssp._watch import Watch
+from hssp._words import count, listing
+
+NOT_ALL_WELL = 3
+
+Visits = Annotated[str, typer.Argument(metavar="VISITS", help="The visits: CSV, TSV, xlsx, xls or ods.")]
+Carers = Annotated[str | None, typer.Option("--carers", metavar="FILE", help="The carers on duty.")]
+Out = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--out",
+        metavar="FILE",
+        help="Write .csv, .xlsx, .html, .geojson, .json or .zip instead of printing. Repeatable.",
+    ),
+]
+Prove = Annotated[
+    bool, typer.Option("--prove", help="Say how close to the best possible a plain day's plan is.")
+]
+ProveSeconds = Annotated[float, typer.Option(metavar="S", help="Time limit for --prove.")]
+
+
+def plan(
+    visits: Visits,
+    day: DayOptions,
+    reading: ReadOptions,
+    search: Search,
+    carers: Carers = None,
+    out: Out = None,
+    previous: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PLAN.json", help="Keep patients with this plan's carers where that costs little."
+        ),
+    ] = None,
+    prove: Prove = False,
+    prove_seconds: ProveSeconds = 60,
+) -> None:
+    """Plan a day."""
+    _check_targets(out, [visits, carers, reading.places])
+    Search(seconds=prove_seconds)
+    with watched() as watch:
+        given = read_day_watched(
+            visits, carers, office=day.office, settings=day.settings, options=reading, watch=watch
+        )
+        earlier = None if previous is None else hssp.load(previous)
+        found = hssp.plan(given, search, previous=earlier, progress=watch.progress, stop=watch.stop)
+        if prove:
+            found = hssp.prove(found, seconds=prove_seconds, progress=watch.progress, stop=watch.stop)
+    _deliver(found, out)
+
+
+def replan(
+    saved: Annotated[
+        str, typer.Argument(metavar="PLAN.json", help="A plan saved with --out, or from the app.")
+    ],
+    at: Annotated[
+        str, typer.Option("--at", metavar="HH:MM", help="The time now. What began before it stays.")
+    ],
+    reading: ReadOptions,
+    search: Search,
+    absent: Annotated[
+        list[str] | None, typer.Option(metavar="CARER", help="Takes no more visits. Repeatable.")
+    ] = None,
+    add: Annotated[list[str] | None, typer.Option(metavar="FILE", help="New visits. Repeatable.")] = None,
+    cancel: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="A visit that is off. Repeatable.")
+    ] = None,
+    out: Out = None,
+    roads: Roads = None,
+) -> None:
+    """Repair a day under way."""
+    _check_targets(out, [*(add or ()), reading.places])
+    time, old = parsed("--at", parse_clock, at), hssp.load(saved)
+    if roads:
+        if not old.day.settings.roads:
+            raise InputError(
+                [
+                    Fault(
+                        "--roads",
+                        "this day was planned on straight lines, and must go on that way. Leave it out.",
+                    )
+                ]
+            )
+        old = replace(old, day=replace(old.day, settings=replace(old.day.settings, roads=tuple(roads))))
+    elif any("://" in source for source in old.day.settings.roads):
+        # A saved file must not be able to send patients' positions anywhere by itself.
+        raise InputError(
+            [Fault(saved, "it was planned with a routing server. Name the server again with --roads.")]
+        )
+    new: list[Visit] = []
+    with watched() as watch:
+        for path in add or ():
+            known = {visit.id for visit in (*old.day.visits, *new)}
+            new += _read(path, reading, watch, [carer.name for carer in old.day.carers or ()], known).items
+        found = hssp.replan(
+            old,
+            at=time,
+            absent=absent or (),
+            add=new,
+            cancel=cancel or (),
+            search=search,
+            progress=watch.progress,
+            stop=watch.stop,
+        )
+    _deliver(found, out)
+
+
+def read(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A visits file.")], reading: ReadOptions
+) -> None:
+    """Print a visits file as it was understood."""
+    with watched() as watch:
+        found = _read(file, reading, watch, [], set())
+    say(f"Read {count(len(found.items), 'visit')}{' and the office' if found.office else ''}.")
+    emit(visits_csv(found.items, found.office))
+
+
+def check(
+    schedule: Annotated[
+        str, typer.Argument(metavar="SCHEDULE", help="A schedule as CSV or a workbook, edited or not.")
+    ],
+    visits: Visits,
+    day: DayOptions,
+    reading: ReadOptions,
+    carers: Carers = None,
+) -> None:
+    """Name every rule that a schedule breaks."""
+    with watched() as watch:
+        given = read_day_watched(
+            visits, carers, office=day.office, settings=day.settings, options=reading, watch=watch
+        )
+        rows = read_schedule(schedule, reading)
+        broken = schedule_violations(rows, given, travel_for(given, watch))
+    for warning in given.warnings:
+        say(f"Warning: {warning}")
+    if unassigned := [row.visit_id for row in rows if row.kind == "unassigned"]:
+        say(f"Listed as unassigned: {listing(unassigned, 20)}.")
+    emit("".join(f"{fault}\n" for fault in broken) or "No rule is broken.\n")
+    if broken:
+        raise typer.Exit(NOT_ALL_WELL)
+
+
+def _read(
+    path: str, options: ReadOptions, watch: Watch, carers: list[str], known: set[str]
+) -> Reading[Visit]:
+    look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
+    table = open_table(path, encoding=options.encoding)
+    reading = read_visits(table, options, carer_names=carers, known_ids=known, look_up=look_up).checked()
+    for note in reading.notes:
+        say(f"Warning: {note}")
+    return reading
+
+
+def _check_targets(out: list[str] | None, inputs: list[object]) -> None:
+    check_targets(out or ())
+    sources = {Path(str(path)).expanduser().resolve() for path in inputs if path is not None}
+    for path in out or ():
+        if Path(path).expanduser().resolve() in sources:
+            raise InputError(
+                [
+                    Fault(
+                        path,
+                        "it is one of the files to read, and would be lost. Choose another name for --out.",
+                    )
+                ]
+            )
+
+
+def _deliver(found: Plan, out: list[str] | None) -> None:
+    if out:
+        write_all(found, out)
+    else:
+        emit(schedule_csv(found))
+    summarise(found)
+    if out:
+        say(f"Wrote {listing(out, 20)}.")
+    if found.unassigned:
+        raise typer.Exit(NOT_ALL_WELL)

@@ -1,0 +1,85 @@
+"""Standard output holds the result alone; everything said to the user goes to standard error."""
+
+import contextlib
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from types import FrameType
+
+from hssp._plan import Plan
+from hssp._watch import Watch
+from hssp._words import clock, count, duration
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    """A terminal would act on control characters in a patient's name."""
+    print(_CONTROL.sub("?", text), file=sys.stderr)
+
+
+def emit(text: str) -> None:
+    """As UTF-8 whatever the console's code page."""
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+@contextlib.contextmanager
+def watched() -> Iterator[Watch]:
+    """Shows progress. The first Ctrl-C asks for the best so far, and a second gives up."""
+    stop = threading.Event()
+
+    def interrupt(_signal: int, _frame: FrameType | None) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+            columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+            bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
+            task = bar.add_task("Reading")
+            yield Watch(
+                lambda doing, share: bar.update(task, description=doing, completed=100 * (share or 0)), stop
+            )
+        else:
+            stages: set[str] = set()
+
+            def note(doing: str, _share: float | None) -> None:
+                # One line for each stage, whatever figures it goes on to show.
+                if (stage := re.split(r"[\d:]", doing)[0]) not in stages:
+                    stages.add(stage)
+                    say(f"{doing}...")
+
+            yield Watch(note, stop)
+
+
+def summarise(plan: Plan) -> None:
+    for warning in plan.warnings:
+        say(f"Warning: {warning}")
+    served = len(plan.day.visits) - len(plan.unassigned)
+    figures = f"{served:,} of {count(len(plan.day.visits), 'visit')} in {count(len(plan.rounds), 'round')}"
+    if plan.rounds:
+        finish = clock(max(round_.stops[-1].arrive for round_ in plan.rounds))
+        figures += f": {plan.travel_km:,.2f} km, {duration(plan.travel_min)} of travel, last finish {finish}"
+    say(f"{figures}.\nTravel: {plan.travel_model.rstrip('.')}.")
+    if report := plan._report:
+        stopped = ", stopped early with the best so far" if report.stopped_early else ""
+        say(f"Search: {report.seconds:.2f} s, {count(report.generations, 'generation')}{stopped}.")
+    if plan.continuity is not None:
+        say(f"Continuity: {plan.continuity:.0%} of visits to returning patients keep their carer.")
+    if plan.proof:
+        say(plan.proof.message)
+    if plan.replanned_at is not None:
+        say(f"Changes from {clock(plan.replanned_at)}:{'' if plan.changes else ' none.'}")
+        for change in plan.changes:
+            say(f"  {change.carer}: {change.message}")
+    for entry in plan.unassigned:
+        say(f"Unassigned {entry.visit_id}: {entry.reason}")

@@ -1,0 +1,83 @@
+"""What the search is asked and what it answers, in numbers alone. Times and costs are in minutes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """One carer's part in a visit."""
+
+    place: int
+    minutes: float = 0.0
+    earliest: float = 0.0
+    due: float = math.inf
+    """Lateness counts from here."""
+    deadline: float = math.inf
+    promised: float = math.inf
+    """Starting later than this costs `Job.moved_cost`."""
+    priority: int = 1
+    profile: int = 0
+    """Its row of `Job.fit`."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """While both tasks are served, the second starts `least` to `most` minutes after the first."""
+
+    first: int
+    second: int
+    least: float = 0.0
+    most: float = 0.0
+    twins: bool = False
+    """They need two different carers, and are served both or not at all."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route:
+    """One carer's shift. It must be lawful with no tasks."""
+
+    start_place: int = 0
+    end_place: int = 0
+    start: float = 0.0
+    end: float = math.inf
+    matrix: int = 0
+    cap: int | None = None
+    rest: tuple[float, float, float] | None = None
+    """A break's length, earliest start and latest start."""
+    spare: bool = False
+    """Interchangeable with every other spare."""
+    underway: bool = False
+    care_done: float = 0.0
+    shift_minutes: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    tasks: Sequence[Task]
+    routes: Sequence[Route]
+    matrices: Sequence[NDArray[np.float32]]
+    points: NDArray[np.float64]
+    """Each place on a plane, for clustering."""
+    fit: NDArray[np.float32]
+    """By profile and route: the cost of sending that carer, infinite where they may not go."""
+    links: Sequence[Link] = ()
+    whole_minutes: bool = False
+    """Legs are rounded up on the clock, though not in the cost."""
+    fewest_carers: bool = False
+    late_cost: float = 0.0
+    worst_late_cost: float = 0.0
+    moved_cost: float = 0.0
+    fairness_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Rounds:
+    """Task numbers for each route, and how many of them come before its break."""
+
+    tasks: Sequence[Sequence[int]]
+    rests: Sequence[int] = field(default=())

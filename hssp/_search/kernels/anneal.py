@@ -1,0 +1,221 @@
+"""Local improvement: change a little, repair, and keep the result or take it back."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.compiled import entry, kernel
+from hssp._search.kernels.chance import uniform
+from hssp._search.kernels.insertion import NO_LIMIT, recreate
+from hssp._search.kernels.layout import (
+    BALANCE,
+    MISSING_BEST,
+    MISSING_NOW,
+    NONE,
+    NOW,
+    PENDING,
+    TOLERANCE,
+    WAITING,
+    Problem,
+    State,
+    append,
+    head_of,
+)
+from hssp._search.kernels.moves import cross, pick_pair, swap, two_opt
+from hssp._search.kernels.reference import by_reference
+from hssp._search.kernels.rounds import (
+    begin_step,
+    cost,
+    gross_cost,
+    keep_step,
+    remember_route,
+    save_best,
+    take_back,
+)
+from hssp._search.kernels.ruin import move_rest, ruin, set_aside
+from hssp._search.kernels.timing import retime
+
+OPERATORS = ("ruin and recreate", "wide ruin and recreate", "2-opt", "swap", "exchange of ends")
+RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, _REFILL, _DISBAND = range(7)
+
+SHORTEN = 0
+"""Lower the cost, never serving less."""
+COVER = 1
+"""First get every visit served, and then with fewer carers: leave out those that have been absent least."""
+FILL = 2
+"""Insert every unassigned visit that fits."""
+FILL_AROUND_BREAKS = 3
+"""The same, with each break tried on each leg of its round."""
+
+_BLINK = 0.01
+_WORK_PER_TURN = 20_000
+
+
+@kernel
+def list_waiting(problem: Problem, state: State) -> None:
+    """Bring WAITING and the count of missing visits up to date."""
+    state.lists[WAITING, 0] = 0
+    for level in range(state.missing.shape[1]):
+        state.missing[MISSING_NOW, level] = 0
+    for task in range(problem.rules.tasks):
+        twin = problem.tasks[task].twin
+        if state.nodes[task].route == NONE and (twin == NONE or task < twin):
+            append(state.lists, WAITING, task)
+            state.missing[MISSING_NOW, problem.tasks[task].level] += 1
+    state.meter.work += problem.rules.tasks // 4
+
+
+@kernel
+def note_if_best(problem: Problem, state: State) -> float:
+    """Save the solution if it is the best so far. Returns by how much its cost is lower."""
+    missing, gain = state.missing, state.meter.best_cost - cost(problem, state)
+    level = missing.shape[1] - 1
+    while level >= 0 and missing[MISSING_NOW, level] == missing[MISSING_BEST, level]:
+        level -= 1
+    if gain <= TOLERANCE if level < 0 else missing[MISSING_NOW, level] > missing[MISSING_BEST, level]:
+        return 0.0
+    for differing in range(level + 1):
+        missing[MISSING_BEST, differing] = missing[MISSING_NOW, differing]
+    save_best(problem, state)
+    state.meter.best_waiting, state.meter.best_used = state.lists[WAITING, 0], state.tally[NOW].used
+    return gain if level < 0 else 0.0
+
+
+@kernel
+def _was_waiting(state: State, task: int) -> bool:
+    node = state.nodes[task]
+    return (node.was_route if node.step == state.meter.step else node.route) == NONE
+
+
+@kernel
+def _loss_of_care(problem: Problem, state: State, by_absences: bool) -> float:
+    """How many more visits this step leaves out, at the highest priority where that is not zero."""
+    lists, balance = state.lists, state.missing[BALANCE]
+    for position in range(1, lists[PENDING, 0] + 1):
+        task = lists[PENDING, position]
+        change = int(state.nodes[task].route == NONE) - int(_was_waiting(state, task))
+        balance[problem.tasks[task].level] += change * (state.nodes[task].absences if by_absences else 1.0)
+    loss, top = 0.0, -1
+    for position in range(1, lists[PENDING, 0] + 1):
+        level = problem.tasks[lists[PENDING, position]].level
+        if balance[level] != 0 and level > top:
+            loss, top = balance[level], level
+        balance[level] = 0
+    return loss
+
+
+@kernel
+def _disband_smallest(problem: Problem, state: State) -> None:
+    smallest, least = 0, np.inf
+    for route in range(len(state.routes)):
+        size = state.routes[route].size + uniform(state.stream)
+        size += 0 if problem.carers[route].spare else problem.rules.tasks
+        if state.routes[route].size > 0 and not problem.carers[route].underway and size < least:
+            smallest, least = route, size
+    while least < np.inf and state.routes[smallest].size > 0:
+        set_aside(problem, state, state.nodes[head_of(problem.rules, smallest)].next)
+
+
+@kernel
+def _disturb(problem: Problem, state: State, operator: int, allowance: float, node: int) -> bool:
+    """Apply an operator, leaving in PENDING what must be inserted. False if it changed nothing."""
+    if operator in (RUIN, WIDE_RUIN):
+        ruin(problem, state, state.meter.a if operator == RUIN else state.meter.b)
+    elif operator == _DISBAND:
+        _disband_smallest(problem, state)
+    elif operator == _REFILL:
+        if node != NONE:
+            remember_route(state, state.nodes[node].route)
+            move_rest(state, node)
+        for position in range(1, state.lists[WAITING, 0] + 1):
+            set_aside(problem, state, state.lists[WAITING, position])
+    else:
+        task, neighbour = pick_pair(problem, state)
+        if state.nodes[task].route == NONE or state.nodes[neighbour].route == NONE:
+            return False
+        if operator == TWO_OPT:
+            return two_opt(problem, state, task, neighbour, allowance)
+        if operator == SWAP:
+            return swap(problem, state, task, neighbour, allowance)
+        return cross(problem, state, task, neighbour, allowance)
+    return True
+
+
+@kernel
+def _step(
+    problem: Problem, state: State, operator: int, temperature: float, covering: bool, node: int
+) -> float:
+    """One step of annealing. Returns by how much it lowered the best cost."""
+    lists, nodes = state.lists, state.nodes
+    # Drawing the acceptable worsening first lets a hopeless repair be abandoned early.
+    allowance = -temperature * np.log(1.0 - uniform(state.stream))
+    before, ceiling = cost(problem, state), gross_cost(problem, state) + allowance
+    begin_step(state)
+    state.meter.work += 12
+    if not _disturb(problem, state, operator, allowance, node):
+        return 0.0
+    for position in range(1, lists[PENDING, 0] + 1):
+        if _was_waiting(state, lists[PENDING, position]):
+            ceiling = np.inf
+    keep = not problem.rules.timed or retime(problem, state) == NONE
+    if keep and operator == _DISBAND:
+        state.meter.fleet = state.tally[NOW].used
+    elif keep:
+        keep = recreate(problem, state, ceiling, covering, operator == _REFILL)
+        loss = _loss_of_care(problem, state, False) if keep and ceiling >= NO_LIMIT else 0.0
+        if keep and covering and loss >= 0:
+            loss = _loss_of_care(problem, state, True)
+        cheap_enough = operator != _REFILL and cost(problem, state) < before + allowance
+        keep = keep and (loss < 0 or (loss == 0 and cheap_enough))
+    if not keep:
+        take_back(problem, state)
+    for position in range(1, lists[PENDING, 0] + 1):
+        task = nodes[lists[PENDING, position]]
+        task.pending = False
+        if covering and task.route == NONE:
+            task.absences += 1
+    lists[PENDING, 0] = 0
+    if not keep:
+        return 0.0
+    keep_step(state)
+    if ceiling >= NO_LIMIT or operator == _DISBAND:
+        list_waiting(problem, state)
+    return note_if_best(problem, state)
+
+
+@entry
+def improve(
+    given: Problem,
+    own: State,
+    goal: int,
+    temperature: float,
+    work: NDArray[np.float64],
+    gains: NDArray[np.float64],
+) -> None:
+    """Pursue a goal, spending `work[operator]` on each operator in turns, and add to their `gains`."""
+    problem, state = by_reference(given), by_reference(own)
+    meter, lists, nodes = state.meter, state.lists, state.nodes
+    if goal >= FILL:
+        meter.blink = 0.0
+        for node in range(NONE, len(nodes) if goal == FILL_AROUND_BREAKS else 0):
+            meter.only_route = NONE if node == NONE else nodes[node].route
+            is_tail = node >= problem.rules.tasks and (node - problem.rules.tasks) % 2 == 1
+            has_rest = meter.only_route != NONE and state.routes[meter.only_route].rest_after != NONE
+            if lists[WAITING, 0] > 0 and (node == NONE or (has_rest and not is_tail)):
+                _step(problem, state, _REFILL, 0.0, False, node)
+        return
+    meter.blink, meter.only_route = _BLINK, NONE
+    total = 0.0
+    for operator in range(len(work)):
+        total += work[operator]
+    turns, until = 1 + int(total / _WORK_PER_TURN), float(meter.work)
+    for _ in range(turns):
+        for operator in range(len(work)):
+            until += work[operator] / turns
+            while meter.work < until:
+                covering = goal == COVER and lists[WAITING, 0] > 0
+                overstaffed = (
+                    problem.rules.carer_cost > 0 and state.tally[NOW].used > problem.rules.fewest_carers
+                )
+                disband = goal == COVER and overstaffed and lists[WAITING, 0] <= meter.best_waiting
+                chosen = _DISBAND if disband else operator
+                gains[operator] += _step(problem, state, chosen, temperature, covering, NONE)

@@ -1,0 +1,164 @@
+"""Recreate: put the pending visits back, one at a time, each where it costs least."""
+
+from typing import Any
+
+import numpy as np
+
+from hssp._search.compiled import kernel
+from hssp._search.kernels.chance import below, uniform
+from hssp._search.kernels.layout import CARRIED, NONE, NOW, OPEN, PENDING, QUEUE, TOLERANCE, Problem, State
+from hssp._search.kernels.rounds import gross_cost, link, unlink
+from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_spots
+from hssp._search.kernels.timing import begin_trial, enqueue, keep_trial, push_starts, undo_trial
+
+NO_LIMIT = 1e29
+
+
+@kernel
+def _pair_bound(problem: Problem, task: int, first: Any, second: Any) -> float:
+    """A lower bound for a task and its twin in two spots, once their starts are brought into line."""
+    own = problem.tasks[task]
+    gap = problem.links[own.first_link]
+    start = max(first.start, second.start - gap.most)
+    twin_start = max(second.start, first.start + gap.least)
+    if first.route == second.route or start > first.latest or twin_start > second.latest:
+        return np.inf
+    delay = delay_cost(problem.rules, own, start, first.free_until)
+    twin_delay = delay_cost(problem.rules, problem.tasks[own.twin], twin_start, second.free_until)
+    return first.detour + second.detour + delay + twin_delay
+
+
+@kernel
+def _try_spots(
+    problem: Problem, state: State, task: int, first: Any, second: Any, limit: float, keep_below: float
+) -> float:
+    """What a task and its twin really cost in these spots; infinite if that is unlawful or over `limit`.
+
+    They stay there if the cost is at most `keep_below`.
+    """
+    rules, tally, twin = problem.rules, state.tally[NOW], problem.tasks[task].twin
+    before, timing, worst_late = gross_cost(problem, state), tally.timing, tally.worst_late
+    detour = first.detour if twin == NONE else first.detour + second.detour
+    most_timing = timing + rules.worst_late_cost * worst_late + limit - detour + TOLERANCE
+    begin_trial(state)
+    lawful, linked = True, 0
+    while lawful and linked < (1 if twin == NONE else 2):
+        number, spot = (task, first) if linked == 0 else (twin, second)
+        link(problem, state, number, spot.after, spot.rest_first)
+        linked += 1
+        if rules.timed:
+            enqueue(state, QUEUE, number)
+            lawful = push_starts(problem, state, number, most_timing) == NONE
+    state.meter.work += 15 * linked
+    cost = gross_cost(problem, state) - before if lawful and tally.used <= state.meter.fleet else np.inf
+    if cost <= keep_below:
+        keep_trial(state)
+        return cost
+    undo_trial(state, timing, worst_late)
+    for back in range(linked):
+        unlink(problem, state, twin if linked - back == 2 else task)
+    return cost
+
+
+@kernel
+def _insert(problem: Problem, state: State, task: int, limit: float, everywhere: bool) -> bool:
+    """Put a task and its twin in their cheapest lawful spots, if there are any that cost less than `limit`."""
+    twin, firsts, seconds = problem.tasks[task].twin, state.spots[0], state.spots[1]
+    first_count = find_spots(problem, state, task, firsts, limit, everywhere, CARRIED)
+    if first_count == 0:
+        return False
+    bring_forward(firsts, 0, first_count)
+    if twin == NONE:
+        second_count, seconds[0].bound = 1, 0.0
+    else:
+        second_count = find_spots(problem, state, twin, seconds, limit - firsts[0].bound, everywhere, CARRIED)
+        if second_count == 0:
+            return False
+        bring_forward(seconds, 0, second_count)
+    best_first = best_second = NONE
+    seconds_sorted = 1
+    for first in range(first_count):
+        if firsts[first].bound + seconds[0].bound >= limit:
+            break
+        # Nothing further on can cost less than this, so a result at or below it need not be undone.
+        floor = firsts[first].bound + seconds[0].bound
+        if first + 1 < first_count:
+            bring_forward(firsts, first + 1, first_count)
+            state.meter.work += first_count // 4
+            if twin == NONE:
+                floor = firsts[first + 1].bound
+        elif twin == NONE:
+            floor = limit
+        for second in range(second_count):
+            if second == seconds_sorted:
+                bring_forward(seconds, second, second_count)
+                state.meter.work += second_count // 4
+                seconds_sorted += 1
+            if firsts[first].bound + seconds[second].bound >= limit:
+                break
+            state.meter.work += 1
+            if twin != NONE and _pair_bound(problem, task, firsts[first], seconds[second]) >= limit:
+                continue
+            keep_below = min(floor, limit) + TOLERANCE
+            cost = _try_spots(problem, state, task, firsts[first], seconds[second], limit, keep_below)
+            if cost <= keep_below:
+                return True
+            if cost < limit:
+                best_first, best_second, limit = first, second, cost - TOLERANCE
+    if best_first == NONE:
+        return False
+    return (
+        _try_spots(problem, state, task, firsts[best_first], seconds[best_second], NO_LIMIT, NO_LIMIT)
+        < np.inf
+    )
+
+
+@kernel
+def _order_pending(problem: Problem, state: State, covering: bool) -> None:
+    """Highest priority first; within one, by a rule drawn at random."""
+    lists, nodes = state.lists, state.nodes
+    rule = below(state.stream, 13 if problem.rules.timed else 7)
+    often_absent_first = covering and uniform(state.stream) < 0.5
+    for position in range(1, lists[PENDING, 0] + 1):
+        number = lists[PENDING, position]
+        task, rank = problem.tasks[number], uniform(state.stream)
+        if often_absent_first:
+            rank *= -nodes[number].absences
+        elif rule in (4, 5):
+            rank = -task.remoteness
+        elif rule == 6:
+            rank = task.remoteness
+        elif rule in (7, 8):
+            rank += 0.0 if task.twin != NONE else 1.0
+        elif rule in (9, 10):
+            rank += task.due - task.earliest - task.minutes - (0.0 if task.twin == NONE else 1e3)
+        elif rule == 11:
+            rank += task.earliest
+        elif rule == 12:
+            rank -= task.due
+        nodes[number].rank = rank = rank - 1e9 * task.level
+        while position > 1 and nodes[lists[PENDING, position - 1]].rank > rank:
+            lists[PENDING, position] = lists[PENDING, position - 1]
+            position -= 1
+        lists[PENDING, position] = number
+
+
+@kernel
+def recreate(problem: Problem, state: State, ceiling: float, covering: bool, thorough: bool) -> bool:
+    """Insert what is in PENDING.
+
+    Under a `ceiling` on the gross cost, give up and return False at the first visit that does not fit.
+    """
+    _order_pending(problem, state, covering)
+    everywhere = state.lists[OPEN, 0] <= FEW_ROUTES or uniform(state.stream) < 0.02
+    for position in range(1, state.lists[PENDING, 0] + 1):
+        task = state.lists[PENDING, position]
+        limit = min(ceiling - gross_cost(problem, state), NO_LIMIT)
+        placed = False
+        for wide in range(1 if everywhere or thorough else 0, 2):
+            placed = _insert(problem, state, task, limit, wide == 1)
+            if placed or ceiling < NO_LIMIT:
+                break
+        if not placed and ceiling < NO_LIMIT:
+            return False
+    return True

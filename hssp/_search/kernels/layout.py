@@ -1,0 +1,197 @@
+"""The arrays that the kernels work on.
+
+A *task* is one carer's part in a visit, so a double-up is two tasks that are each other's twin. Nodes are
+the tasks, then a head and a tail for each route; a route is a doubly linked list from its head to its tail.
+Times are minutes, and costs are minutes of travel.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.compiled import kernel
+from hssp._search.kernels.chance import Stream
+
+Records = NDArray[Any]
+
+NONE = -1
+NEVER = 1e6
+"""Later than any deadline; also the length of a leg that cannot be travelled."""
+UNTIMED = -1e9
+TOLERANCE = 1e-7
+
+
+def _record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+TASK = _record(
+    minutes="f8",
+    earliest="f8",
+    due="f8",  # lateness counts from here
+    deadline="f8",
+    promised="f8",  # a later start costs `moved_cost` once
+    remoteness="f4",
+    place="u4",
+    profile="u4",  # its row of `Problem.fit`
+    twin="i4",  # served with it, by another carer, or neither is
+    level="u4",  # rank of its priority, from 0 for the lowest
+    first_link="u4",
+    end_link="u4",
+)
+LINK = _record(least="f8", most="f8", other="u4")  # bounds on other's start minus this task's start
+CARER = _record(
+    rest_minutes="f8",  # 0 when no break can be owed
+    rest_earliest="f8",
+    rest_latest="f8",
+    care_done="f8",
+    shift_minutes="f8",
+    cap="i4",
+    outward="u4",  # layer of `Problem.travel`
+    inward="u4",  # the layer that holds its transpose, so that both legs of an insertion lie in one row
+    spare="?",  # one of many alike, of which only one idle one need be tried
+    underway="?",  # already out, so must travel home even with nothing to do
+)
+RULES = _record(
+    late_cost="f8",
+    worst_late_cost="f8",
+    moved_cost="f8",
+    fairness_cost="f8",
+    carer_cost="f8",  # for each carer beyond `fewest_carers`
+    listed_minutes="f8",  # all shifts together; 0 where only those in use count towards fairness
+    fewest_carers="i8",
+    tasks="i8",
+    whole_minutes="?",
+    timed="?",  # false when no order of visits can break or cost anything in time
+    knock_on="?",  # an insertion's effect on times has to be worked through: links, breaks or lateness
+)
+
+NODE = _record(
+    next="u4",
+    prev="u4",
+    place="u4",
+    route="i4",
+    leg="f8",  # travel to the next node
+    start="f8",  # the earliest that all rules allow
+    latest="f8",  # a later start breaks a deadline further along the route
+    free_until="f8",  # a later start adds lateness further along the route
+    step="i8",  # the `was_` fields hold its state before this step of the search
+    was_next="u4",
+    was_prev="u4",
+    was_route="i4",
+    best_next="u4",
+    was_leg="f8",
+    was_start="f8",
+    trial="i8",  # likewise within one tried insertion
+    trial_start="f8",
+    rank="f8",
+    absences="f8",
+    queued="?",
+    pending="?",
+)
+ROUTE = _record(
+    size="i4",
+    rest_after="i4",  # the node whose outgoing leg holds the break
+    care="f8",
+    step="i8",
+    ruined="i8",
+    scanned="i8",
+    was_size="i4",
+    was_rest_after="i4",
+    was_care="f8",
+    best_rest_after="i4",
+    pool="i4",
+    slot="i4",
+    stale="?",  # its nodes' `latest` and `free_until` are out of date
+    unsaved="?",
+)
+TALLY = _record(travel="f8", timing="f8", worst_late="f8", fit="f8", squares="f8", care="f8", used="i8")
+NOW, BEFORE = 0, 1
+METER = _record(
+    work="i8",
+    step="i8",
+    trial="i8",
+    scan="i8",
+    fleet="i8",  # no more routes than this may be in use
+    only_route="i8",
+    blink="f8",
+    a="f8",
+    b="f8",
+    c="f8",
+    d="f8",
+    e="f8",
+    best_cost="f8",
+    best_waiting="i8",
+    best_used="i8",
+)
+SPOT = _record(
+    bound="f8",  # no more than the insertion costs
+    detour="f8",
+    start="f8",
+    latest="f8",
+    free_until="f8",
+    after="u4",
+    route="i4",
+    rest_first="?",
+)
+
+# Rows of `State.lists`. Each holds its length, then its items.
+OPEN, SPARE, CHANGED_NODES, CHANGED_ROUTES, UNSAVED, PENDING, WAITING, LOOSE, TRIED, QUEUE, CARRIED = range(
+    11
+)
+LISTS = 11
+# Rows of `State.missing`, by priority level.
+MISSING_NOW, MISSING_BEST, BALANCE = range(3)
+
+
+class Problem(NamedTuple):
+    rules: Any
+    tasks: Records
+    links: Records
+    carers: Records
+    travel: NDArray[np.float32]
+    """By layer, from place, to place."""
+    fit: NDArray[np.float32]
+    """By profile and route: the cost of sending that carer, infinite where they may not go."""
+    near: NDArray[np.uint32]
+    """For each task, itself and then its neighbours in place and time."""
+
+
+class State(NamedTuple):
+    """One solution, with all the scratch space that changing it needs."""
+
+    meter: Any
+    nodes: Records
+    routes: Records
+    tally: Records
+    lists: NDArray[np.int32]
+    spots: Records
+    missing: NDArray[np.float64]
+    stream: Stream
+
+
+def new_state(problem: Problem, stream: Stream) -> State:
+    nodes, routes = len(problem.tasks), len(problem.carers)
+    return State(
+        meter=np.zeros(1, METER)[0],
+        nodes=np.zeros(nodes, NODE),
+        routes=np.zeros(routes, ROUTE),
+        tally=np.zeros(2, TALLY),
+        lists=np.zeros((LISTS, nodes + 2), np.int32),
+        spots=np.zeros((2, nodes + 1), SPOT),
+        missing=np.zeros((3, int(problem.tasks["level"].max()) + 1)),
+        stream=stream,
+    )
+
+
+@kernel
+def append(lists: NDArray[np.int32], row: int, item: int) -> None:
+    lists[row, 0] += 1
+    lists[row, lists[row, 0]] = item
+
+
+@kernel
+def head_of(rules: Any, route: int) -> int:
+    """The route's tail is the node after this one."""
+    return rules.tasks + 2 * route

@@ -1,0 +1,153 @@
+"""Where a task might be inserted, each spot with a lower bound on what that would cost."""
+
+from typing import Any
+
+from hssp._search.compiled import kernel
+from hssp._search.kernels.chance import uniform
+from hssp._search.kernels.layout import (
+    CHANGED_ROUTES,
+    NONE,
+    NOW,
+    OPEN,
+    SPARE,
+    Problem,
+    Records,
+    State,
+    head_of,
+)
+from hssp._search.kernels.timing import on_the_clock, refresh_slack, start_cost
+
+# With more open routes than this, only those of a task's neighbours are scanned as a rule.
+FEW_ROUTES = 48
+_NEIGHBOURS_SCANNED = 32
+
+
+@kernel
+def delay_cost(rules: Any, task: Any, start: float, free_until: float) -> float:
+    """The least that starting then costs: the task's own lateness, and that of those behind it."""
+    return start_cost(rules, task, start) + rules.late_cost * max(0.0, start - free_until)
+
+
+@kernel
+def _list_routes(problem: Problem, state: State, task: int, everywhere: bool, row: int) -> int:
+    """Write the routes worth scanning into a row of the lists, and return how many they are."""
+    lists, meter, count = state.lists, state.meter, 0
+    if meter.only_route != NONE and problem.tasks[task].twin == NONE:
+        lists[row, 1] = meter.only_route
+        return 1 if state.routes[meter.only_route].pool != NONE else 0
+    if everywhere or lists[OPEN, 0] <= FEW_ROUTES:
+        count = lists[OPEN, 0]
+        for position in range(1, count + 1):
+            lists[row, position] = lists[OPEN, position]
+    else:
+        meter.scan += 1
+        near = min(_NEIGHBOURS_SCANNED, problem.near.shape[1])
+        for position in range(near + min(lists[CHANGED_ROUTES, 0], FEW_ROUTES)):
+            if position < near:
+                route = state.nodes[problem.near[task, position]].route
+            else:
+                route = lists[CHANGED_ROUTES, position - near + 1]
+            if (
+                route != NONE
+                and state.routes[route].pool == OPEN
+                and state.routes[route].scanned != meter.scan
+            ):
+                state.routes[route].scanned = meter.scan
+                count += 1
+                lists[row, count] = route
+        meter.work += near
+    # A second spare is for the twin of a task that takes the first.
+    for spare in range(min(lists[SPARE, 0], 1 if problem.tasks[task].twin == NONE else 2)):
+        count += 1
+        lists[row, count] = lists[SPARE, lists[SPARE, 0] - spare]
+    return count
+
+
+@kernel
+def _joining_cost(problem: Problem, state: State, task: Any, number: int) -> float:
+    """What a route charges for a task wherever it goes; infinite if the route may not take it."""
+    rules, route, carer = problem.rules, state.routes[number], problem.carers[number]
+    cost = float(problem.fit[task.profile, number])
+    if rules.fairness_cost > 0:
+        cost += rules.fairness_cost * task.minutes * (2 * route.care + task.minutes) / carer.shift_minutes
+    if route.size == 0 and not carer.underway:
+        if state.tally[NOW].used >= state.meter.fleet:
+            return 1e300
+        if state.tally[NOW].used >= rules.fewest_carers:
+            cost += rules.carer_cost
+    return cost
+
+
+@kernel
+def find_spots(
+    problem: Problem, state: State, number: int, spots: Records, limit: float, everywhere: bool, scratch: int
+) -> int:
+    """Fill `spots` with the places for a task that could cost less than `limit`, and return their number.
+
+    Where bounds are exact, only the best is kept. A few are skipped at random, so that repairs vary.
+    """
+    rules, nodes, task = problem.rules, state.nodes, problem.tasks[number]
+    opens = task.earliest
+    for index in range(task.first_link, task.end_link):
+        if nodes[problem.links[index].other].route != NONE:
+            opens = max(opens, nodes[problem.links[index].other].start - problem.links[index].most)
+    found = work = 0
+    for position in range(1, _list_routes(problem, state, number, everywhere, scratch) + 1):
+        route = state.lists[scratch, position]
+        joining = _joining_cost(problem, state, task, route)
+        work += 2
+        if joining >= limit:
+            continue
+        if rules.timed and state.routes[route].stale:
+            refresh_slack(problem, state, route)
+        arriving = problem.travel[problem.carers[route].inward, task.place]
+        leaving = problem.travel[problem.carers[route].outward, task.place]
+        following = head_of(rules, route)
+        work += state.routes[route].size + 1
+        for _ in range(state.routes[route].size + 1):
+            after, before = following, nodes[following]
+            following = before.next
+            behind = nodes[following]
+            bound = detour = joining - before.leg + arriving[before.place] + leaving[behind.place]
+            if bound >= limit:
+                continue
+            start = latest = free_until = 0.0
+            if rules.timed:
+                work += 1
+                lead = task.minutes + on_the_clock(rules, leaving[behind.place])
+                finish = before.start + problem.tasks[after].minutes
+                start = max(opens, finish + on_the_clock(rules, arriving[before.place]))
+                latest, free_until = min(task.deadline, behind.latest - lead), behind.free_until - lead
+                if start > latest:
+                    continue
+                bound += delay_cost(rules, task, start, free_until)
+                if bound >= limit:
+                    continue
+            chance = uniform(state.stream)
+            work += 3
+            if chance < state.meter.blink:
+                continue
+            if not rules.knock_on:
+                found, limit = 0, bound
+            for side in range(2 if state.routes[route].rest_after == after else 1):
+                spot = spots[found]
+                spot.bound, spot.detour, spot.after, spot.route = bound, detour, after, route
+                spot.start, spot.latest, spot.free_until = start, latest, free_until
+                spot.rest_first = (side == 0) == (chance > 0.8)
+                found += 1
+    state.meter.work += work + 10
+    return found
+
+
+@kernel
+def bring_forward(spots: Records, position: int, count: int) -> None:
+    """One step of a selection sort by bound: few spots are ever looked at, so the rest stay unsorted."""
+    cheapest, least = position, spots[position].bound
+    for other in range(position + 1, count):
+        if spots[other].bound < least:
+            cheapest, least = other, spots[other].bound
+    if cheapest != position:
+        scratch = len(spots) - 1
+        spots[scratch] = spots[position]
+        spots[position] = spots[cheapest]
+        spots[cheapest] = spots[scratch]

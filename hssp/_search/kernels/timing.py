@@ -1,0 +1,231 @@
+"""Start times: each node starts as early as its window, its route and its links allow.
+
+Inserting a task only ever pushes starts later. Removing one first loosens every start that it held up,
+and those are then pushed into place again.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from hssp._search.compiled import kernel
+from hssp._search.kernels.layout import (
+    LOOSE,
+    NEVER,
+    NONE,
+    NOW,
+    QUEUE,
+    TOLERANCE,
+    TRIED,
+    UNTIMED,
+    Problem,
+    State,
+    append,
+    head_of,
+)
+from hssp._search.kernels.rounds import remember, unlink
+
+# Starts that are still rising after this many passes each are chasing one another round a cycle.
+_MOST_PASSES = 40
+
+
+@kernel
+def on_the_clock(rules: Any, travel: float) -> float:
+    return np.ceil(travel) if rules.whole_minutes else travel
+
+
+@kernel
+def start_cost(rules: Any, task: Any, start: float) -> float:
+    late = rules.late_cost * max(0.0, start - task.due)
+    return late + rules.moved_cost if start > task.promised else late
+
+
+@kernel
+def _ready_with_rest(carer: Any, finish: float, travel: float, first_leg: bool, last_leg: bool) -> float:
+    """When a leg that holds the break can be over, with the break before the travel or after it.
+
+    No break is owed to a round that is home by the window's close, or sets out after it opens.
+    """
+    if last_leg and finish + travel <= carer.rest_latest:
+        return finish + travel
+    ready = 2 * NEVER
+    if first_leg and not carer.underway:
+        ready = max(finish, carer.rest_earliest) + travel
+    elif finish <= carer.rest_latest:
+        ready = max(finish, carer.rest_earliest) + carer.rest_minutes + travel
+    if finish + travel <= carer.rest_latest:
+        ready = min(ready, max(finish + travel, carer.rest_earliest) + carer.rest_minutes)
+    return ready
+
+
+@kernel
+def _earliest_start(problem: Problem, state: State, number: int) -> float:
+    rules, task, node = problem.rules, problem.tasks[number], state.nodes[number]
+    finish = state.nodes[node.prev].start + problem.tasks[node.prev].minutes
+    travel = on_the_clock(rules, state.nodes[node.prev].leg)
+    start = finish + travel
+    if state.routes[node.route].rest_after == node.prev:
+        carer = problem.carers[node.route]
+        start = _ready_with_rest(carer, finish, travel, node.prev >= rules.tasks, number >= rules.tasks)
+    for index in range(task.first_link, task.end_link):
+        other = state.nodes[problem.links[index].other]
+        if other.route != NONE:
+            start = max(start, other.start - problem.links[index].most)
+    return max(start, task.earliest)
+
+
+@kernel
+def _set_start(problem: Problem, state: State, number: int, start: float) -> None:
+    rules, task, node, tally = problem.rules, problem.tasks[number], state.nodes[number], state.tally[NOW]
+    remember(state, number)
+    if node.trial != state.meter.trial:
+        node.trial, node.trial_start = state.meter.trial, node.start
+        append(state.lists, TRIED, number)
+    tally.timing += start_cost(rules, task, start) - start_cost(rules, task, node.start)
+    tally.worst_late = max(tally.worst_late, start - task.due)
+    node.start = start
+
+
+@kernel
+def begin_trial(state: State) -> None:
+    state.meter.trial += 1
+    state.lists[TRIED, 0] = 0
+
+
+@kernel
+def undo_trial(state: State, timing: float, worst_late: float) -> None:
+    """Put back the starts that moved since `begin_trial`, and the tally of that moment."""
+    for position in range(1, state.lists[TRIED, 0] + 1):
+        node = state.nodes[state.lists[TRIED, position]]
+        node.start = node.trial_start
+    state.tally[NOW].timing, state.tally[NOW].worst_late = timing, worst_late
+
+
+@kernel
+def keep_trial(state: State) -> None:
+    for position in range(1, state.lists[TRIED, 0] + 1):
+        route = state.nodes[state.lists[TRIED, position]].route
+        if route != NONE:
+            state.routes[route].stale = True
+
+
+@kernel
+def enqueue(state: State, row: int, number: int) -> None:
+    """Add to QUEUE or LOOSE, which are never in use together, unless it is there already."""
+    if not state.nodes[number].queued:
+        state.nodes[number].queued = True
+        append(state.lists, row, number)
+
+
+@kernel
+def push_starts(problem: Problem, state: State, inserted: int, most_timing: float) -> int:
+    """Raise the starts in QUEUE, and all that they hold up, until every rule holds; empties QUEUE.
+
+    Returns NONE, or the node at which it gave up: past its deadline, on a cycle, or over `most_timing`.
+    """
+    rules, nodes, lists, tally = problem.rules, state.nodes, state.lists, state.tally[NOW]
+    culprit, steps = NONE, 0
+    while lists[QUEUE, 0] > 0:
+        number = int(lists[QUEUE, lists[QUEUE, 0]])
+        lists[QUEUE, 0] -= 1
+        nodes[number].queued = False
+        while culprit == NONE:
+            node, task = nodes[number], problem.tasks[number]
+            start = _earliest_start(problem, state, number)
+            steps += 1
+            if start <= node.start + TOLERANCE:
+                break
+            cycle = number == inserted and node.start > UNTIMED
+            if start > task.deadline or cycle or steps > _MOST_PASSES * (lists[TRIED, 0] + 2):
+                culprit = number
+                break
+            _set_start(problem, state, number, start)
+            if tally.timing + rules.worst_late_cost * tally.worst_late > most_timing:
+                culprit = number
+            for index in range(task.first_link, task.end_link):
+                link = problem.links[index]
+                if (
+                    nodes[link.other].route != NONE
+                    and start + link.least > nodes[link.other].start + TOLERANCE
+                ):
+                    enqueue(state, QUEUE, link.other)
+            if number >= rules.tasks:
+                break
+            number = node.next
+    state.meter.work += 5 * steps
+    return culprit
+
+
+@kernel
+def _loosen_links(problem: Problem, state: State, number: int) -> None:
+    task = problem.tasks[number]
+    for index in range(task.first_link, task.end_link):
+        link = problem.links[index]
+        other = state.nodes[link.other]
+        if other.route != NONE and other.start <= state.nodes[number].start + link.least + TOLERANCE:
+            enqueue(state, LOOSE, link.other)
+
+
+@kernel
+def lift(problem: Problem, state: State, task: int) -> None:
+    """Take a task out of its route, and note for `retime` whom it may have held up."""
+    if problem.rules.timed:
+        node = state.nodes[task]
+        state.tally[NOW].timing -= start_cost(problem.rules, problem.tasks[task], node.start)
+        enqueue(state, LOOSE, node.next)
+        _loosen_links(problem, state, task)
+    unlink(problem, state, task)
+
+
+@kernel
+def retime(problem: Problem, state: State) -> int:
+    """Work out again the starts in LOOSE and all that they held up. Returns as `push_starts` does."""
+    rules, nodes, lists = problem.rules, state.nodes, state.lists
+    begin_trial(state)
+    position = 0
+    while position < lists[LOOSE, 0]:
+        position += 1
+        number = lists[LOOSE, position]
+        node = nodes[number]
+        if node.route == NONE:
+            continue
+        if number < rules.tasks:
+            ready = node.start + problem.tasks[number].minutes + on_the_clock(rules, node.leg)
+            if nodes[node.next].start <= ready + TOLERANCE or state.routes[node.route].rest_after == number:
+                enqueue(state, LOOSE, node.next)
+            _loosen_links(problem, state, number)
+        _set_start(problem, state, number, UNTIMED)
+    state.meter.work += 5 * position
+    # QUEUE is taken from its end, and the first to be loosened are the first in their routes.
+    for back in range(position):
+        number = lists[LOOSE, position - back]
+        nodes[number].queued = False
+        if nodes[number].route != NONE:
+            enqueue(state, QUEUE, number)
+    lists[LOOSE, 0] = 0
+    culprit = push_starts(problem, state, NONE, np.inf)
+    keep_trial(state)
+    if rules.worst_late_cost > 0 and state.tally[NOW].worst_late > 0:
+        worst = 0.0
+        for number in range(rules.tasks):
+            if nodes[number].route != NONE:
+                worst = max(worst, nodes[number].start - problem.tasks[number].due)
+        state.tally[NOW].worst_late = worst
+        state.meter.work += rules.tasks // 4
+    return culprit
+
+
+@kernel
+def refresh_slack(problem: Problem, state: State, route: int) -> None:
+    """Set `latest` and `free_until` along a route. They ignore links and breaks, so they are upper bounds."""
+    number = head_of(problem.rules, route) + 1
+    latest = free_until = NEVER
+    for _ in range(state.routes[route].size + 1):
+        node, task = state.nodes[number], problem.tasks[number]
+        node.latest = latest = min(latest, task.deadline)
+        node.free_until = free_until = min(free_until, max(task.due, node.start))
+        number = node.prev
+        lead = problem.tasks[number].minutes + on_the_clock(problem.rules, state.nodes[number].leg)
+        latest, free_until = latest - lead, free_until - lead
+    state.routes[route].stale = False
+    state.meter.work += state.routes[route].size

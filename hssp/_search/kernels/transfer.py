@@ -1,0 +1,125 @@
+"""Between a state and its rounds written out flat: tasks in route order, and each route's size and break."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.compiled import entry, kernel
+from hssp._search.kernels.anneal import list_waiting, note_if_best
+from hssp._search.kernels.layout import (
+    LOOSE,
+    MISSING_BEST,
+    NONE,
+    NOW,
+    PENDING,
+    UNTIMED,
+    Problem,
+    State,
+    head_of,
+)
+from hssp._search.kernels.reference import by_reference
+from hssp._search.kernels.rounds import begin_step, file_route, keep_step, link, may_join, remember_route
+from hssp._search.kernels.ruin import set_aside
+from hssp._search.kernels.timing import enqueue, retime
+
+Numbers = NDArray[np.int64]
+
+
+@kernel
+def _clear(problem: Problem, state: State) -> None:
+    tally = state.tally[NOW]
+    tally.travel = tally.timing = tally.worst_late = tally.fit = tally.squares = tally.care = 0.0
+    tally.used = 0
+    for row in range(state.lists.shape[0]):
+        state.lists[row, 0] = 0
+    for number in range(len(state.nodes)):
+        node = state.nodes[number]
+        node.place, node.route, node.start = problem.tasks[number].place, NONE, UNTIMED
+        node.absences = max(1.0, node.absences)
+    begin_step(state)
+    # Backwards, so that spares are taken in their order.
+    for number in range(len(state.routes) - 1, -1, -1):
+        route, carer, first = state.routes[number], problem.carers[number], head_of(problem.rules, number)
+        head, tail = state.nodes[first], state.nodes[first + 1]
+        head.next, tail.prev, head.route, tail.route = first + 1, first, number, number
+        head.start = problem.tasks[first].earliest
+        head.leg = problem.travel[carer.outward, head.place, tail.place] if carer.underway else 0.0
+        route.size, route.care, route.pool, route.unsaved = 0, carer.care_done, NONE, False
+        route.rest_after = first if carer.rest_minutes > 0 else NONE
+        tally.travel += head.leg
+        tally.used += int(carer.underway)
+        tally.care += route.care
+        tally.squares += route.care * route.care / carer.shift_minutes
+        remember_route(state, number)
+        file_route(problem, state, number)
+
+
+@kernel
+def _evict_until_lawful(problem: Problem, state: State) -> None:
+    nodes, tasks = state.nodes, problem.rules.tasks
+    while True:
+        for number in range(len(nodes)):
+            if nodes[number].route != NONE and nodes[number].start == UNTIMED:
+                enqueue(state, LOOSE, number)
+        culprit = retime(problem, state)
+        if culprit == NONE:
+            return
+        # What was still to be pushed is not known, so all is timed afresh.
+        for number in range(len(nodes)):
+            if nodes[number].route != NONE and (number < tasks or (number - tasks) % 2 == 1):
+                nodes[number].start = UNTIMED
+        state.tally[NOW].timing = state.tally[NOW].worst_late = 0.0
+        set_aside(problem, state, culprit if culprit < tasks else nodes[culprit].prev)
+
+
+@entry
+def load(given: Problem, own: State, order: Numbers, sizes: Numbers, rests: Numbers) -> None:
+    """Make these rounds the state and its best, less any visit that breaks a rule.
+
+    `rests` says how many visits come before each break. Every route must be lawful when it is empty.
+    """
+    problem, state = by_reference(given), by_reference(own)
+    nodes, position = state.nodes, 0
+    _clear(problem, state)
+    for route in range(len(sizes)):
+        last = head_of(problem.rules, route)
+        for index in range(sizes[route]):
+            task = order[position + index]
+            if nodes[task].route == NONE and may_join(problem, state, task, route):
+                link(problem, state, task, last, index >= rests[route])
+                last = task
+        position += sizes[route]
+    for task in range(problem.rules.tasks):
+        if nodes[task].route == NONE:
+            set_aside(problem, state, task)
+    if problem.rules.timed:
+        _evict_until_lawful(problem, state)
+    for task in range(problem.rules.tasks):
+        nodes[task].pending = False
+    state.lists[PENDING, 0] = 0
+    state.meter.fleet, state.meter.only_route = len(sizes), NONE
+    state.meter.work += 30 * problem.rules.tasks
+    keep_step(state)
+    list_waiting(problem, state)
+    for level in range(state.missing.shape[1]):
+        state.missing[MISSING_BEST, level] = np.inf
+    note_if_best(problem, state)
+
+
+@entry
+def unload(
+    problem: Problem, state: State, best: bool, order: Numbers, sizes: Numbers, rests: Numbers
+) -> None:
+    """Write out the best solution, or the present one, as `load` takes it."""
+    position = 0
+    for number in range(len(sizes)):
+        route, node = state.routes[number], head_of(problem.rules, number)
+        sizes[number] = rests[number] = 0
+        while True:
+            if node == (route.best_rest_after if best else route.rest_after):
+                rests[number] = sizes[number]
+            node = state.nodes[node].best_next if best else state.nodes[node].next
+            if node >= problem.rules.tasks:
+                break
+            order[position] = node
+            position += 1
+            sizes[number] += 1

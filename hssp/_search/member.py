@@ -1,0 +1,86 @@
+"""One member of the population: a solution that is improved in place."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.job import Rounds
+from hssp._search.kernels import anneal, transfer
+from hssp._search.kernels.chance import new_stream
+from hssp._search.kernels.layout import MISSING_BEST, Problem, new_state
+
+Numbers = NDArray[np.int64]
+
+
+class Genome(NamedTuple):
+    """The served tasks, route after route; each route's size; and how many come before its break."""
+
+    order: Numbers
+    sizes: Numbers
+    rests: Numbers
+
+    @classmethod
+    def of(cls, rounds: Rounds) -> "Genome":
+        sizes = np.array([len(tasks) for tasks in rounds.tasks], np.int64)
+        order = np.array([task for tasks in rounds.tasks for task in tasks], np.int64)
+        return cls(order, sizes, np.array(rounds.rests, np.int64) if len(rounds.rests) else sizes)
+
+    def rounds(self) -> Rounds:
+        order, ends = self.order.tolist(), np.cumsum(self.sizes).tolist()
+        tasks = [order[end - size : end] for end, size in zip(ends, self.sizes.tolist(), strict=True)]
+        return Rounds(tasks, self.rests.tolist())
+
+    def owners(self) -> Numbers:
+        """The route of each entry of `order`."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+
+class Score(NamedTuple):
+    """Lower is better."""
+
+    missing: tuple[float, ...]
+    """Visits left out at each priority, the highest first."""
+    cost: float
+
+
+class Member:
+    def __init__(self, problem: Problem, *seeds: int) -> None:
+        self.problem = problem
+        self.state = new_state(problem, new_stream(*seeds))
+        self.random = np.random.default_rng([*seeds, 1])
+        self.gains = np.zeros(len(anneal.OPERATORS))
+
+    @property
+    def score(self) -> Score:
+        """Of the best solution since the last `load`."""
+        return Score(
+            tuple(self.state.missing[MISSING_BEST, ::-1].tolist()), float(self.state.meter["best_cost"])
+        )
+
+    @property
+    def work(self) -> int:
+        return int(self.state.meter["work"])
+
+    @property
+    def is_covered(self) -> bool:
+        """Its best serves every visit, and by counting alone no carer could be spared."""
+        meter, rules = self.state.meter, self.problem.rules
+        overstaffed = rules["carer_cost"] > 0 and meter["best_used"] > rules["fewest_carers"]
+        return meter["best_waiting"] == 0 and not overstaffed
+
+    def load(self, genome: Genome, *, around_breaks: bool = False) -> None:
+        """Start from these rounds, repaired by insertion."""
+        transfer.load(self.problem, self.state, *genome)
+        self.improve(anneal.FILL_AROUND_BREAKS if around_breaks else anneal.FILL, 0.0, self.gains)
+
+    def improve(self, goal: int, temperature: float, work: NDArray[np.float64]) -> None:
+        anneal.improve(self.problem, self.state, goal, temperature, work, self.gains)
+
+    def genome(self, *, best: bool) -> Genome:
+        routes = len(self.problem.carers)
+        order, sizes, rests = (
+            np.empty(size, np.int64) for size in (self.problem.rules["tasks"], routes, routes)
+        )
+        transfer.unload(self.problem, self.state, best, order, sizes, rests)
+        return Genome(order[: sizes.sum()], sizes, rests)

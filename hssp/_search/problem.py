@@ -1,0 +1,184 @@
+"""Packs a job into the arrays that the kernels take."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.job import Job
+from hssp._search.kernels.layout import CARER, LINK, NEVER, NONE, RULES, TASK, Problem, Records
+
+_NEIGHBOURS = 100
+_BLOCK_ROWS = 256
+# More than any rearranging of rounds can save, so a carer fewer always wins.
+_CARER_COST = 1e6
+
+
+def _column(items: object, name: str) -> NDArray[np.float64]:
+    return np.array([getattr(item, name) for item in items], np.float64)  # type: ignore[attr-defined]
+
+
+def servable(job: Job) -> NDArray[np.bool_]:
+    """The tasks that some carer, or two for twins, could do if there were nothing else to do."""
+    places = _column(job.tasks, "place").astype(np.int64)
+    profiles = _column(job.tasks, "profile").astype(np.int64)
+    minutes, earliest, deadline = (_column(job.tasks, name) for name in ("minutes", "earliest", "deadline"))
+    spares = [number for number, route in enumerate(job.routes) if route.spare][:2]
+    numbers = [
+        number for number, route in enumerate(job.routes) if not route.spare and route.cap != 0
+    ] + spares
+    opens = np.full((len(numbers), len(places)), np.inf, np.float32)
+    closes = np.full_like(opens, -np.inf)
+    for row, number in enumerate(numbers):
+        route = job.routes[number]
+        out, home = (
+            job.matrices[route.matrix][route.start_place, places],
+            job.matrices[route.matrix][places, route.end_place],
+        )
+        if job.whole_minutes:
+            out, home = np.ceil(out), np.ceil(home)
+        able = np.isfinite(job.fit[profiles, number] + out + home)
+        opens[row, able] = np.maximum(earliest, route.start + out)[able]
+        closes[row, able] = np.minimum(deadline[able], route.end - home[able] - minutes[able])
+    able = opens <= closes
+    possible = able.any(axis=0)
+    for link in job.links:
+        if link.twins:
+            one, other = np.flatnonzero(able[:, link.first])[:, None], np.flatnonzero(able[:, link.second])
+            meet = (opens[one, link.first] + link.least <= closes[other, link.second]) & (
+                opens[other, link.second] <= closes[one, link.first] + link.most
+            )
+            possible[[link.first, link.second]] = (meet & (one != other)).any()
+    return possible
+
+
+def restricted(job: Job, kept: NDArray[np.int64]) -> Job:
+    """The job with only these tasks, numbered afresh."""
+    number = {int(old): new for new, old in enumerate(kept)}
+    links = [
+        replace(link, first=number[link.first], second=number[link.second])
+        for link in job.links
+        if link.first in number and link.second in number
+    ]
+    return replace(job, tasks=[job.tasks[old] for old in kept], links=links)
+
+
+def pack(job: Job) -> Problem:
+    travel, layers = _layers(job)
+    tasks, links = _nodes(job)
+    carers = _carers(job, layers)
+    rules = _rules(job, tasks, carers, float(travel.max()))
+    own = tasks[: len(job.tasks)]
+    outward = travel[layers[0][0]]
+    own["remoteness"] = outward[job.routes[0].start_place, own["place"]]
+    near = _neighbours(own, outward, bool(rules["timed"]))
+    return Problem(rules, tasks, links, carers, travel, np.ascontiguousarray(job.fit, np.float32), near)
+
+
+def _layers(job: Job) -> tuple[NDArray[np.float32], list[tuple[int, int]]]:
+    """All matrices in one array, and for each the layers of itself and of its transpose."""
+    stack: list[NDArray[np.float32]] = []
+    layers = []
+    for matrix in job.matrices:
+        symmetric = np.array_equal(matrix, matrix.T)
+        layers.append((len(stack), len(stack) + (not symmetric)))
+        stack += [matrix] if symmetric else [matrix, matrix.T]
+    travel = np.empty((len(stack), *stack[0].shape), np.float32)
+    for layer, matrix in zip(travel, stack, strict=True):
+        np.minimum(matrix, np.float32(2 * NEVER), out=layer)
+    return travel, layers
+
+
+def _nodes(job: Job) -> tuple[Records, Records]:
+    count = len(job.tasks)
+    nodes = np.zeros(count + 2 * len(job.routes), TASK)
+    nodes["twin"] = NONE
+    nodes["due"] = nodes["deadline"] = nodes["promised"] = NEVER
+    for name in ("place", "minutes", "earliest", "due", "deadline", "promised", "profile"):
+        nodes[name][:count] = np.minimum(_column(job.tasks, name), NEVER)
+    nodes["due"][:count] = np.minimum(nodes["due"], nodes["deadline"])[:count]
+    nodes["level"][:count] = np.unique(_column(job.tasks, "priority"), return_inverse=True)[1]
+    heads, tails = nodes[count::2], nodes[count + 1 :: 2]
+    heads["place"], heads["earliest"] = _column(job.routes, "start_place"), _column(job.routes, "start")
+    tails["place"], tails["deadline"] = (
+        _column(job.routes, "end_place"),
+        np.minimum(_column(job.routes, "end"), NEVER),
+    )
+
+    edges = []
+    for link in job.links:
+        # A task's link to its twin sorts first among its links.
+        most = min(link.most, 4 * NEVER)
+        edges.append((link.first, not link.twins, link.least, most, link.second))
+        edges.append((link.second, not link.twins, -most, -link.least, link.first))
+        if link.twins:
+            nodes["twin"][[link.first, link.second]] = link.second, link.first
+    edges.sort()
+    owners = np.array([edge[0] for edge in edges], np.int64)
+    nodes["first_link"] = np.searchsorted(owners, np.arange(len(nodes)), "left")
+    nodes["end_link"] = np.searchsorted(owners, np.arange(len(nodes)), "right")
+    return nodes, np.array([edge[2:] for edge in edges], LINK)
+
+
+def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
+    carers = np.zeros(len(job.routes), CARER)
+    for carer, route in zip(carers, job.routes, strict=True):
+        carer["cap"] = len(job.tasks) if route.cap is None else route.cap
+        carer["outward"], carer["inward"] = layers[route.matrix]
+        for name in ("spare", "underway", "care_done", "shift_minutes"):
+            carer[name] = getattr(route, name)
+        if route.rest and route.end > route.rest[2] and (route.underway or route.start < route.rest[1]):
+            carer["rest_minutes"], carer["rest_earliest"], carer["rest_latest"] = route.rest
+    return carers
+
+
+def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.void:
+    rules = np.zeros(1, RULES)[0]
+    tasks = nodes[: len(job.tasks)]
+    for name in ("late_cost", "worst_late_cost", "moved_cost", "fairness_cost", "whole_minutes"):
+        rules[name] = getattr(job, name)
+    rules["tasks"] = len(tasks)
+    if job.fewest_carers:
+        by_cap = math.ceil(len(tasks) / max(1, carers["cap"].max()))
+        by_time = math.ceil(tasks["minutes"].sum() / carers["shift_minutes"].max())
+        rules["carer_cost"], rules["fewest_carers"] = _CARER_COST, max(by_cap, by_time)
+    else:
+        rules["listed_minutes"] = carers["shift_minutes"].sum()
+    soft_times = (tasks["due"] < tasks["deadline"]).any() or (tasks["promised"] < NEVER).any()
+    rules["knock_on"] = bool(job.links or soft_times or carers["rest_minutes"].any())
+
+    most = min(len(tasks), int(carers["cap"].max()))
+    longest_round = most * tasks["minutes"].max() + (most + 1) * math.ceil(longest_leg)
+    latest_start = max(route.start for route in job.routes)
+    first_end = min(min(route.end for route in job.routes), min(task.deadline for task in job.tasks))
+    can_wait = tasks["earliest"].max() > min(route.start for route in job.routes)
+    rules["timed"] = (
+        rules["knock_on"] or can_wait or latest_start + longest_round > first_end or longest_leg > NEVER
+    )
+    return rules
+
+
+def _neighbours(tasks: Records, travel: NDArray[np.float32], timed: bool) -> NDArray[np.uint32]:
+    """Nearest by travel, plus a part of the wait or lateness that going from one to the other must bring."""
+    count = min(_NEIGHBOURS, len(tasks))
+    near = np.empty((len(tasks), count), np.uint32)
+    opens, closes, minutes = (tasks[name].astype(np.float32) for name in ("earliest", "due", "minutes"))
+    has_windows = timed and (closes.min() < NEVER or opens.min() < opens.max())
+    for first in range(0, len(tasks), _BLOCK_ROWS):
+        rows = slice(first, first + _BLOCK_ROWS)
+        apart = travel[tasks["place"][rows]][:, tasks["place"]]
+        if has_windows:
+            gap = np.maximum(
+                opens - closes[rows, None] - minutes[rows, None], opens[rows, None] - closes - minutes
+            )
+            apart += TUNE["gap"] * np.maximum(0, gap + TUNE["off"])
+        apart[np.arange(len(apart)), np.arange(first, first + len(apart))] = -1
+        nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+        near[rows] = np.take_along_axis(
+            nearest, np.argsort(np.take_along_axis(apart, nearest, 1), kind="stable"), 1
+        )
+    return near
+
+
+TUNE = {"gap": 0.2, "off": 0}

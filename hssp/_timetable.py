@@ -1,0 +1,263 @@
+"""From each carer's order of visits to clock times, breaks and stops.
+
+It times any orders, lawful or not, so that a change made by hand can be shown with the rules it breaks.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from hssp._board import Board, Outset, spot
+from hssp._errors import InputError
+from hssp._model import Mode, Point, Visit
+from hssp._plan import Round, Stop, StopKind
+from hssp._terms import Break
+
+Orders = Mapping[str, Sequence[str]]
+"""Each carer's visits that have not begun, by id."""
+
+# Starts that still rise after this many passes over each round are waiting for one another in a circle.
+_MOST_PASSES = 60
+
+
+@dataclass
+class _Times:
+    rest_leg: int | None
+    """How many visits come before the break, if the round has one."""
+    leave: int = 0
+    arrivals: list[int] = field(default_factory=list)
+    """At each visit, then at home."""
+    starts: list[int] = field(default_factory=list)
+    rest: tuple[int, bool] | None = None
+    """When the break starts, and whether that is after the leg's travel."""
+    unlawful_min: float = 0
+    late_min: float = 0
+    put_off: int = 0
+
+
+class Timetable:
+    """Every visit starts as early as it may, or at its `promised` time where that does no harm."""
+
+    def __init__(
+        self,
+        board: Board,
+        orders: Orders,
+        rests: Mapping[str, int],
+        promised: Mapping[str, int] | None = None,
+    ) -> None:
+        self._board, self._promised = board, promised or {}
+        self._visits = {carer: [board.terms.visits[id_] for id_ in order] for carer, order in orders.items()}
+        self._legs = {carer: self._leg_minutes(carer) for carer in orders}
+        self._carers_of: dict[str, list[str]] = {}
+        for carer, order in orders.items():
+            for id_ in order:
+                self._carers_of.setdefault(id_, []).append(carer)
+        self._limits = {id_: board.limits(board.terms.visits[id_]) for id_ in self._carers_of}
+        self._ties = {id_: self._ties_of(id_) for id_ in self._carers_of}
+        opening = {id_: int(limits[0]) for id_, limits in self._limits.items()}
+        self._floors = dict(opening)
+        self._times = {carer: self._time(carer, rests.get(carer)) for carer in orders}
+        if not self._settle(orders):
+            self._floors, self._ties = opening, {id_: [] for id_ in opening}
+            self._settle(orders)
+        self._choose_rests([carer for carer in orders if carer not in rests])
+        for id_, time in sorted(self._promised.items(), key=lambda item: item[1]):
+            self._hold(id_, time)
+        self._choose_rests(orders)
+
+    def _leg_minutes(self, carer: str) -> list[int]:
+        board, outset = self._board, self._board.outset(carer)
+        places = [board.travel.index[place] for place in (*map(spot, self._visits[carer]), outset.shift.base)]
+        matrix = board.travel.minutes(outset.shift.mode)
+        legs = [board.first_legs(outset)[places[0]], *(matrix[leg] for leg in pairwise(places))]
+        if not all(map(math.isfinite, legs)):
+            raise InputError(
+                f"{carer} has no way to every one of these visits on this map. Choose another carer."
+            )
+        return [math.ceil(leg) for leg in legs]
+
+    def _ties_of(self, id_: str) -> list[tuple[str, float]]:
+        """The visits that must start at least so many minutes after this one; itself, for a double-up."""
+        gaps = self._board.gaps(self._board.terms.visits[id_])
+        ties = [(other, least) for other, least, _ in gaps if other in self._carers_of]
+        return [*ties, (id_, 0)] if len(self._carers_of[id_]) > 1 else ties
+
+    def _time(self, carer: str, rest_leg: int | None) -> _Times:
+        outset, visits, terms = self._board.outset(carer), self._visits[carer], self._board.terms
+        rest, times, free = outset.shift.rest, _Times(rest_leg), outset.free_at
+        for number, leg in enumerate(self._legs[carer]):
+            arrive = ready = free + leg
+            if rest and number == rest_leg:
+                arrive, ready = _rest_on_leg(
+                    times, rest, free, leg, number == 0 and not outset.done, number == len(visits)
+                )
+            if number == len(visits):
+                times.arrivals.append(arrive)
+                break
+            visit = visits[number]
+            start = max(ready, self._floors[visit.id])
+            times.arrivals.append(arrive)
+            times.starts.append(start)
+            times.unlawful_min += max(0, start - self._limits[visit.id][1])
+            times.late_min += max(0, start - terms.window(visit)[1])
+            times.put_off += start > self._promised.get(visit.id, start)
+            free = start + terms.minutes(visit)
+        times.leave = outset.done[0].end if outset.done else _leave_late(times, self._legs[carer][0])
+        home = times.arrivals[-1]
+        times.unlawful_min += max(0, home - outset.shift.end)
+        if rest and times.rest:
+            times.unlawful_min += max(0, times.rest[0] - rest.latest)
+        elif rest and times.leave < rest.earliest and home > rest.latest:
+            times.unlawful_min += math.inf
+        return times
+
+    def _settle(self, carers: Iterable[str]) -> bool:
+        """Time these rounds again, and all that their links push later. False if that never ends."""
+        waiting = deque(carers)
+        queued = set(waiting)
+        for _ in range(_MOST_PASSES * (len(self._times) + len(self._floors))):
+            if not waiting:
+                break
+            queued.remove(carer := waiting.popleft())
+            times = self._times[carer] = self._time(carer, self._times[carer].rest_leg)
+            for visit, start in zip(self._visits[carer], times.starts, strict=True):
+                for other, least in self._ties[visit.id]:
+                    if start + least > self._floors[other]:
+                        self._floors[other] = int(start + least)
+                        pushed = [name for name in self._carers_of[other] if name not in queued]
+                        waiting.extend(pushed)
+                        queued.update(pushed)
+        return not waiting
+
+    def _hold(self, id_: str, time: int) -> None:
+        if self._floors.get(id_, time) >= time:
+            return
+        floors, before = dict(self._floors), dict(self._times)
+        self._floors[id_] = time
+        settled = self._settle(self._carers_of[id_])
+        changed = [
+            (before[carer], times) for carer, times in self._times.items() if times is not before[carer]
+        ]
+        if not settled or any(_harm(new) > _harm(old) for old, new in changed):
+            self._floors, self._times = floors, before
+
+    def _choose_rests(self, carers: Iterable[str]) -> None:
+        """No break unless one is owed; else the leg where it does least harm, and ends the day soonest."""
+        for carer in carers:
+            if self._board.outset(carer).shift.rest is None:
+                continue
+            visits, now = self._visits[carer], self._times[carer]
+            tied = [number for number, visit in enumerate(visits) if self._ties[visit.id]]
+            for number in tied:
+                self._floors[visits[number].id] = now.starts[number]
+            options = [self._time(carer, leg) for leg in (None, *range(len(visits), -1, -1))]
+            ranks = [
+                (
+                    times.unlawful_min,
+                    sum(times.starts[number] - now.starts[number] for number in tied),
+                    *_harm(times),
+                    times.rest is not None or times.rest_leg == 0,
+                    times.arrivals[-1],
+                )
+                for times in options
+            ]
+            self._times[carer] = options[ranks.index(min(ranks))]
+            self._settle([carer])
+
+    def is_in_time(self) -> bool:
+        """No window, shift or break is overrun."""
+        return not any(times.unlawful_min for times in self._times.values())
+
+    def rounds(self, *, shapes: bool = True) -> tuple[Round, ...]:
+        stops = {
+            carer: self._stops(carer)
+            for carer in self._visits
+            if self._visits[carer] or self._board.outset(carer).visits_done
+        }
+        pairs: dict[Mode, dict[tuple[int, int], None]] = {}
+        index, travel = self._board.travel.index, self._board.travel
+        for carer, row in stops.items():
+            legs = ((index[spot(one)], index[spot(other)]) for one, other in pairwise(row))
+            pairs.setdefault(self._board.outset(carer).shift.mode, {}).update(dict.fromkeys(legs))
+        found = {
+            mode: dict(zip(legs, travel.legs(mode, list(legs), shapes=shapes), strict=True))
+            for mode, legs in pairs.items()
+        }
+        rounds = []
+        for carer, row in stops.items():
+            outset = self._board.outset(carer)
+            for number in range(max(1, len(outset.done)), len(row)):
+                here, there, mode = spot(row[number - 1]), spot(row[number]), outset.shift.mode
+                if here != there:
+                    leg = found[mode][index[here], index[there]]
+                    minutes = int(travel.whole_minutes(mode, here, there))
+                    row[number] = replace(row[number], travel_min=minutes, travel_km=leg.km, shape=leg.shape)
+            rounds.append(Round(carer=carer, stops=tuple(row)))
+        return tuple(rounds)
+
+    def _stops(self, carer: str) -> list[Stop]:
+        outset, times, visits = self._board.outset(carer), self._times[carer], self._visits[carer]
+        if self._is_as_planned(outset, visits, times):
+            return [*outset.done, *outset.ahead]
+        stops = list(outset.done) or [_stop("start", outset.shift.base, times.leave, times.leave, 0)]
+        for number, arrive in enumerate(times.arrivals):
+            visit = visits[number] if number < len(visits) else None
+            place = spot(visit) if visit else outset.shift.base
+            if times.rest and outset.shift.rest and number == times.rest_leg:
+                (start, on_arrival), minutes = times.rest, outset.shift.rest.minutes
+                if on_arrival:
+                    stops.append(_stop("break", place, arrive, start, minutes))
+                    arrive = start + minutes
+                else:
+                    stops.append(_stop("break", spot(stops[-1]), stops[-1].end, start, minutes))
+            if visit:
+                minutes = self._board.terms.minutes(visit)
+                stops.append(_stop("visit", place, arrive, times.starts[number], minutes, visit.id))
+            else:
+                stops.append(_stop("end", place, arrive, arrive, 0))
+        return stops
+
+    def _is_as_planned(self, outset: Outset, visits: list[Visit], times: _Times) -> bool:
+        """A re-plan leaves an untouched round exactly as its carer has it, break and all."""
+        planned = [(stop.visit_id, stop.start) for stop in outset.ahead if stop.visit_id is not None]
+        now = [(visit.id, start) for visit, start in zip(visits, times.starts, strict=True)]
+        return bool(outset.ahead) and planned == now
+
+
+def _stop(
+    kind: StopKind, place: Point, arrive: int, start: int, minutes: int, id_: str | None = None
+) -> Stop:
+    return Stop(
+        kind=kind, lat=place[0], lon=place[1], arrive=arrive, start=start, end=start + minutes, visit_id=id_
+    )
+
+
+def _harm(times: _Times) -> tuple[float, float, int]:
+    return times.unlawful_min, times.late_min, times.put_off
+
+
+def _rest_on_leg(
+    times: _Times, rest: Break, free: int, leg: int, from_base: bool, to_base: bool
+) -> tuple[int, int]:
+    """Fit the break into a leg. Returns the arrival, and when the carer is ready for what is there."""
+    if to_base and free + leg <= rest.latest:
+        return free + leg, free + leg
+    before_travel, after_travel = max(free, rest.earliest), max(free + leg, rest.earliest)
+    if from_base:
+        # A round that sets out once the break's window is open is owed none.
+        if after_travel > rest.latest or before_travel + leg <= after_travel + rest.minutes:
+            return before_travel + leg, before_travel + leg
+    elif after_travel > rest.latest:
+        times.rest = before_travel, False
+        return (before_travel + rest.minutes + leg,) * 2
+    times.rest = after_travel, True
+    return free + leg, after_travel + rest.minutes
+
+
+def _leave_late(times: _Times, first_leg: int) -> int:
+    """Turn any wait at the first stop into a later start."""
+    if times.starts:
+        times.arrivals[0] = times.rest[0] if times.rest and times.rest_leg == 0 else times.starts[0]
+    return times.arrivals[0] - first_leg
