@@ -8,6 +8,7 @@ import sys
 import pytest
 from support import OFFICE, A, F
 
+import hssp
 from hssp._model import Carer, Day, Settings, Visit
 from hssp._plan import Plan, Round, Stop, Unassigned
 from hssp._proof import prove, solver, why_not
@@ -109,6 +110,7 @@ def pair(**second):
         (plan_of(MIXED, carers=pair(max_visits=3)), "different caps"),
         (plan_of(MIXED, carers=pair(), max_visits=None), "no cap"),
         (plan_of(MIXED, fairness=0.5), "workloads"),
+        (dataclasses.replace(plan_of(MIXED), continuity=0.0), "previous carers"),
         (dataclasses.replace(plan_of(MIXED), replanned_at=600), "re-planned"),
         (
             dataclasses.replace(plan_of(MIXED), unassigned=(Unassigned(visit_id="f2", reason=""),)),
@@ -130,3 +132,11 @@ def test_other_days_are_told_why_it_does_not_apply(plan, words):
 def test_the_solver_and_its_kernels_load_only_when_asked():
     code = "import sys, hssp._proof; sys.exit(bool({'highspy', 'hssp._search.pricing'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_public_proof_turns_a_shorter_plan_into_a_lawful_timetable():
+    plan = hssp.prove(plan_of(MIXED))
+    assert plan.proof.message == OPTIMAL
+    assert plan.cost == pytest.approx(plan.proof.lower_bound_min)
+    assert sorted(sorted(round_.visit_ids) for round_ in plan.rounds) == [["a1", "a2"], ["f1", "f2"]]
+    assert hssp.check(plan) == ()

@@ -41,6 +41,8 @@ def _obstacle(plan: Plan) -> str | None:
         return f"this day has {listing(rules, most=len(rules))}"
     if day.settings.fairness:
         return "this plan also evens out workloads, so it is not meant to be the shortest"
+    if plan.continuity is not None:
+        return "this plan also keeps patients' previous carers, so it is not meant to be the shortest"
     if differences := [name for name, trait in _TRAITS.items() if len(set(map(trait, shifts))) > 1]:
         return f"the carers have different {listing(differences)}"
     if plan.unassigned:
