@@ -44,6 +44,12 @@ class Outset:
         return 0 if self.absent else None if cap is None else max(0, cap - len(self.visits_done))
 
 
+def _leaving_from(shift: Shift, time: int) -> Shift:
+    """Without its break, if no round that sets out then or later can be owed one."""
+    can_be_owed = shift.rest and time < shift.rest.earliest and shift.end > shift.rest.latest
+    return shift if can_be_owed else replace(shift, rest=None)
+
+
 class Board:
     def __init__(self, day: Day, travel: Travel, under_way: Plan | None = None) -> None:
         """`under_way` is the plan so far; what began before its `replanned_at` stays."""
@@ -72,14 +78,14 @@ class Board:
     def _find_outset(self, shift: Shift, round_: Round | None) -> Outset:
         absent = name_key(shift.carer) in self._absent
         if self.now is None:
-            return Outset(shift, shift.start)
+            return Outset(_leaving_from(shift, shift.start), shift.start)
         stops = round_.stops if round_ else ()
         done = tuple(stop for stop in stops if stop.kind != "end" and stop.start < self.now)
         if not done:
-            return Outset(shift, max(shift.start, self.now), ahead=stops, absent=absent)
+            free_at = max(shift.start, self.now)
+            return Outset(_leaving_from(shift, free_at), free_at, ahead=stops, absent=absent)
         rested = any(stop.kind == "break" for stop in done)
-        if shift.rest and (rested or done[0].end >= shift.rest.earliest):
-            shift = replace(shift, rest=None)
+        shift = replace(shift, rest=None) if rested else _leaving_from(shift, done[0].end)
         return Outset(shift, max(self.now, done[-1].end), done, stops[len(done) :], absent)
 
     def orders(self) -> tuple[dict[str, list[str]], dict[str, int], dict[str, int]]:
