@@ -1,0 +1,89 @@
+"""The app's second page: the paper's experiment."""
+
+import io
+import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import streamlit as st
+
+from hssp._errors import InputError
+from hssp._read import Table, load_table, open_table
+from hssp._watch import Watch
+
+_KEY = "study_result"
+_PLANE = {"Tell from the values": None, "Points on a plane": True, "Longitude and latitude": False}
+
+
+class _Result(NamedTuple):
+    notes: tuple[str, ...]
+    findings: list[str]
+    files: dict[str, bytes]
+
+
+def render() -> None:
+    st.title("The study")
+    st.write(
+        "Repeats the experiment of Sinthamrongruk and Dahal (2016): 288 settings of their algorithm, three "
+        "times each. You do not need this page to plan a day."
+    )
+    upload = st.file_uploader("A visits file, or the paper's six fields. Without one, the sample is used.")
+    left, right = st.columns(2)
+    seed = left.number_input("Seed", min_value=0, max_value=10**9, value=1)
+    plane = _PLANE[right.selectbox("Columns x and y", list(_PLANE))]
+    if st.button("Run the study", type="primary"):
+        st.session_state.pop(_KEY, None)
+        try:
+            table = load_table(upload.getvalue(), upload.name) if upload else None
+            st.session_state[_KEY] = _run_with_progress(table, seed, plane)
+        except InputError as error:
+            st.error("The study could not be run.")
+            st.text(str(error))
+    if result := st.session_state.get(_KEY):
+        _show(result)
+
+
+def _run(table: Table | None, seed: int, plane: bool | None, watch: Watch) -> _Result | None:
+    from hssp._paper.results import study_files
+    from hssp._paper.sites import read_sites, sample_path
+    from hssp._paper.study import findings, run_study
+
+    sites = read_sites(table, plane=plane) if table else read_sites(open_table(sample_path()))
+    study = run_study(sites, seed=seed, watch=watch)
+    if study is None or watch.stop.is_set():
+        return None
+    watch.report("Drawing the plots")
+    return _Result(sites.notes, findings(study), study_files(study))
+
+
+def _run_with_progress(table: Table | None, seed: int, plane: bool | None) -> _Result | None:
+    """Any click makes Streamlit abandon this call, which stops the work."""
+    latest: dict[str, tuple[str, float | None]] = {"report": ("Starting", None)}
+    watch = Watch(lambda doing, share: latest.update(report=(doing, share)))
+    bar, button, pool = st.empty(), st.empty(), ThreadPoolExecutor(1)
+    button.button("Stop")
+    try:
+        job = pool.submit(_run, table, seed, plane, watch)
+        while not wait([job], timeout=0.2).done:
+            doing, share = latest["report"]
+            bar.progress(min(1.0, share or 0.0), doing)
+    finally:
+        watch.stop.set()
+        pool.shutdown(wait=False)
+    bar.empty()
+    button.empty()
+    return job.result()
+
+
+def _show(result: _Result) -> None:
+    st.subheader("Results")
+    st.text("\n".join(result.findings))
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as bundle:
+        for name, data in result.files.items():
+            bundle.writestr(name, data)
+    st.download_button("Download tables and plots", archive.getvalue(), "study.zip", on_click="ignore")
+    st.text("\n".join(result.notes))
+    for name, data in result.files.items():
+        if name.endswith(".png"):
+            st.image(data)
