@@ -120,10 +120,9 @@ class Desk:
 
     def optimise(self, search: Search, watch: Watch) -> Plan:
         """The best plan from this one, keeping pins and what has begun."""
-        from hssp._search.evolve import evolve, prepare
+        from hssp._search.evolve import evolve
 
         posed = Posed(self._board, known=[round_.carer for round_ in self.plan.rounds])
-        prepare(watch)
         outcome = evolve(posed.job, search, watch, start=posed.rounds_of(self.orders, self._rests))
         found = assemble(self._board, *posed.orders_of(outcome.rounds), self._promised)
         found = lawful(found, self._board.travel, violations(self.plan, None) if self._board.started else ())

@@ -41,7 +41,7 @@ def plan(
     With `previous`, patients keep that plan's carers where it costs little. `progress` is called with what
     is going on and the share done. Setting `stop` ends the search with the best plan so far.
     """
-    from hssp._search.evolve import evolve, prepare
+    from hssp._search.evolve import evolve
 
     search, watch = search or Search(), watching(progress, stop)
     if not day.visits:
@@ -53,7 +53,6 @@ def plan(
     board = Board(day, travel_for(day, watch))
     had = earlier_carers(day, previous) if previous else {}
     posed = Posed(board, Attachments(carers=had, carer_cost=CONTINUITY_COST))
-    prepare(watch)
     outcome = evolve(posed.job, search, watch)
     found = lawful(assemble(board, *posed.orders_of(outcome.rounds)), board.travel)
     return replace(found, continuity=share_kept(found, had), _report=outcome.report)

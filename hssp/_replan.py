@@ -35,7 +35,7 @@ def replan(
 
     What began before `at` stays. The new plan's `changes` say what each carer must be told.
     """
-    from hssp._search.evolve import evolve, prepare
+    from hssp._search.evolve import evolve
 
     search, watch = search or Search(), watching(progress, stop)
     if search.method != "adaptive":
@@ -43,9 +43,9 @@ def replan(
     so_far = _with_news(plan, at, _names(absent), list(add), _names(cancel))
     board = Board(so_far.day, travel_of(so_far, watch), so_far)
     orders, rests, promised = board.orders()
-    had = {id_: carers for id_, carers in _carers_by_visit(plan).items() if id_ in promised}
+    # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
+    had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | _carers_by_visit(plan)
     excused = violations(plan, None)
-    prepare(watch)
     half = replace(search, seconds=search.seconds and max(0.01, search.seconds / 2))
     options = []
     # The search counts only visits that are put off, so it is first asked to bring none forward.

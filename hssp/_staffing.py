@@ -67,9 +67,8 @@ def more_carers(plan: Plan, watch: Watch) -> Staffing:
 
 
 def _with(plan: Plan, extras: list[Carer], travel: Travel, watch: Watch) -> Plan:
-    from hssp._search.evolve import evolve, prepare
+    from hssp._search.evolve import evolve
 
-    prepare(watch)
     watch.report(f"Trying {count(len(extras), 'more carer')}")
     board = Board(replace(plan.day, carers=(*(plan.day.carers or ()), *extras)), travel, plan)
     posed, (orders, rests, _) = Posed(board), board.orders()

@@ -22,7 +22,7 @@ def solve(
 ) -> None:
     """Solve a public benchmark file."""
     from hssp._instances import read_instance
-    from hssp._search.evolve import evolve, prepare
+    from hssp._search.evolve import evolve
 
     if search.method != "adaptive":
         raise InputError(
@@ -36,7 +36,6 @@ def solve(
     problem = read_instance(Path(instance))
     job = problem.job()
     with watched() as watch:
-        prepare(watch)
         outcome = evolve(job, search, watch)
     write_file(out, problem.solution_text(outcome.rounds).encode())
     routes = sum(map(bool, outcome.rounds.tasks))

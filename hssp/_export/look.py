@@ -57,12 +57,12 @@ def carer_colours(plan: Plan) -> dict[str, str]:
     taken = set(places.values())
     free = (place for place in itertools.count() if place not in taken)
     places |= zip(sorted(set(map(name_key, names)) - places.keys()), free, strict=False)
-    palette = _palette(max(places.values(), default=0) + 1)
-    return {name: palette[places[name_key(name)]] for name in names}
+    colours = palette(max(places.values(), default=0) + 1)
+    return {name: colours[places[name_key(name)]] for name in names}
 
 
 @functools.lru_cache(maxsize=8)
-def _palette(size: int) -> tuple[str, ...]:
+def palette(size: int) -> tuple[str, ...]:
     colours = dict.fromkeys(_FIRST_COLOURS)
     further = _further_colours()
     while len(colours) < size:

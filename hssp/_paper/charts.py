@@ -5,7 +5,7 @@ from typing import Any
 
 import altair as alt
 
-from hssp._export.look import BRAND, INK, MUTED, PANEL, PAPER, RULE, _palette
+from hssp._export.look import BRAND, INK, MUTED, PANEL, PAPER, RULE, palette
 from hssp._paper.experiment import BLOCK
 from hssp._paper.study import Study, describe, switches
 
@@ -166,7 +166,7 @@ def _routes(study: Study) -> alt.LayerChart:
     x_title, y_title = ("East (km)", "North (km)") if unit == "km" else ("x", "y")
     place = alt.X("x:Q", title=x_title, scale=east), alt.Y("y:Q", title=y_title, scale=north)
     legend = alt.Legend(title="Round") if len(run.rounds) <= 20 else None
-    colour = alt.Color("round:N", scale=alt.Scale(range=list(_palette(len(run.rounds)))), legend=legend)
+    colour = alt.Color("round:N", scale=alt.Scale(range=list(palette(len(run.rounds)))), legend=legend)
     office = _chart(stops[:1]).encode(*place)
     layers = [
         _chart(stops)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from hssp._board import Board, spot
 from hssp._errors import Fault, InputError
 from hssp._model import Day, Visit
-from hssp._proof.plain import _CARE_RULES, _TRAITS
+from hssp._proof.plain import CARE_RULES, TRAITS
 from hssp._terms import Terms
 from hssp._validate import visit_place
 from hssp._words import count, listing
@@ -16,7 +16,7 @@ USE_DEFAULT = "use the default method (--method adaptive)"
 
 def care_rules(visits: Sequence[Visit]) -> dict[str, list[str]]:
     """Each care rule in use, with the ids of the visits that have it."""
-    having = {name: [visit.id for visit in visits if is_set(visit)] for name, is_set in _CARE_RULES.items()}
+    having = {name: [visit.id for visit in visits if is_set(visit)] for name, is_set in CARE_RULES.items()}
     return {name: ids for name, ids in having.items() if ids}
 
 
@@ -35,7 +35,7 @@ def _unkept(day: Day, has_previous: bool) -> Iterator[tuple[str, str]]:
         yield f"{name} ({listing(ids, 4)})", "Clear them"
     if resting := [shift.carer for shift in shifts if shift.rest]:
         yield f"breaks ({listing(resting, 4)})", "Clear them"
-    for name, trait in _TRAITS.items():
+    for name, trait in TRAITS.items():
         if odd := [shift.carer for shift in shifts if trait(shift) != trait(shifts[0])]:
             yield f"different {name} ({shifts[0].carer} and {odd[0]})", "Make them the same"
     if day.settings.fairness:

@@ -7,7 +7,7 @@ from hssp._plan import Plan
 from hssp._terms import Shift, Terms
 from hssp._words import count, listing
 
-_CARE_RULES: dict[str, Callable[[Visit], object]] = {
+CARE_RULES: dict[str, Callable[[Visit], object]] = {
     "time windows": lambda visit: visit.earliest is not None or visit.latest is not None,
     "skills": lambda visit: visit.skills,
     "double-ups": lambda visit: visit.carers > 1,
@@ -16,7 +16,7 @@ _CARE_RULES: dict[str, Callable[[Visit], object]] = {
     "carers to avoid": lambda visit: visit.avoid,
     "pinned carers": lambda visit: visit.pinned,
 }
-_TRAITS: dict[str, Callable[[Shift], object]] = {
+TRAITS: dict[str, Callable[[Shift], object]] = {
     "shifts": lambda shift: (shift.start, shift.end),
     "starting points": lambda shift: shift.base,
     "ways of travelling": lambda shift: shift.mode,
@@ -34,7 +34,7 @@ def _obstacle(plan: Plan) -> str | None:
     day, shifts = plan.day, Terms(plan.day).shifts
     if plan.replanned_at is not None:
         return "this day was re-planned while under way"
-    rules = [name for name, is_set in _CARE_RULES.items() if any(map(is_set, day.visits))]
+    rules = [name for name, is_set in CARE_RULES.items() if any(map(is_set, day.visits))]
     if any(shift.rest for shift in shifts):
         rules.append("breaks")
     if rules:
@@ -43,7 +43,7 @@ def _obstacle(plan: Plan) -> str | None:
         return "this plan also evens out workloads, so it is not meant to be the shortest"
     if plan.continuity is not None:
         return "this plan also keeps patients' previous carers, so it is not meant to be the shortest"
-    if differences := [name for name, trait in _TRAITS.items() if len(set(map(trait, shifts))) > 1]:
+    if differences := [name for name, trait in TRAITS.items() if len(set(map(trait, shifts))) > 1]:
         return f"the carers have different {listing(differences)}"
     if plan.unassigned:
         return f"this plan leaves {count(len(plan.unassigned), 'visit')} unassigned"

@@ -54,6 +54,12 @@ def allocating_entry(function: _Function) -> _Function:
     return _cached(function)
 
 
+def is_cached(function: Any) -> bool:
+    """Whether an entry has been compiled on this machine before."""
+    source = Path(function.py_func.__code__.co_filename)
+    return any(Path(_kernel_cache(source.parent)).rglob(f"{source.stem}.{function.__name__}-*.nbi"))
+
+
 def _widened(kind: Any) -> Any:
     kind = numba.types.unliteral(kind)
     if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64:

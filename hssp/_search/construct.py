@@ -21,16 +21,25 @@ def even_sizes(count: int, rounds: int) -> Numbers:
     return (count // rounds + (np.arange(rounds) < count % rounds)).astype(np.int64)
 
 
+def _round_count(problem: Problem) -> int:
+    tasks, carers = problem.tasks[: problem.rules["tasks"]], problem.carers
+    by_cap = math.ceil(len(tasks) / max(1, carers["cap"].max()))
+    by_time = math.ceil(tasks["minutes"].sum() / carers["shift_minutes"].max())
+    timed_by_windows = bool((tasks["due"] < NEVER).any()) and not carers["spare"].any()
+    return min(len(carers), len(tasks), len(carers) if timed_by_windows else max(by_cap, by_time))
+
+
+def random_rounds(problem: Problem, random: np.random.Generator) -> list[Numbers]:
+    return np.array_split(random.permutation(problem.rules["tasks"]), _round_count(problem))
+
+
 def route_scheduling(
     problem: Problem, points: Points, random: np.random.Generator, *, lloyd: bool
 ) -> list[Numbers]:
     """Capacity-limited K-means rounds: the paper's construction, grown from random visits or Lloyd's centres."""
-    tasks, carers = problem.tasks[: problem.rules["tasks"]], problem.carers
+    tasks = problem.tasks[: problem.rules["tasks"]]
     spots = np.ascontiguousarray(points[tasks["place"]])
-    by_cap = math.ceil(len(tasks) / max(1, carers["cap"].max()))
-    by_time = math.ceil(tasks["minutes"].sum() / carers["shift_minutes"].max())
-    timed_by_windows = bool((tasks["due"] < NEVER).any()) and not carers["spare"].any()
-    count = min(len(carers), len(tasks), len(carers) if timed_by_windows else max(by_cap, by_time))
+    count = _round_count(problem)
     genes, sizes = random.permutation(len(tasks)), even_sizes(len(tasks), count)
     if lloyd and len(tasks) * count <= _MOST_FOR_LLOYD:
         seeds = _central_visits(spots, count, int(random.integers(2**31)))

@@ -1,14 +1,29 @@
-"""temporary"""
+"""The search's front door: a job in, the best rounds found out."""
 
+import functools
+import importlib
+import os
+import threading
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
+from hssp._model import Search
 from hssp._plan import _SearchReport
-from hssp._search.construct import *
-from hssp._search.job import *
-from hssp._search.member import *
-from hssp._search.problem import *
+from hssp._search.adaptation import Parts
+from hssp._search.breeding import mutated, pmx_child
+from hssp._search.budget import Budget
+from hssp._search.compiled import is_cached
+from hssp._search.construct import route_scheduling
+from hssp._search.job import Job, Rounds, Route, Task
+from hssp._search.kernels import anneal, genes
+from hssp._search.member import Genome, Member
+from hssp._search.population import Population
+from hssp._search.problem import pack, restricted, servable
+from hssp._watch import Watch
+
+_preparing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -18,31 +33,66 @@ class Outcome:
     report: _SearchReport
 
 
-def prepare(watch=None):
-    pass
+def prepare(watch: Watch | None = None) -> None:
+    """Compile the kernels or load them from the cache, so that no search's clock counts it."""
+    if watch and not is_cached(anneal.improve):
+        watch.report("Preparing the search for this computer, which takes about half a minute, once")
+    with _preparing:
+        _call_every_entry()
 
 
-def evolve(job, search, watch, *, start=None, effort=1.0, spent=0.0):
-    kept = np.flatnonzero(servable(job)) if job.tasks else []
-    rep = _SearchReport(method="adaptive", seconds=0, generations=1, stopped_early=False, convergence=())
-    if not len(kept):
-        return Outcome(Rounds([[] for _ in job.routes], [0] * len(job.routes)), 0, rep)
-    p = pack(restricted(job, kept))
-    m = Member(p, search.seed)
-    m.state.meter["a"] = 10
-    num = {int(o): n for n, o in enumerate(kept)}
-    m.load(
-        Genome.of(Rounds([[num[t] for t in r if t in num] for r in start.tasks], start.rests))
-        if start
-        else resource_selection(p, route_scheduling(p, job.points, m.random, lloyd=False))
+@functools.cache
+def _call_every_entry() -> None:
+    matrix, points = np.zeros((1, 1), np.float32), np.zeros((1, 2))
+    problem = pack(Job(tasks=[Task(place=0)], routes=[Route()], matrices=[matrix], points=points, fit=matrix))
+    member = Member(problem, 0)
+    member.load(
+        Genome.of(Rounds([route_scheduling(problem, points, member.random, lloyd=False)[0].tolist()]))
     )
-    w = np.array([min(3e8, len(kept) * 1e6) / 50 * effort, 0, 0, 0, 0])
-    for i in range(25):
-        if not m.is_covered:
-            m.improve(1, 1.0, w)
-    m.load(m.genome(best=True))
-    for i in range(50):
-        m.improve(0, 2 * 0.03 ** (i / 49), w)
-    m.load(m.genome(best=True), around_breaks=True)
-    r = m.genome(best=True).rounds()
-    return Outcome(Rounds([[int(kept[t]) for t in x] for x in r.tasks], r.rests), m.score.cost % 1e6, rep)
+    genome = member.genome(best=True)
+    mutated(pmx_child(problem, genome, genome, 1.0, member.random), genes.adapted(1.0), member.state.stream)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def evolve(
+    job: Job,
+    search: Search,
+    watch: Watch,
+    *,
+    start: Rounds | None = None,
+    effort: float = 1.0,
+    parts: Parts | None = None,
+) -> Outcome:
+    """Search from `start`, or from scratch. `effort` scales the usual amount of work."""
+    prepare(watch)
+    if start is None and not all(route.spare for route in job.routes):
+        importlib.import_module("scipy.optimize")  # for resource selection; slow to load, so not on the clock
+    started = time.monotonic()
+    # Tasks that nobody could do even alone would only keep the search from ever counting the day as covered.
+    kept = np.flatnonzero(servable(job)).tolist()
+    if not kept:
+        report = _SearchReport(
+            method="adaptive", seconds=0.0, generations=0, stopped_early=False, convergence=()
+        )
+        return Outcome(Rounds([[] for _ in job.routes], [0] * len(job.routes)), 0.0, report)
+    problem = pack(restricted(job, kept))
+    budget, threads = Budget(search, len(kept), effort, started), search.threads or usable_cores()
+    first = None if start is None else Genome.of(start.renumbered({old: new for new, old in enumerate(kept)}))
+    population = Population(problem, job.points, search, parts or Parts(), budget, threads, watch)
+    best = Member(problem, search.seed)
+    best.load(population.run(first).genome, around_breaks=True)
+    score, seconds = best.score, time.monotonic() - started
+    # Costs compare only among plans that serve as much with as few carers.
+    steps = [(moment - started, seen.cost) for moment, seen in population.history if seen[:2] == score[:2]]
+    report = _SearchReport(
+        method="adaptive",
+        seconds=seconds,
+        generations=population.generations,
+        stopped_early=watch.stop.is_set(),
+        convergence=(*steps[:: 1 + len(steps) // 200], (seconds, score.cost)),
+        shares=tuple(zip(anneal.OPERATORS, population.adaptation.shares.tolist(), strict=True)),
+    )
+    return Outcome(best.genome(best=True).rounds().renumbered(dict(enumerate(kept))), score.cost, report)

@@ -1,8 +1,8 @@
 """What the search is asked and what it answers, in numbers alone. Times and costs are in minutes."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,4 +80,13 @@ class Rounds:
     """Task numbers for each route, and how many of them come before its break."""
 
     tasks: Sequence[Sequence[int]]
-    rests: Sequence[int] = field(default=())
+    rests: Sequence[int] = ()
+
+    def renumbered(self, numbers: Mapping[int, int]) -> "Rounds":
+        """Tasks without a new number are dropped."""
+        tasks = [[numbers[task] for task in own if task in numbers] for own in self.tasks]
+        rests = [
+            sum(task in numbers for task in own[:rest])
+            for own, rest in zip(self.tasks, self.rests, strict=False)
+        ]
+        return Rounds(tasks, rests)

@@ -41,7 +41,14 @@ class Score(NamedTuple):
 
     missing: tuple[float, ...]
     """Visits left out at each priority, the highest first."""
+    carers: int
+    """Beyond the fewest conceivable, where carers are to be spared."""
     cost: float
+
+    @property
+    def is_covered(self) -> bool:
+        """Every visit is served, and by counting alone no carer could be spared."""
+        return not (any(self.missing) or self.carers)
 
 
 class Member:
@@ -54,20 +61,19 @@ class Member:
     @property
     def score(self) -> Score:
         """Of the best solution since the last `load`."""
-        return Score(
-            tuple(self.state.missing[MISSING_BEST, ::-1].tolist()), float(self.state.meter["best_cost"])
-        )
+        meter, rules = self.state.meter, self.problem.rules
+        carers = max(0, int(meter["best_used"] - rules["fewest_carers"])) if rules["carer_cost"] else 0
+        cost = float(meter["best_cost"] - carers * rules["carer_cost"])
+        return Score(tuple(self.state.missing[MISSING_BEST, ::-1].tolist()), carers, round(cost, 5))
 
     @property
     def work(self) -> int:
         return int(self.state.meter["work"])
 
-    @property
-    def is_covered(self) -> bool:
-        """Its best serves every visit, and by counting alone no carer could be spared."""
-        meter, rules = self.state.meter, self.problem.rules
-        overstaffed = rules["carer_cost"] > 0 and meter["best_used"] > rules["fewest_carers"]
-        return meter["best_waiting"] == 0 and not overstaffed
+    def take_gains(self) -> NDArray[np.float64]:
+        """By how much each operator has lowered its best cost since the last call."""
+        gains, self.gains = self.gains, np.zeros_like(self.gains)
+        return gains
 
     def load(self, genome: Genome, *, around_breaks: bool = False) -> None:
         """Start from these rounds, repaired by insertion."""

@@ -1,6 +1,7 @@
 """Packs a job into the arrays that the kernels take."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,14 @@ from hssp._search.job import Job
 from hssp._search.kernels.layout import CARER, LINK, NEVER, NONE, RULES, TASK, Problem, Records
 
 _NEIGHBOURS = 100
+_WEIGHT_OF_A_MINUTE_APART = 0.05
 _BLOCK_ROWS = 256
 # More than any rearranging of rounds can save, so a carer fewer always wins.
 _CARER_COST = 1e6
 
 
-def _column(items: object, name: str) -> NDArray[np.float64]:
-    return np.array([getattr(item, name) for item in items], np.float64)  # type: ignore[attr-defined]
+def _column(items: Sequence[object], name: str) -> NDArray[np.float64]:
+    return np.array([getattr(item, name) for item in items], np.float64)
 
 
 def servable(job: Job) -> NDArray[np.bool_]:
@@ -53,9 +55,9 @@ def servable(job: Job) -> NDArray[np.bool_]:
     return possible
 
 
-def restricted(job: Job, kept: NDArray[np.int64]) -> Job:
+def restricted(job: Job, kept: list[int]) -> Job:
     """The job with only these tasks, numbered afresh."""
-    number = {int(old): new for new, old in enumerate(kept)}
+    number = {old: new for new, old in enumerate(kept)}
     links = [
         replace(link, first=number[link.first], second=number[link.second])
         for link in job.links
@@ -128,7 +130,7 @@ def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
         carer["outward"], carer["inward"] = layers[route.matrix]
         for name in ("spare", "underway", "care_done", "shift_minutes"):
             carer[name] = getattr(route, name)
-        if route.rest and route.end > route.rest[2] and (route.underway or route.start < route.rest[1]):
+        if route.rest:
             carer["rest_minutes"], carer["rest_earliest"], carer["rest_latest"] = route.rest
     return carers
 
@@ -160,7 +162,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
 
 
 def _neighbours(tasks: Records, travel: NDArray[np.float32], timed: bool) -> NDArray[np.uint32]:
-    """Nearest by travel, plus a part of the wait or lateness that going from one to the other must bring."""
+    """Nearest by travel, plus a little for the time that lies between their windows."""
     count = min(_NEIGHBOURS, len(tasks))
     near = np.empty((len(tasks), count), np.uint32)
     opens, closes, minutes = (tasks[name].astype(np.float32) for name in ("earliest", "due", "minutes"))
@@ -172,13 +174,10 @@ def _neighbours(tasks: Records, travel: NDArray[np.float32], timed: bool) -> NDA
             gap = np.maximum(
                 opens - closes[rows, None] - minutes[rows, None], opens[rows, None] - closes - minutes
             )
-            apart += TUNE["gap"] * np.maximum(0, gap + TUNE["off"])
+            apart += _WEIGHT_OF_A_MINUTE_APART * np.maximum(0, gap)
         apart[np.arange(len(apart)), np.arange(first, first + len(apart))] = -1
         nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
         near[rows] = np.take_along_axis(
             nearest, np.argsort(np.take_along_axis(apart, nearest, 1), kind="stable"), 1
         )
     return near
-
-
-TUNE = {"gap": 0.2, "off": 0}

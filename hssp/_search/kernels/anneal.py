@@ -46,7 +46,8 @@ FILL = 2
 FILL_AROUND_BREAKS = 3
 """The same, with each break tried on each leg of its round."""
 
-_BLINK = 0.01
+_MEAN_REMOVED = 9.0
+_BLINK = 0.04
 _WORK_PER_TURN = 20_000
 
 
@@ -119,7 +120,7 @@ def _disband_smallest(problem: Problem, state: State) -> None:
 def _disturb(problem: Problem, state: State, operator: int, allowance: float, node: int) -> bool:
     """Apply an operator, leaving in PENDING what must be inserted. False if it changed nothing."""
     if operator in (RUIN, WIDE_RUIN):
-        ruin(problem, state, state.meter.a if operator == RUIN else state.meter.b)
+        ruin(problem, state, _MEAN_REMOVED * (1 if operator == RUIN else 2))
     elif operator == _DISBAND:
         _disband_smallest(problem, state)
     elif operator == _REFILL:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hssp._search.compiled import kernel
 from hssp._search.kernels.chance import below, uniform
-from hssp._search.kernels.layout import CARRIED, NONE, NOW, OPEN, PENDING, QUEUE, TOLERANCE, Problem, State
+from hssp._search.kernels.layout import NONE, NOW, OPEN, PENDING, QUEUE, TOLERANCE, Problem, State
 from hssp._search.kernels.rounds import gross_cost, link, unlink
-from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_spots
+from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_shortest, find_spots
 from hssp._search.kernels.timing import begin_trial, enqueue, keep_trial, push_starts, undo_trial
 
 NO_LIMIT = 1e29
@@ -46,9 +46,8 @@ def _try_spots(
         number, spot = (task, first) if linked == 0 else (twin, second)
         link(problem, state, number, spot.after, spot.rest_first)
         linked += 1
-        if rules.timed:
-            enqueue(state, QUEUE, number)
-            lawful = push_starts(problem, state, number, most_timing) == NONE
+        enqueue(state, QUEUE, number)
+        lawful = push_starts(problem, state, number, most_timing) == NONE
     state.meter.work += 15 * linked
     cost = gross_cost(problem, state) - before if lawful and tally.used <= state.meter.fleet else np.inf
     if cost <= keep_below:
@@ -63,15 +62,20 @@ def _try_spots(
 @kernel
 def _insert(problem: Problem, state: State, task: int, limit: float, everywhere: bool) -> bool:
     """Put a task and its twin in their cheapest lawful spots, if there are any that cost less than `limit`."""
+    if not problem.rules.timed:
+        after = find_shortest(problem, state, task, limit, everywhere)
+        if after != NONE:
+            link(problem, state, task, after, False)
+        return after != NONE
     twin, firsts, seconds = problem.tasks[task].twin, state.spots[0], state.spots[1]
-    first_count = find_spots(problem, state, task, firsts, limit, everywhere, CARRIED)
+    first_count = find_spots(problem, state, task, firsts, limit, everywhere)
     if first_count == 0:
         return False
     bring_forward(firsts, 0, first_count)
     if twin == NONE:
         second_count, seconds[0].bound = 1, 0.0
     else:
-        second_count = find_spots(problem, state, twin, seconds, limit - firsts[0].bound, everywhere, CARRIED)
+        second_count = find_spots(problem, state, twin, seconds, limit - firsts[0].bound, everywhere)
         if second_count == 0:
             return False
         bring_forward(seconds, 0, second_count)

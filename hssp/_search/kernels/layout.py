@@ -100,6 +100,9 @@ ROUTE = _record(
     was_size="i4",
     was_rest_after="i4",
     was_care="f8",
+    f="f8",
+    g="f8",
+    h="f8",
     best_rest_after="i4",
     pool="i4",
     slot="i4",
@@ -116,11 +119,6 @@ METER = _record(
     fleet="i8",  # no more routes than this may be in use
     only_route="i8",
     blink="f8",
-    a="f8",
-    b="f8",
-    c="f8",
-    d="f8",
-    e="f8",
     best_cost="f8",
     best_waiting="i8",
     best_used="i8",
@@ -137,10 +135,9 @@ SPOT = _record(
 )
 
 # Rows of `State.lists`. Each holds its length, then its items.
-OPEN, SPARE, CHANGED_NODES, CHANGED_ROUTES, UNSAVED, PENDING, WAITING, LOOSE, TRIED, QUEUE, CARRIED = range(
-    11
-)
-LISTS = 11
+LISTS = 12
+OPEN, SPARE, SCANNED, CHANGED_NODES, CHANGED_ROUTES, UNSAVED = range(6)
+PENDING, WAITING, LOOSE, TRIED, QUEUE, CARRIED = range(6, LISTS)
 # Rows of `State.missing`, by priority level.
 MISSING_NOW, MISSING_BEST, BALANCE = range(3)
 

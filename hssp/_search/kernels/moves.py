@@ -12,6 +12,7 @@ from hssp._search.kernels.ruin import set_aside
 from hssp._search.kernels.timing import enqueue, lift
 
 _NEIGHBOURS = 16
+_WHOLE_ROUND_ODDS = 0.1
 
 
 @kernel
@@ -124,7 +125,7 @@ def cross(problem: Problem, state: State, task: int, neighbour: int, allowance: 
     """Go on from a task with its neighbour's round, and the reverse; now and then, trade whole rounds."""
     nodes, rules = state.nodes, problem.rules
     route, other_route = nodes[task].route, nodes[neighbour].route
-    if uniform(state.stream) < 0.01:
+    if uniform(state.stream) < _WHOLE_ROUND_ODDS:
         other_route = below(state.stream, len(problem.carers))
         alike = problem.carers[route].spare and problem.carers[other_route].spare
         if route == other_route or alike:

@@ -5,7 +5,7 @@ from hssp._search.kernels.chance import below, uniform
 from hssp._search.kernels.layout import LOOSE, NONE, NOW, PENDING, WAITING, Problem, State, append
 from hssp._search.kernels.timing import enqueue, lift
 
-_LONGEST_STRING = 10
+_LONGEST_STRING_SHARE = 0.55
 _WAITING_PER_STEP = 3
 
 
@@ -64,7 +64,7 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
     seed = below(stream, tasks)
     if lists[WAITING, 0] > 0 and uniform(stream) < 0.5:
         seed = lists[WAITING, 1 + below(stream, lists[WAITING, 0])]
-    longest = max(1.0, min(_LONGEST_STRING, mean_removed, tasks / max(1, state.tally[NOW].used)))
+    longest = max(1.0, min(mean_removed * _LONGEST_STRING_SHARE, tasks / max(1, state.tally[NOW].used)))
     strings = 1 + int(uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
     waiting = 0
     for position in range(problem.near.shape[1]):

@@ -2,13 +2,17 @@
 
 from typing import Any
 
+import numpy as np
+
 from hssp._search.compiled import kernel
 from hssp._search.kernels.chance import uniform
 from hssp._search.kernels.layout import (
     CHANGED_ROUTES,
+    NEVER,
     NONE,
     NOW,
     OPEN,
+    SCANNED,
     SPARE,
     Problem,
     Records,
@@ -29,16 +33,22 @@ def delay_cost(rules: Any, task: Any, start: float, free_until: float) -> float:
 
 
 @kernel
-def _list_routes(problem: Problem, state: State, task: int, everywhere: bool, row: int) -> int:
-    """Write the routes worth scanning into a row of the lists, and return how many they are."""
+def _blink_in(state: State) -> int:
+    """Which position, if the scan gets that far, is overlooked so that repairs vary."""
+    return 1 + int(uniform(state.stream) / state.meter.blink) if state.meter.blink > 0 else NONE
+
+
+@kernel
+def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) -> int:
+    """Write the routes worth scanning into SCANNED, and return how many they are."""
     lists, meter, count = state.lists, state.meter, 0
     if meter.only_route != NONE and problem.tasks[task].twin == NONE:
-        lists[row, 1] = meter.only_route
+        lists[SCANNED, 1] = meter.only_route
         return 1 if state.routes[meter.only_route].pool != NONE else 0
     if everywhere or lists[OPEN, 0] <= FEW_ROUTES:
         count = lists[OPEN, 0]
         for position in range(1, count + 1):
-            lists[row, position] = lists[OPEN, position]
+            lists[SCANNED, position] = lists[OPEN, position]
     else:
         meter.scan += 1
         near = min(_NEIGHBOURS_SCANNED, problem.near.shape[1])
@@ -54,12 +64,12 @@ def _list_routes(problem: Problem, state: State, task: int, everywhere: bool, ro
             ):
                 state.routes[route].scanned = meter.scan
                 count += 1
-                lists[row, count] = route
+                lists[SCANNED, count] = route
         meter.work += near
     # A second spare is for the twin of a task that takes the first.
     for spare in range(min(lists[SPARE, 0], 1 if problem.tasks[task].twin == NONE else 2)):
         count += 1
-        lists[row, count] = lists[SPARE, lists[SPARE, 0] - spare]
+        lists[SCANNED, count] = lists[SPARE, lists[SPARE, 0] - spare]
     return count
 
 
@@ -79,63 +89,86 @@ def _joining_cost(problem: Problem, state: State, task: Any, number: int) -> flo
 
 
 @kernel
+def find_shortest(problem: Problem, state: State, number: int, limit: float, everywhere: bool) -> int:
+    """Where time plays no part: the node after which a task costs least, if that is less than `limit`."""
+    nodes, task = state.nodes, problem.tasks[number]
+    best, work = NONE, 0
+    until_blink = _blink_in(state)
+    for position in range(1, _list_routes(problem, state, number, everywhere) + 1):
+        route = state.lists[SCANNED, position]
+        joining = _joining_cost(problem, state, task, route)
+        arriving = problem.travel[problem.carers[route].inward, task.place]
+        leaving = problem.travel[problem.carers[route].outward, task.place]
+        after = np.uint32(head_of(problem.rules, route))
+        work += state.routes[route].size + 4
+        for _ in range(state.routes[route].size + 1):
+            before = nodes[after]
+            cost = joining - before.leg + arriving[before.place] + leaving[nodes[before.next].place]
+            until_blink -= 1
+            cheaper = (cost < limit) & (until_blink != 0)
+            best, limit = (after if cheaper else best), (cost if cheaper else limit)
+            after = before.next
+    state.meter.work += work // 2 + 20
+    return best
+
+
+@kernel
 def find_spots(
-    problem: Problem, state: State, number: int, spots: Records, limit: float, everywhere: bool, scratch: int
+    problem: Problem, state: State, number: int, spots: Records, limit: float, everywhere: bool
 ) -> int:
     """Fill `spots` with the places for a task that could cost less than `limit`, and return their number.
 
-    Where bounds are exact, only the best is kept. A few are skipped at random, so that repairs vary.
+    Where bounds are exact, only the best is kept.
     """
     rules, nodes, task = problem.rules, state.nodes, problem.tasks[number]
     opens = task.earliest
     for index in range(task.first_link, task.end_link):
         if nodes[problem.links[index].other].route != NONE:
             opens = max(opens, nodes[problem.links[index].other].start - problem.links[index].most)
+    # Starting later than this, the task's own lateness is over the limit.
+    closes = min(task.deadline, task.due + limit / rules.late_cost if rules.late_cost > 0 else NEVER)
     found = work = 0
-    for position in range(1, _list_routes(problem, state, number, everywhere, scratch) + 1):
-        route = state.lists[scratch, position]
+    until_blink = _blink_in(state)
+    for position in range(1, _list_routes(problem, state, number, everywhere) + 1):
+        route = state.lists[SCANNED, position]
         joining = _joining_cost(problem, state, task, route)
         work += 2
         if joining >= limit:
             continue
-        if rules.timed and state.routes[route].stale:
+        if state.routes[route].stale:
             refresh_slack(problem, state, route)
         arriving = problem.travel[problem.carers[route].inward, task.place]
         leaving = problem.travel[problem.carers[route].outward, task.place]
-        following = head_of(rules, route)
-        work += state.routes[route].size + 1
+        following = np.uint32(head_of(rules, route))
+        work += 3
         for _ in range(state.routes[route].size + 1):
             after, before = following, nodes[following]
             following = before.next
             behind = nodes[following]
-            bound = detour = joining - before.leg + arriving[before.place] + leaving[behind.place]
-            if bound >= limit:
+            work += 1
+            finish = before.start + problem.tasks[after].minutes
+            if finish > closes:
+                break
+            detour = joining - before.leg + arriving[before.place] + leaving[behind.place]
+            lead = task.minutes + on_the_clock(rules, leaving[behind.place])
+            start = max(opens, finish + on_the_clock(rules, arriving[before.place]))
+            latest, free_until = min(task.deadline, behind.latest - lead), behind.free_until - lead
+            bound = detour + delay_cost(rules, task, start, free_until)
+            until_blink -= 1
+            if (bound >= limit) | (start > latest) | (until_blink == 0):
                 continue
-            start = latest = free_until = 0.0
-            if rules.timed:
-                work += 1
-                lead = task.minutes + on_the_clock(rules, leaving[behind.place])
-                finish = before.start + problem.tasks[after].minutes
-                start = max(opens, finish + on_the_clock(rules, arriving[before.place]))
-                latest, free_until = min(task.deadline, behind.latest - lead), behind.free_until - lead
-                if start > latest:
-                    continue
-                bound += delay_cost(rules, task, start, free_until)
-                if bound >= limit:
-                    continue
-            chance = uniform(state.stream)
             work += 3
-            if chance < state.meter.blink:
-                continue
             if not rules.knock_on:
                 found, limit = 0, bound
-            for side in range(2 if state.routes[route].rest_after == after else 1):
+            holds_rest = state.routes[route].rest_after == after
+            rest_first = holds_rest and uniform(state.stream) < 0.2
+            for side in range(2 if holds_rest else 1):
                 spot = spots[found]
                 spot.bound, spot.detour, spot.after, spot.route = bound, detour, after, route
                 spot.start, spot.latest, spot.free_until = start, latest, free_until
-                spot.rest_first = (side == 0) == (chance > 0.8)
+                spot.rest_first = rest_first == (side == 0)
                 found += 1
-    state.meter.work += work + 10
+    state.meter.work += work + 15
     return found
 
 

@@ -1,0 +1,51 @@
+"""What the benchmarks share: made-up days, timed commands and Markdown tables."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Timed(NamedTuple):
+    seconds: float
+    peak_mb: float
+    said: str
+    """Its standard error."""
+
+
+def make_day(shared: Path, kind: str, size: int, seed: int, scratch: Path) -> Path:
+    folder = scratch / f"{kind}-{size}-{seed}"
+    subprocess.run(
+        [sys.executable, shared / "tools/make_day.py", kind, str(size), str(seed), folder], check=True
+    )
+    return folder
+
+
+def carers_in(folder: Path) -> Path | None:
+    return folder / "carers.csv" if (folder / "carers.csv").exists() else None
+
+
+def timed_hssp(*arguments: object, env: dict[str, str] | None = None) -> Timed:
+    """Run the command as a user would, start-up included."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as said:
+        started = time.perf_counter()
+        command = [sys.executable, "-m", "hssp", *map(str, arguments)]
+        process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=said, env={**os.environ, **(env or {})}
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
+        said.seek(0)
+        if process.returncode not in (0, 3):
+            raise RuntimeError(said.read())
+        return Timed(seconds, usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024), said.read())
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|---|{'---:|' * (len(header) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,0 +1,320 @@
+"""hssp beside PyVRP, VROOM and published results, as Markdown tables. Every solution is checked again."""
+
+import argparse
+import csv
+import functools
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import mean
+from typing import Any, NamedTuple
+
+import peers
+import recheck
+from common import carers_in, make_day, print_table
+
+import hssp
+from hssp._board import Board
+from hssp._instances import read_instance
+from hssp._planner import assemble
+from hssp._posing import Posed
+from hssp._search.adaptation import Parts
+from hssp._search.evolve import evolve, prepare
+from hssp._search.job import Rounds
+from hssp._travel import travel_for
+from hssp._watch import Watch
+
+SECONDS = 10.0
+CURVE_SECONDS = (0.3, 1.0, 3.0, SECONDS)
+_RUIN = ("ruin and recreate", "wide ruin and recreate")
+WITHOUT: dict[str, tuple[dict[str, Any], Parts]] = {
+    "Nothing": ({}, Parts()),
+    "The population": ({"population": 1}, Parts()),
+    "K-means start": ({"constructive": False}, Parts()),
+    "Crossover": ({}, Parts(crossover=False)),
+    "Adaptation": ({"adaptive": False}, Parts()),
+    "Ruin and recreate": ({}, Parts(operators_off=_RUIN)),
+    "2-opt": ({"two_opt": False}, Parts()),
+    "Swap": ({}, Parts(operators_off=("swap",))),
+    "Exchange of ends": ({}, Parts(operators_off=("exchange of ends",))),
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    path: Path
+    """An instance file, or a day's folder."""
+    solver: str = "hssp"
+    seconds: float = SECONDS
+    threads: int = 1
+    without: str = "Nothing"
+    seed: int = 1
+
+
+class Result(NamedTuple):
+    cost: float
+    """The instance's own objective, or a day's kilometres."""
+    left_out: int
+    seconds: float
+    history: list[tuple[float, float]]
+
+
+def perform(run: Run) -> Result:
+    prepare(Watch())
+    if run.path.is_dir():
+        day = hssp.read_day(run.path / "visits.csv", carers_in(run.path))
+        board = Board(day, travel_for(day))
+        job = (posed := Posed(board)).job
+    else:
+        job = (instance := read_instance(run.path)).job()
+    started, history = time.perf_counter(), []
+    if run.solver == "hssp":
+        switches, parts = WITHOUT[run.without]
+        rounds = evolve(
+            job,
+            hssp.Search(seconds=run.seconds, seed=run.seed, threads=run.threads, **switches),
+            Watch(),
+            parts=parts,
+        ).rounds
+    elif run.solver == "VROOM":
+        rounds = Rounds(peers.solve_vroom(job, run.seconds))
+    else:
+        tours, history = peers.solve_pyvrp(
+            job, run.seconds, run.seed, run.solver.partition(" with ")[2] or "loads"
+        )
+        rounds = Rounds(tours)
+    seconds = time.perf_counter() - started
+    if run.path.is_dir():
+        plan = assemble(board, *posed.orders_of(rounds))
+        at_fault = {fault.visit_id or fault.carer for fault in hssp.check(plan)}
+        return Result(plan.travel_km, len(plan.unassigned) + len(at_fault), seconds, [])
+    score = recheck.cvrp_cost if run.path.suffix == ".vrp" else recheck.hhcrsp_cost
+    return Result(score(run.path, instance.solution_text(rounds)), 0, seconds, history)
+
+
+class Bench:
+    def __init__(self, shared: Path, scratch: Path, seeds: int, jobs: int) -> None:
+        self.shared, self.scratch, self.seeds, self.jobs = shared, scratch, seeds, jobs
+        self.x = sorted((shared / "data/x").glob("*.vrp"), key=lambda path: int(path.stem.split("-")[1][1:]))
+        self.known = {path: float(path.with_suffix(".sol").read_text().split()[-1]) for path in self.x}
+        with (shared / "data/hhcrsp/published.csv").open() as file:
+            rows = list(csv.DictReader(file))
+        self.homecare = {
+            row["label"] or row["instance"].split("-")[1].title() + f" {row['patients']}": shared
+            / "data/hhcrsp"
+            / row["instance"]
+            for row in rows
+        }
+        self.known |= {shared / "data/hhcrsp" / row["instance"]: float(row["cost"]) for row in rows}
+        self.results: dict[Run, list[Result]] = defaultdict(list)
+
+    def run(self, runs: Iterable[Run], jobs: int | None = None) -> None:
+        """Every seed of each run; seeds go outermost, so that a slow spell of the machine hits all alike."""
+        fresh = [run for run in runs if run not in self.results]
+        todo = [
+            (run, seed)
+            for seed in range(1, self.seeds + 1)
+            for run in fresh
+            if seed == 1 or run.solver != "VROOM"
+        ]
+        with ProcessPoolExecutor(jobs or self.jobs) as pool:
+            for (run, _), result in zip(
+                todo, pool.map(perform, [replace(run, seed=seed) for run, seed in todo]), strict=True
+            ):
+                self.results[run].append(result)
+
+    def cost(self, run: Run) -> float:
+        return mean(result.cost for result in self.results[run])
+
+    def gap(self, run: Run) -> float:
+        return 100 * (self.cost(run) / self.known[run.path] - 1)
+
+    def gaps(self, runs: Iterable[Run]) -> str:
+        return f"{mean(map(self.gap, runs)):+.2f}%"
+
+    def day(self, kind: str, size: int) -> Path:
+        return make_day(self.shared, kind, size, 1, self.scratch)
+
+
+def x_instances(bench: Bench, plot: Path | None) -> None:
+    columns = {
+        "hssp, 1 s": ("hssp", 1.0),
+        "hssp, 10 s": ("hssp", SECONDS),
+        "PyVRP, 10 s": ("PyVRP", SECONDS),
+        "VROOM, 10 s": ("VROOM", SECONDS),
+    }
+    grid = [[Run(path, *column) for column in columns.values()] for path in bench.x]
+    bench.run(run for row in grid for run in row)
+    rows = [[row[0].path.stem, *(bench.gaps([run]) for run in row)] for row in grid]
+    rows.append(["**Mean**", *(f"**{bench.gaps(column)}**" for column in zip(*grid, strict=True))])
+    print_table("Unit-demand X instances: gap to the best known", ["Instance", *columns], rows)
+    longest = {
+        name: max(result.seconds for row in grid for result in bench.results[row[n]])
+        for n, name in enumerate(columns)
+    }
+    print("\nLongest run: " + "; ".join(f"{name}: {seconds:.2f} s" for name, seconds in longest.items()))
+    if plot:
+        bench.run(Run(path, seconds=seconds) for path in bench.x for seconds in CURVE_SECONDS)
+        _plot(list(_curves(bench)), plot)
+
+
+def _curves(bench: Bench) -> Iterator[dict[str, object]]:
+    for seconds in CURVE_SECONDS:
+        yield {
+            "solver": "hssp",
+            "seconds": seconds,
+            "gap": mean(bench.gap(Run(path, seconds=seconds)) for path in bench.x),
+        }
+        bests = [
+            (
+                min((cost for moment, cost in result.history if moment <= seconds), default=None),
+                bench.known[path],
+            )
+            for path in bench.x
+            for result in bench.results[Run(path, "PyVRP")]
+        ]
+        if all(cost for cost, _ in bests):
+            yield {
+                "solver": "PyVRP",
+                "seconds": seconds,
+                "gap": mean(100 * (cost / known - 1) for cost, known in bests),
+            }
+    yield {
+        "solver": "VROOM",
+        "seconds": SECONDS,
+        "gap": mean(bench.gap(Run(path, "VROOM")) for path in bench.x),
+    }
+
+
+def _plot(points: Sequence[dict[str, object]], path: Path) -> None:
+    import altair as alt
+
+    colours = alt.Scale(domain=["hssp", "PyVRP", "VROOM"], range=["#0F6B6B", "#C46A1B", "#6B5CA5"])
+    alt.Chart(alt.Data(values=points), title="Mean gap to the best known, X instances, one core").mark_line(
+        point={"size": 70}
+    ).encode(
+        alt.X("seconds:Q", title="Seconds allowed")
+        .scale(type="log", domain=[0.25, 12], nice=False)
+        .axis(values=CURVE_SECONDS),
+        alt.Y("gap:Q", title="Gap (%)"),
+        alt.Color("solver:N", scale=colours, title=None),
+    ).properties(width=520, height=280).save(path, scale_factor=1.5)
+
+
+def homecare(bench: Bench) -> None:
+    runs = {label: Run(path) for label, path in bench.homecare.items()}
+    bench.run(runs.values())
+    sets = {
+        letter: [run for label, run in runs.items() if len(label) == 2 and label[0] == letter]
+        for letter in "ABCDEFG"
+    }
+    rows = [
+        [letter, *(bench.gaps([run]) for run in members), bench.gaps(members)]
+        for letter, members in sets.items()
+    ]
+    rows.append(
+        ["**C to G**", *[""] * 5, f"**{bench.gaps(run for letter in 'CDEFG' for run in sets[letter])}**"]
+    )
+    print_table("Mankowska instances: cost against the published table", ["Set", *"12345", "Mean"], rows)
+    italian = {label: run for label, run in runs.items() if len(label) > 2}
+    rows = [
+        [label, f"{bench.known[run.path]:.1f}", f"{bench.cost(run):.1f}", bench.gaps([run])]
+        for label, run in italian.items()
+    ]
+    print_table(
+        "Italian instances",
+        ["Area, patients", "Published", "hssp", "Difference"],
+        [*rows, ["**Mean**", "", "", f"**{bench.gaps(italian.values())}**"]],
+    )
+
+
+def windows(bench: Bench) -> None:
+    solvers = ("hssp", "PyVRP with loads", "PyVRP with profiles", "VROOM")
+    grid = {size: [Run(bench.day("windows", size), solver) for solver in solvers] for size in (20, 60)}
+    bench.run(run for row in grid.values() for run in row)
+
+    def cell(run: Run) -> str:
+        left_out = max(result.left_out for result in bench.results[run])
+        return f"{bench.cost(run):.1f} km" + f", up to {left_out} missed" * bool(left_out)
+
+    print_table(
+        "Days with windows and skills",
+        ["Day", *solvers],
+        ([f"windows {size}", *map(cell, row)] for size, row in grid.items()),
+    )
+
+
+def _families(bench: Bench) -> dict[str, list[Path]]:
+    return {
+        "X (275, 502, 957)": [bench.x[n] for n in (3, 5, 7)],
+        "Home care (D2, E3, F1)": [bench.homecare[label] for label in ("D2", "E3", "F1")],
+        "agency 30": [bench.day("agency", 30)],
+    }
+
+
+def _family_table(
+    bench: Bench, title: str, first: str, variants: dict[str, Any], jobs: int | None = None
+) -> None:
+    families = _families(bench)
+    bench.run(
+        (variant(path) for paths in families.values() for path in paths for variant in variants.values()),
+        jobs,
+    )
+
+    def cell(runs: list[Run]) -> str:
+        if runs[0].path in bench.known:
+            return bench.gaps(runs)
+        left_out = max(result.left_out for result in bench.results[runs[0]])
+        return f"{bench.cost(runs[0]):.1f} km" + f", up to {left_out} missed" * bool(left_out)
+
+    rows = (
+        [name, *(cell(list(map(variant, paths))) for paths in families.values())]
+        for name, variant in variants.items()
+    )
+    print_table(title, [first, *families], rows)
+
+
+def cores(bench: Bench) -> None:
+    variants = {str(threads): functools.partial(Run, seconds=5.0, threads=threads) for threads in (1, 2)}
+    _family_table(bench, "One core against two, 5 s", "Cores", variants, jobs=1)
+
+
+def parts(bench: Bench) -> None:
+    variants = {name: functools.partial(Run, seconds=4.0, without=name) for name in WITHOUT}
+    _family_table(bench, "Each part switched off, 4 s", "Without", variants)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shared", type=Path, help="the folder that holds data/ and tools/make_day.py")
+    parser.add_argument("--only", nargs="+", choices=["x", "homecare", "windows", "cores", "parts"])
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument(
+        "--jobs", type=int, default=1, help="single-core runs at a time; at most one for each core"
+    )
+    parser.add_argument("--plot", type=Path, help="where to save the plot of quality against time")
+    options = parser.parse_args()
+    started = time.perf_counter()
+    prepare(Watch())
+    print(
+        f"Compiling or loading the search took {time.perf_counter() - started:.1f} s, which no table counts."
+    )
+    sections = {
+        "x": functools.partial(x_instances, plot=options.plot),
+        "homecare": homecare,
+        "windows": windows,
+        "cores": cores,
+        "parts": parts,
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options.shared, Path(scratch), options.seeds, options.jobs)
+        for name in options.only or sections:
+            sections[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+"""How much searching is allowed: counted in work, so that a seed repeats, unless seconds are asked for."""
+
+import math
+
+from hssp._model import Search
+
+# A unit of work is about one look at one position. This is a first guess at a core's pace, which is then measured.
+_WORK_PER_SECOND = 1.7e8
+_LEAST_WORK, _MOST_WORK = 8e6, 6e9
+_GENERATIONS_IN_USUAL_WORK = 10
+
+
+class Budget:
+    """Shares of it run from 0 to 1."""
+
+    def __init__(self, search: Search, tasks: int, effort: float, started: float) -> None:
+        self._started, self._seconds = started, search.seconds
+        self._work = effort * min(_MOST_WORK, max(_LEAST_WORK, 4e5 * tasks**1.5))
+        if search.generations:
+            self._work *= search.generations / _GENERATIONS_IN_USUAL_WORK
+        elif search.seconds:
+            self._work = math.inf
+        self.is_timed = self._work == math.inf
+
+    def expected_work(self, threads: int) -> float:
+        return min(self._work, _WORK_PER_SECOND * threads * (self._seconds or math.inf))
+
+    def work_for(self, share: float) -> float:
+        return self._work * share
+
+    def time_at(self, share: float) -> float:
+        """On the clock of `time.monotonic`."""
+        return self._started + share * self._seconds if self._seconds else math.inf
+
+    def share_at(self, moment: float) -> float:
+        return (moment - self._started) / self._seconds if self._seconds else 0.0

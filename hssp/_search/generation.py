@@ -1,0 +1,57 @@
+"""Runs one generation's members side by side on threads, each for an equal part of the budget."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from hssp._search.budget import Budget
+from hssp._search.improvement import Cooling, Turn, local_improvement
+from hssp._search.member import Member, Score
+from hssp._watch import Watch
+
+SEARCHING = "Searching for better rounds"
+
+
+class Generations:
+    def __init__(self, budget: Budget, threads: int, watch: Watch) -> None:
+        self._budget, self._threads, self._watch = budget, threads, watch
+        self.share_spent = 0.0
+        self.history: list[tuple[float, Score]] = []
+        """Each new best score, with its moment on the clock of `time.monotonic`."""
+
+    @property
+    def must_end(self) -> bool:
+        return self._watch.stop.is_set() or time.monotonic() > self._budget.time_at(1)
+
+    def run(self, size: int, share: float, bring: Callable[[int], Member], cooling: Cooling) -> list[Member]:
+        """Improve the `size` members that `bring` makes or fetches. Out of time, later ones are left out."""
+        budget, began = self._budget, time.monotonic()
+        wave_seconds = (budget.time_at(self.share_spent + share) - began) / math.ceil(size / self._threads)
+
+        def live(number: int) -> Member | None:
+            if number > 0 and self.must_end:
+                return None
+            member = bring(number)
+            seconds = began + wave_seconds * (number // self._threads + 1) - time.monotonic()
+            local_improvement(
+                member, cooling, Turn(budget.work_for(share) / size, seconds, self._watch.stop, self.note)
+            )
+            return member
+
+        self._watch.report(SEARCHING, min(1.0, self.share_spent))
+        with ThreadPoolExecutor(self._threads, "hssp-search") as workers:
+            futures = [workers.submit(live, number) for number in range(size)]
+            try:
+                while wait(futures, 0.1).not_done:
+                    done = self.share_spent + share * sum(future.done() for future in futures) / size
+                    self._watch.report(SEARCHING, min(1.0, max(done, budget.share_at(time.monotonic()))))
+            except BaseException:
+                self._watch.stop.set()
+                raise
+        self.share_spent += share
+        return [member for future in futures if (member := future.result())]
+
+    def note(self, score: Score) -> None:
+        if not self.history or score < self.history[-1][1]:
+            self.history.append((time.monotonic(), score))

@@ -1,0 +1,85 @@
+"""The third step of the method: local improvement of one member, by annealing."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._search.kernels import anneal
+from hssp._search.kernels.layout import NEVER, Problem
+from hssp._search.member import Member, Score
+
+# Python looks at the clock and the stop signal between batches of about 20 ms, or less in a short turn.
+_BATCH_WORK = 4e6
+_BATCHES = 20
+_QUENCH_FROM = 0.96
+
+
+@dataclass(frozen=True)
+class Cooling:
+    hot: float
+    cold: float
+    shares: NDArray[np.float64]
+    """Of the work, for each operator."""
+    cover_share: float
+    """How much of the turn may go on first serving every visit with the fewest carers."""
+    quench: bool
+    """End well below `cold`, to settle into the nearest optimum."""
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One member's part of a generation, which ends when its work or its seconds are used up."""
+
+    work: float
+    seconds: float
+    stop: threading.Event
+    note: Callable[[Score], None]
+
+
+def local_improvement(member: Member, cooling: Cooling, turn: Turn) -> None:
+    """Cover the day if need be, then cool all the way from hot to cold in what is left of the turn."""
+    started, first_work = time.monotonic(), member.work
+
+    def used() -> float:
+        turn.note(member.score)
+        if turn.stop.is_set() or not (turn.seconds > 0 and turn.work > 0):
+            return 1.0
+        return max((member.work - first_work) / turn.work, (time.monotonic() - started) / turn.seconds)
+
+    batch = cooling.shares * min(_BATCH_WORK, max(2e4, min(turn.work, turn.seconds * 1e8) / _BATCHES))
+    covered_at = 0.0
+    if cooling.cover_share and not member.score.is_covered:
+        while not member.score.is_covered and used() < cooling.cover_share:
+            member.improve(anneal.COVER, cooling.hot, batch)
+        member.load(member.genome(best=True))
+        covered_at = used()
+    while (share := used()) < 1:
+        cooled = (share - covered_at) / (1 - covered_at)
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** cooled
+        member.improve(
+            anneal.SHORTEN, temperature / (4 if cooling.quench and cooled > _QUENCH_FROM else 1), batch
+        )
+
+
+def window_share(problem: Problem) -> float:
+    tasks = problem.tasks[: problem.rules["tasks"]]
+    return float(np.mean(np.minimum(tasks["due"], tasks["promised"]) < NEVER))
+
+
+def cost_scale(problem: Problem) -> float:
+    """What a small change usually costs: the way to the nearest few places, and more where windows bar them."""
+    places = np.unique(problem.tasks["place"][: problem.rules["tasks"]])
+    sample = places[:: math.ceil(len(places) / 200)]
+    legs = problem.travel[problem.carers["outward"][0]][np.ix_(sample, places)]
+    nearest = np.sort(np.where(legs > 0, legs, np.inf), axis=1)[:, :5]
+    nearest = nearest[nearest < NEVER]
+    # Clipped, so that one patient far from all the others does not set the scale.
+    usual = (
+        float(np.minimum(nearest, 10 * np.median(nearest)).mean(dtype=np.float64)) if len(nearest) else 1.0
+    )
+    return usual * (1 + 2 * window_share(problem)) + 0.2 * float(problem.rules["moved_cost"])
