@@ -14,12 +14,13 @@ from hssp._errors import InputError
 from hssp._model import Mode, Point, Visit
 from hssp._plan import Round, Stop, StopKind
 from hssp._terms import Break
+from hssp._words import DAY_MIN
 
 Orders = Mapping[str, Sequence[str]]
 """Each carer's visits that have not begun, by id."""
 
-# Starts that still rise after this many passes over each round are waiting for one another in a circle.
-_MOST_PASSES = 60
+# Visits that wait for one another in a circle push their starts up to this, far beyond any real one.
+_HORIZON_MIN = 4 * DAY_MIN
 
 
 @dataclass
@@ -59,8 +60,10 @@ class Timetable:
         opening = {id_: int(limits[0]) for id_, limits in self._limits.items()}
         self._floors = dict(opening)
         self._times = {carer: self._time(carer, rests.get(carer)) for carer in orders}
-        if not self._settle(orders):
-            self._floors, self._ties = opening, {id_: [] for id_ in opening}
+        self._settle(orders)
+        if circling := [id_ for id_, floor in self._floors.items() if floor == _HORIZON_MIN]:
+            self._floors = opening
+            self._ties.update({id_: [] for id_ in circling})
             self._settle(orders)
         self._choose_rests([carer for carer in orders if carer not in rests])
         for id_, time in sorted(self._promised.items(), key=lambda item: item[1]):
@@ -113,34 +116,31 @@ class Timetable:
             times.unlawful_min += math.inf
         return times
 
-    def _settle(self, carers: Iterable[str]) -> bool:
-        """Time these rounds again, and all that their links push later. False if that never ends."""
+    def _settle(self, carers: Iterable[str]) -> None:
+        """Time these rounds again, and all that their links push later."""
         waiting = deque(carers)
         queued = set(waiting)
-        for _ in range(_MOST_PASSES * (len(self._times) + len(self._floors))):
-            if not waiting:
-                break
+        while waiting:
             queued.remove(carer := waiting.popleft())
             times = self._times[carer] = self._time(carer, self._times[carer].rest_leg)
             for visit, start in zip(self._visits[carer], times.starts, strict=True):
                 for other, least in self._ties[visit.id]:
-                    if start + least > self._floors[other]:
-                        self._floors[other] = int(start + least)
+                    if (floor := min(start + least, _HORIZON_MIN)) > self._floors[other]:
+                        self._floors[other] = int(floor)
                         pushed = [name for name in self._carers_of[other] if name not in queued]
                         waiting.extend(pushed)
                         queued.update(pushed)
-        return not waiting
 
     def _hold(self, id_: str, time: int) -> None:
         if self._floors.get(id_, time) >= time:
             return
         floors, before = dict(self._floors), dict(self._times)
         self._floors[id_] = time
-        settled = self._settle(self._carers_of[id_])
+        self._settle(self._carers_of[id_])
         changed = [
             (before[carer], times) for carer, times in self._times.items() if times is not before[carer]
         ]
-        if not settled or any(_harm(new) > _harm(old) for old, new in changed):
+        if any(_harm(new) > _harm(old) for old, new in changed):
             self._floors, self._times = floors, before
 
     def _choose_rests(self, carers: Iterable[str]) -> None:
