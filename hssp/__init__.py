@@ -1,6 +1,7 @@
 """hssp plans home-care rounds.
 
-The names in `__all__` are the public API, and stay as they are. Whatever starts with an underscore is private.
+The names in `__all__` are the public API, and stay as they are.
+Whatever starts with an underscore is private.
 """
 
 from hssp._check import Violation

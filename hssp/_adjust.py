@@ -80,7 +80,8 @@ class Desk:
         """Let two visits change places, which keeps full rounds within their cap."""
         if self._visit(one).carers != self._visit(other).carers:
             raise InputError(
-                f"Only one of {one} and {other} is a double-up, so they cannot change places. Move each instead."
+                f"Only one of {one} and {other} is a double-up, so they cannot change places. "
+                "Move each instead."
             )
         exchange = {one: other, other: one}
         return self._adjusted(
@@ -88,7 +89,7 @@ class Desk:
         )
 
     def options(self, visit_id: str, replacing: str | None = None, most: int = 6) -> list[Option]:
-        """The best other carers for a visit, lawful ones first. For a double-up, say whom they are `replacing`."""
+        """The best other carers for a visit, lawful ones first. `replacing` is one carer of a double-up."""
         visit, now = self._visit(visit_id), self.spots_of(visit_id)
         staying = tuple(spot_ for spot_ in now if spot_[0] != (replacing or now[0][0]))
         ranked = self._ranked_spots(visit, {carer for carer, _ in now})
@@ -107,16 +108,22 @@ class Desk:
                     break
         return sorted(best.values(), key=_merit)[:most]
 
-    def pinned(self, visit_ids: Iterable[str], *, pin: bool = True) -> Plan:
-        """The same rounds, with these visits pinned to the carers who have them, or their pins cleared."""
-        chosen = set(visit_ids)
-        visits = [
-            replace(visit, pinned=tuple(carer for carer, _ in self.spots_of(visit.id)) if pin else ())
-            if visit.id in chosen
-            else visit
-            for visit in self.plan.day.visits
-        ]
-        return self._marked(replace(self.plan, day=replace(self.plan.day, visits=tuple(visits))))[0]
+    def with_pins(self, visit_ids: Iterable[str]) -> "Desk":
+        """The same rounds, with just these of their visits pinned. A new pin is to whoever has the visit."""
+        chosen, day = set(visit_ids), self.plan.day
+        carers: dict[str, tuple[str, ...]] = {}
+        for carer, order in self.orders.items():
+            carers.update({id_: (*carers.get(id_, ()), carer) for id_ in order})
+
+        def pinned(visit: Visit) -> Visit:
+            going = carers.get(visit.id)
+            if going is None or (visit.id in chosen and visit.pinned and set(visit.pinned) <= set(going)):
+                return visit
+            return replace(visit, pinned=going if visit.id in chosen else ())
+
+        return Desk(
+            replace(self.plan, day=replace(day, visits=tuple(map(pinned, day.visits)))), self._board.travel
+        )
 
     def optimise(self, search: Search, watch: Watch) -> Plan:
         """The best plan from this one, keeping pins and what has begun."""

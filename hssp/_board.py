@@ -89,7 +89,7 @@ class Board:
         return Outset(shift, max(self.now, done[-1].end), done, stops[len(done) :], absent)
 
     def orders(self) -> tuple[dict[str, list[str]], dict[str, int], dict[str, int]]:
-        """What is still to do in the plan so far: each carer's visits, how many come before the break, and starts."""
+        """What is still to do: each carer's visits, how many come before the break, and their starts."""
         orders, rests, starts = {}, {}, {}
         for carer, round_ in self._rounds.items():
             outset = self.outset(carer)

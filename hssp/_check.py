@@ -122,8 +122,10 @@ def _leg_faults(round_: Round, shift: Shift, travel: Travel | None) -> Iterator[
             )
         elif min(stop.arrive, stop.start) < before.end + needed:
             message = (
-                f"{who} cannot be at {what} by {clock(min(stop.arrive, stop.start))}: leaving {_label(before)} at "
-                f"{clock(before.end)} with {count(int(needed), 'minute')} of travel, the earliest is {clock(before.end + needed)}."
+                f"{who} cannot be at {what} by {clock(min(stop.arrive, stop.start))}: "
+                f"leaving {_label(before)} at "
+                f"{clock(before.end)} with {count(int(needed), 'minute')} of travel, the earliest is "
+                f"{clock(before.end + needed)}."
             )
             yield Violation("travel", message, who, stop.visit_id)
         elif stop.start < stop.arrive:
@@ -144,7 +146,10 @@ def _break_faults(round_: Round, shift: Shift) -> Iterator[Violation]:
         for stop in breaks
     ):
         has = listing(f"{clock(stop.start)} to {clock(stop.end)}" for stop in breaks) or "none"
-        owed = f"a break of {rest.minutes} minutes that starts from {clock(rest.earliest)} to {clock(rest.latest)}"
+        owed = (
+            f"a break of {rest.minutes} minutes that starts from {clock(rest.earliest)} to "
+            f"{clock(rest.latest)}"
+        )
         yield Violation("break", f"{carer} is owed {owed}, but has {has}.", carer)
 
 
@@ -159,7 +164,8 @@ def _visit_faults(terms: Terms, visit: Visit, stop: Stop, shift: Shift) -> Itera
     if stop.start > closes + terms.day.settings.late_minutes:
         yield broken(
             "window",
-            f"{starts}, {count(int(stop.start - closes), 'minute')} after its latest time of {clock(closes)}.",
+            f"{starts}, {count(int(stop.start - closes), 'minute')} after its latest time of "
+            f"{clock(closes)}.",
         )
     if stop.end - stop.start != terms.minutes(visit):
         yield broken(
@@ -207,7 +213,10 @@ def _gap_faults(terms: Terms, visit: Visit, calls: _Calls) -> Iterator[Violation
     start, earlier = calls[visit.id][0][1].start, calls[visit.after][0][1].start
     if not least <= start - earlier <= most:
         limit = f"at least {least:g}" if start - earlier < least else f"at most {most:g}"
-        message = f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {visit.after} at {clock(earlier)}."
+        message = (
+            f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {visit.after} at "
+            f"{clock(earlier)}."
+        )
         yield Violation("gap", message, visit_id=visit.id)
 
 

@@ -123,7 +123,8 @@ def _warnings(board: Board, left_out: set[str]) -> list[str]:
         )
     if day.carers is None and (skilled := sum(bool(visit.skills) for visit in day.visits)):
         warnings.append(
-            f"Skills are asked for on {count(skilled, 'visit')}. With no carers list, every carer is taken to have them."
+            f"Skills are asked for on {count(skilled, 'visit')}. "
+            "With no carers list, every carer is taken to have them."
         )
     if orphans := [
         f"{visit.id} (after {visit.after})"

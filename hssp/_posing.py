@@ -105,7 +105,9 @@ class Posed:
             if not shift.may_do(visit) or (pin and not shift.is_among(pin)):
                 return math.inf
             unwanted = bool(visit.preferred) and not shift.is_among(visit.preferred)
-            return MISSED_PREFERENCE_COST * unwanted + self._attachments.carer_cost * (had is not None and shift.carer not in had)
+            return MISSED_PREFERENCE_COST * unwanted + self._attachments.carer_cost * (
+                had is not None and shift.carer not in had
+            )
 
         costs = [cost(outset.shift) for outset in self._outsets[: len(self._named) + 1]]
         return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")

@@ -67,7 +67,8 @@ def _reason(board: Board, visit: Visit, starts: dict[str, int], rounds: dict[str
             in_time = [chance for chance in in_time if max(opens, chance.first) <= min(closes, chance.last)]
             if len(in_time) < visit.carers:
                 return (
-                    f"With {other} at {clock(starts[other])}, the gap between the two leaves no time at which it "
+                    f"With {other} at {clock(starts[other])}, the gap between the two leaves no time at "
+                    "which it "
                     "can be done. Loosen the gap, or widen a window or a shift."
                 )
     return _all_busy(board, visit, in_time, opens, closes, rounds)
@@ -84,14 +85,20 @@ def _nobody_may(visit: Visit, outsets: list[Outset], able: list[Outset]) -> str 
     skills = listing(visit.skills)
     if able:
         having = f" with {skills}" if skills else ""
-        return f"It needs two carers{having}, and only one is available ({able[0].shift.carer}). Add a second carer{having}."
+        return (
+            f"It needs two carers{having}, and only one is available ({able[0].shift.carer}). "
+            f"Add a second carer{having}."
+        )
     skilled = [outset for outset in outsets if not outset.shift.lacks(visit)]
     if not skilled:
         unknown = [
             skill for skill in visit.skills if all(skill in outset.shift.lacks(visit) for outset in outsets)
         ]
         if unknown:
-            return f"It needs {listing(unknown)}, which no carer has. Add a carer who has it, or check the spelling."
+            return (
+                f"It needs {listing(unknown)}, which no carer has. "
+                "Add a carer who has it, or check the spelling."
+            )
         return f"No one carer has all of {skills}. Add a carer who does."
     why_not = listing(
         f"{outset.shift.carer} is {'absent' if outset.absent else 'to be avoided'}" for outset in skilled
@@ -133,15 +140,26 @@ def _out_of_time(
     if not on_shift:
         when = _when(opens, closes)
         if visit.pinned and len(visit.pinned) == visit.carers:
-            return f"It is pinned to {listing(visit.pinned)}, not on shift {when}. Change the pin, the window or the shift."
+            return (
+                f"It is pinned to {listing(visit.pinned)}, not on shift {when}. "
+                "Change the pin, the window or the shift."
+            )
         if restricted and visit.skills and not visit.avoid and not board.absences:
-            return f"Nobody on shift {when} has {listing(visit.skills)}. Move the window, or a shift of {listing((chance.carer for chance in chances), joiner='or')}."
-        return f"Nobody{' who may go' if restricted else ''} is on shift {when}. Move the window or extend a shift."
+            return (
+                f"Nobody on shift {when} has {listing(visit.skills)}. "
+                "Move the window, or a shift of "
+                f"{listing((chance.carer for chance in chances), joiner='or')}."
+            )
+        return (
+            f"Nobody{' who may go' if restricted else ''} is on shift {when}. "
+            "Move the window or extend a shift."
+        )
     soonest = min(chance.first for chance in on_shift)
     if soonest > closes:
         latest = board.terms.window(visit)[1]
         return (
-            f"The earliest arrival is {clock(soonest)}, {count(int(soonest - latest), 'minute')} after the window closes. "
+            f"The earliest arrival is {clock(soonest)}, {count(int(soonest - latest), 'minute')} after the "
+            "window closes. "
             "Widen the window or start a shift earlier."
         )
     best = min(
@@ -151,14 +169,19 @@ def _out_of_time(
     total = int(best.out_min + board.terms.minutes(visit) + best.home_min)
     over, end = int(max(opens, best.first) - best.last), best.outset.shift.end
     return (
-        f"It takes {total} minutes with the way there and home, so {best.carer} would be back at {clock(end + over)}, "
-        f"after the shift ends at {clock(end)}. Extend the shift by {count(over, 'minute')} or shorten the visit."
+        f"It takes {total} minutes with the way there and home, so {best.carer} would be back at "
+        f"{clock(end + over)}, "
+        f"after the shift ends at {clock(end)}. Extend the shift by {count(over, 'minute')} or shorten the "
+        "visit."
     )
 
 
 def _no_pair(visit: Visit, chances: list[_Chance], opens: float, closes: float) -> str | None:
     if len(chances) == 1:
-        return f"It needs two carers, and only one is available in time ({chances[0].carer}). Add a second carer or widen the window."
+        return (
+            f"It needs two carers, and only one is available in time ({chances[0].carer}). "
+            "Add a second carer or widen the window."
+        )
     for chance in chances:
         start = max(opens, chance.first)
         there = [other for other in chances if other.first <= start <= other.last]
@@ -167,7 +190,10 @@ def _no_pair(visit: Visit, chances: list[_Chance], opens: float, closes: float) 
         ):
             return None
     including = f", including {listing(visit.pinned)}," if visit.pinned else ""
-    return f"It needs two carers together, and no two who may go{including} can be there at the same time. Let their shifts overlap."
+    return (
+        f"It needs two carers together, and no two who may go{including} can be there at the same time. "
+        "Let their shifts overlap."
+    )
 
 
 def _all_busy(
@@ -180,7 +206,10 @@ def _all_busy(
     busy = [f"{carer} {obstacle}" for carer, obstacle in obstacles if obstacle]
     free = [carer for carer, obstacle in obstacles if not obstacle]
     if not busy or len(free) >= visit.carers:
-        return f"{listing(free, _CARERS_NAMED)} could go, but it has not been given to anyone. Move it to a round, or plan again."
+        return (
+            f"{listing(free, _CARERS_NAMED)} could go, but it has not been given to anyone. "
+            "Move it to a round, or plan again."
+        )
     others = f"; and {len(busy) - _CARERS_NAMED} more cannot fit it in" if len(busy) > _CARERS_NAMED else ""
     clash = "; ".join(busy[:_CARERS_NAMED]) + others
     capped = any(obstacle and "allowed" in obstacle for _, obstacle in obstacles)
@@ -188,7 +217,10 @@ def _all_busy(
     remedy = "allow more visits each" if capped else "widen the window" if windowed else "lengthen a shift"
     needs = "It needs two carers at once. " if visit.carers == 2 else ""
     could = listing((carer for carer, _ in obstacles), _CARERS_NAMED + 1)
-    return f"{needs}{could[0].upper()}{could[1:]} could go, but it clashes: {clash}. Add a carer, {remedy} or raise its priority."
+    return (
+        f"{needs}{could[0].upper()}{could[1:]} could go, but it clashes: {clash}. "
+        f"Add a carer, {remedy} or raise its priority."
+    )
 
 
 def _obstacle(

@@ -7,11 +7,11 @@ from dataclasses import replace
 from hssp._board import Board
 from hssp._check import violations
 from hssp._errors import Fault, InputError
-from hssp._model import Day, Search, Visit
+from hssp._model import Search, Visit
 from hssp._plan import Change, Plan
 from hssp._planner import Progress, assemble, lawful, travel_of, watching
 from hssp._posing import Attachments, Posed
-from hssp._terms import Terms
+from hssp._terms import Terms, label
 from hssp._words import DAY_MIN, clock, listing, name_key
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
@@ -31,7 +31,7 @@ def replan(
     progress: Progress | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """The day from `at` (minutes after midnight) on, with carers `absent`, visits to `add` and ids to `cancel`.
+    """The day from the minute `at` on, with carers `absent`, visits to `add` and ids to `cancel`.
 
     What began before `at` stays. The new plan's `changes` say what each carer must be told.
     """
@@ -125,7 +125,8 @@ def _on_time_line(plan: Plan, terms: Terms, at: int) -> int:
         return at + DAY_MIN
     if plan.replanned_at is not None and at < plan.replanned_at:
         raise InputError(
-            f"This day was last re-planned at {clock(since)}, after {clock(at)}. Give {clock(since)} or later."
+            f"This day was last re-planned at {clock(since)}, after {clock(at)}. "
+            f"Give {clock(since)} or later."
         )
     return at
 
@@ -142,7 +143,7 @@ def changes_between(old: Plan, new: Plan) -> tuple[Change, ...]:
     """By carer, and for each in order of time."""
     before, after = _starts_by_carer(old), _starts_by_carer(new)
     had, has = _carers_by_visit(old), _carers_by_visit(new)
-    labels = {**_labels(old.day), **_labels(new.day)}
+    labels = {visit.id: label(visit) for visit in (*old.day.visits, *new.day.visits)}
     still_wanted = {visit.id for visit in new.day.visits}
 
     def told(carer: str, was: Mapping[str, int], now: Mapping[str, int]) -> Iterator[Change]:
@@ -181,7 +182,3 @@ def _starts_by_carer(plan: Plan) -> dict[str, dict[str, int]]:
         round_.carer: {stop.visit_id: stop.start for stop in round_.stops if stop.visit_id}
         for round_ in plan.rounds
     }
-
-
-def _labels(day: Day) -> dict[str, str]:
-    return {visit.id: f"{visit.id} ({visit.name})" if visit.name else visit.id for visit in day.visits}

@@ -28,7 +28,7 @@ class Staffing:
 
 
 def more_carers(plan: Plan, watch: Watch) -> Staffing:
-    """Tries extra carers who start at the office, have any skill, and work as early and late as anyone does."""
+    """Tries extra carers who start at the office, have any skill, and work whenever anyone does."""
     left_out = tuple(entry.visit_id for entry in plan.unassigned)
     if plan.day.carers is None or not left_out:
         return _answer((), left_out, len(left_out))
@@ -84,7 +84,10 @@ def _answer(carers: tuple[Carer, ...], beyond_help: tuple[str, ...], left_out: i
         skills = listing({skill_key(skill): skill for carer in carers for skill in carer.skills}.values())
         hours = f"{clock(carers[0].start or 0)} to {clock(carers[0].end or 0)}"
         covered = "the rest of the day" if beyond_help else "the day"
-        first = f"{count(len(carers), 'more carer')}, working {hours}{f' with {skills}' if skills else ''}, would cover {covered}."
+        first = (
+            f"{count(len(carers), 'more carer')}, working {hours}{f' with {skills}' if skills else ''}, "
+            f"would cover {covered}."
+        )
     elif len(beyond_help) < left_out:
         first = "No more carers are needed: planning again would cover more visits."
     else:

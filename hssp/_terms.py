@@ -48,6 +48,11 @@ class Shift:
         return not (shut_out or self.lacks(visit) or self.is_among(visit.avoid))
 
 
+def label(visit: Visit) -> str:
+    """The id tells a patient's calls apart, and the name is what people know."""
+    return f"{visit.id} ({visit.name})" if visit.name else visit.id
+
+
 def centre(points: list[Point]) -> Point:
     """The mean direction from the Earth's centre, which is right across longitude 180 too."""
     x = y = z = 0.0

@@ -2,14 +2,11 @@
 
 import io
 import math
-import os
-import shutil
-from pathlib import Path
 
 import pypdf
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from support import OFFICE, A
+from playwright.sync_api import expect
+from support import DRAWN_PINS, OFFICE, A
 from test_export_plans import (
     NAMES,
     agency_plan,
@@ -23,22 +20,10 @@ from test_export_plans import (
 from hssp._export import carer_colours, map_file, picker_map, run_sheet_file
 from hssp._model import Visit
 
-DRAWN_PINS = """hsspView.sheet.placed.map(({pin, x, y}) => ({
-    id: pin.id, kind: pin.kind, ...hsspView.map.layerPointToContainerPoint([x, y]),
-}))"""
 COLOUR_AT = """([x, y]) => {
     const canvas = document.querySelector("canvas"), box = canvas.getBoundingClientRect();
     return [...canvas.getContext("2d").getImageData(x - box.left, y - box.top, 1, 1).data];
 }"""
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with sync_playwright() as playwright:
-        path = shutil.which("chromium") or playwright.chromium.executable_path
-        if not Path(path).exists() and not os.environ.get("CI"):
-            pytest.skip("Chromium is not installed: run `playwright install chromium`")
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

@@ -166,7 +166,7 @@ def test_pins_hold_while_the_rest_is_optimised():
     )
     swapped = desk(plan).swap("A0", "F0").plan
     assert swapped.travel_km > plan.travel_km + 10
-    better = desk(desk(swapped).pinned(["A0"])).optimise(Search(), Watch())
+    better = desk(swapped).with_pins(["A0"]).optimise(Search(), Watch())
     assert better.travel_km == pytest.approx(plan.travel_km)
     assert {round_.carer: set(round_.visit_ids) for round_ in better.rounds} == {
         "Carer 1": {"F0", "F1"},

@@ -1,4 +1,4 @@
-"""The command line. Exit codes: 0 done; 2 bad input, nothing written; 3 visits unassigned or a rule broken."""
+"""The command line. Exit codes: 0 done; 2 bad input, nothing written; 3 a visit or a rule is not kept."""
 
 import sys
 from importlib import metadata
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hssp._cli import days, solve, study
+from hssp._cli import app, days, solve, study
 from hssp._cli.options import with_groups
 from hssp._cli.terminal import say
 from hssp._errors import InputError
@@ -14,7 +14,7 @@ from hssp._errors import InputError
 _BAD_INPUT = 2
 
 commands = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (days.plan, days.read, days.check, days.replan, solve.solve, study.study):
+for _command in (app.app, days.plan, days.read, days.check, days.replan, solve.solve, study.study):
     commands.command()(with_groups(_command))
 
 

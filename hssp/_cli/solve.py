@@ -40,7 +40,8 @@ def solve(
     write_file(out, problem.solution_text(outcome.rounds).encode())
     routes = sum(map(bool, outcome.rounds.tasks))
     say(
-        f"Cost {problem.cost(outcome.rounds):.3f} with {count(routes, 'route')}, in {outcome.report.seconds:.2f} s. Wrote {out}."
+        f"Cost {problem.cost(outcome.rounds):.3f} with {count(routes, 'route')}, in "
+        f"{outcome.report.seconds:.2f} s. Wrote {out}."
     )
     if missing := len(job.tasks) - sum(map(len, outcome.rounds.tasks)):
         say(f"Not served: {count(missing, 'service')}.")

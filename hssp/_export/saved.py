@@ -29,9 +29,20 @@ _KEPT_ADVICE = "Enter them again."
 
 def dumps(plan: Plan) -> bytes:
     data = {"format": FORMAT, "version": VERSION, **to_data(plan)}
+    settings = data["day"]["settings"]
+    settings["roads"] = list(map(_shareable, settings["roads"]))
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n"
     # Half a surrogate pair has no UTF-8, and Python's escape for it is also JSON's.
     return text.encode(errors="backslashreplace")
+
+
+def _shareable(roads: str) -> str:
+    """Saved plans get passed around, so a server's password or key stays out of them."""
+    if "://" in roads and ("@" in roads or "?" in roads):
+        from hssp._travel.roads import without_secrets
+
+        return without_secrets(roads)
+    return roads
 
 
 def load(path: StrPath) -> Plan:

@@ -44,11 +44,7 @@ class Sites:
 
 def sample_path() -> Path:
     """The 45-patient sample."""
-    folder = project_folder() / "data"
-    for path in sorted(folder.rglob("*.csv")):
-        if "45" in str(path.relative_to(folder)) and "carers" not in path.name:
-            return path
-    raise InputError([Fault(str(folder), "the 45-patient sample is missing. Give a visits file.")])
+    return project_folder() / "data" / "paisley-45.csv"
 
 
 def read_sites(

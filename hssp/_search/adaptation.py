@@ -11,12 +11,12 @@ from hssp._search.kernels import anneal, genes
 WAYS = COPY, EXCHANGE, PMX, RESELECT = "mutated copy", "exchange of rounds", "PMX", "resource selection"
 """To make a child."""
 
-# Shares of the work for anneal.OPERATORS to begin with, on a day with no windows and on one that is all windows.
+# The first shares of anneal.OPERATORS, on a day with no windows and on one that is all windows.
 _WITHOUT_WINDOWS = np.array([0.72, 0.12, 0.02, 0.06, 0.08])
 _WITH_WINDOWS = np.array([0.40, 0.18, 0.005, 0.015, 0.40])
 _FIRST_ODDS = np.array([0.4, 0.4, 0.1, 0.1])
 _FIRST_CROSSOVER_PERCENT, _FIRST_MUTATION_PERCENT = 30.0, 5.0
-# Gains are noisy and favour moves that only finish what others began, so a share may no more than halve or double.
+# Gains are noisy and favour moves that only finish what others began, so a share moves only so far.
 _MOST_SHIFT = 2.0
 
 

@@ -41,7 +41,7 @@ def mutated(genome: Genome, percent: float, stream: Stream) -> Genome:
 def exchange_child(
     problem: Problem, mother: Genome, father: Genome, percent: float, random: np.random.Generator
 ) -> Genome:
-    """The mother with some of the father's rounds, whole, in place of those of hers that they most overlap."""
+    """The mother with some of the father's rounds, whole, in place of hers that they most overlap."""
     hers, his = _owner_by_task(problem, mother), _owner_by_task(problem, father)
     nearby = [
         route for route in dict.fromkeys(his[problem.near[random.integers(len(his))]].tolist()) if route >= 0
@@ -54,7 +54,7 @@ def exchange_child(
     overlap = np.bincount(hers[np.isin(his, given) & (hers >= 0)], minlength=len(rounds)) / np.maximum(
         1, mother.sizes
     )
-    vacated = (route for route in np.argsort(-overlap, kind="stable") if spare[route])
+    vacated = (route for route in np.argsort(-overlap, kind="stable").tolist() if spare[route])
     for route in given:
         target = next(vacated) if spare[route] else route
         rounds[target], rests[target] = list(other.tasks[route]), other.rests[route]
@@ -109,7 +109,7 @@ def spliced_child(problem: Problem, mother: Genome, father: Genome) -> Genome | 
     rounds = [[] if from_father[route] else tasks for route, tasks in enumerate(own.tasks)]
     rests = list(own.rests)
     vacant = (route for route in range(routes) if spare[route] and not rounds[route])
-    for route in np.flatnonzero(from_father[routes:] & (father.sizes > 0)):
+    for route in np.flatnonzero(from_father[routes:] & (father.sizes > 0)).tolist():
         target = next(vacant, route) if spare[route] else route
         rounds[target], rests[target] = other.tasks[route], other.rests[route]
     return Genome.of(Rounds(rounds, rests))

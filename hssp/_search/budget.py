@@ -4,7 +4,7 @@ import math
 
 from hssp._model import Search
 
-# A unit of work is about one look at one position. This is a first guess at a core's pace, which is then measured.
+# A unit of work is about one look at one position. The pace is a rough one, used only to size populations.
 _WORK_PER_SECOND = 1.7e8
 _LEAST_WORK, _MOST_WORK = 8e6, 6e9
 _GENERATIONS_IN_USUAL_WORK = 10

@@ -20,7 +20,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 @functools.cache
 def _kernel_cache(package: Path) -> str:
     """A folder named after all kernel sources: Numba itself notices changes only in an entry's own file."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())  # type: ignore[attr-defined]
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     for source in sorted({*package.glob("*.py"), *Path(__file__).with_name("kernels").glob("*.py")}):
         digest.update(source.read_bytes())
     folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
@@ -74,7 +74,7 @@ def kernel(function: _Function) -> _Function:
     """
     compile_ = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
     dispatcher: Any = compile_(function)
-    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for every width of number, and every constant, that is passed in.
         template = dispatcher.get_call_template
         dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)

@@ -36,7 +36,7 @@ def random_rounds(problem: Problem, random: np.random.Generator) -> list[Numbers
 def route_scheduling(
     problem: Problem, points: Points, random: np.random.Generator, *, lloyd: bool
 ) -> list[Numbers]:
-    """Capacity-limited K-means rounds: the paper's construction, grown from random visits or Lloyd's centres."""
+    """Capacity-limited K-means rounds: grown as in the paper, from random visits or Lloyd's centres."""
     tasks = problem.tasks[: problem.rules["tasks"]]
     spots = np.ascontiguousarray(points[tasks["place"]])
     count = _round_count(problem)

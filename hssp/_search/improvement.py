@@ -72,7 +72,7 @@ def window_share(problem: Problem) -> float:
 
 
 def cost_scale(problem: Problem) -> float:
-    """What a small change usually costs: the way to the nearest few places, and more where windows bar them."""
+    """What a small change usually costs: the way to the nearest few places, more where windows bar them."""
     places = np.unique(problem.tasks["place"][: problem.rules["tasks"]])
     sample = places[:: math.ceil(len(places) / 200)]
     legs = problem.travel[problem.carers["outward"][0]][np.ix_(sample, places)]

@@ -135,7 +135,7 @@ class Population:
     def _child(self, parents: Sequence[Solution], number: int, way: str) -> Genome:
         problem, random, rates = self._problem, self._random, self.adaptation
         mother = parents[number].genome
-        father = parents[(number + 1 + random.integers(max(1, len(parents) - 1))) % len(parents)].genome
+        father = parents[(number + 1 + int(random.integers(max(1, len(parents) - 1)))) % len(parents)].genome
         if way == COPY:
             return breeding.mutated(
                 mother, rates.mutation_percent, random.integers(2**63, size=1, dtype=np.uint64)

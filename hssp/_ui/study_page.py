@@ -2,13 +2,12 @@
 
 import io
 import zipfile
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import streamlit as st
 
-from hssp._errors import InputError
 from hssp._read import Table, load_table, open_table
+from hssp._ui import jobs
 from hssp._watch import Watch
 
 _KEY = "study_result"
@@ -22,6 +21,7 @@ class _Result(NamedTuple):
 
 
 def render() -> None:
+    jobs.collect()
     st.title("The study")
     st.write(
         "Repeats the experiment of Sinthamrongruk and Dahal (2016): 288 settings of their algorithm, three "
@@ -31,14 +31,16 @@ def render() -> None:
     left, right = st.columns(2)
     seed = left.number_input("Seed", min_value=0, max_value=10**9, value=1)
     plane = _PLANE[right.selectbox("Columns x and y", list(_PLANE))]
-    if st.button("Run the study", type="primary"):
-        st.session_state.pop(_KEY, None)
-        try:
-            table = load_table(upload.getvalue(), upload.name) if upload else None
-            st.session_state[_KEY] = _run_with_progress(table, seed, plane)
-        except InputError as error:
-            st.error("The study could not be run.")
-            st.text(str(error))
+    if st.button("Run the study", type="primary", disabled=jobs.is_running()):
+        jobs.start(
+            lambda watch: _run(
+                load_table(upload.getvalue(), upload.name) if upload else None, seed, plane, watch
+            ),
+            lambda result: st.session_state.update({_KEY: result}),
+            "Stop",
+        )
+        st.rerun()
+    jobs.show()
     if result := st.session_state.get(_KEY):
         _show(result)
 
@@ -54,25 +56,6 @@ def _run(table: Table | None, seed: int, plane: bool | None, watch: Watch) -> _R
         return None
     watch.report("Drawing the plots")
     return _Result(sites.notes, findings(study), study_files(study))
-
-
-def _run_with_progress(table: Table | None, seed: int, plane: bool | None) -> _Result | None:
-    """Any click makes Streamlit abandon this call, which stops the work."""
-    latest: dict[str, tuple[str, float | None]] = {"report": ("Starting", None)}
-    watch = Watch(lambda doing, share: latest.update(report=(doing, share)))
-    bar, button, pool = st.empty(), st.empty(), ThreadPoolExecutor(1)
-    button.button("Stop")
-    try:
-        job = pool.submit(_run, table, seed, plane, watch)
-        while not wait([job], timeout=0.2).done:
-            doing, share = latest["report"]
-            bar.progress(min(1.0, share or 0.0), doing)
-    finally:
-        watch.stop.set()
-        pool.shutdown(wait=False)
-    bar.empty()
-    button.empty()
-    return job.result()
 
 
 def _show(result: _Result) -> None:

@@ -45,7 +45,7 @@ def swap_genes(genes: Genes, count: int, stream: Stream) -> None:
 def grow_rounds(
     points: NDArray[np.float64], genes: Genes, sizes: Genes, centroids: NDArray[np.float64]
 ) -> None:
-    """The constructive start: in turn, each round takes the free visit nearest its centroid, which then moves.
+    """The constructive start: in turn, each round takes the free visit nearest its moving centroid.
 
     `genes` comes in as the visits in any order, the first of them being the seeds of the rounds, and goes out
     as the rounds one after another, `sizes` long. `centroids` is scratch space with a row for each round.

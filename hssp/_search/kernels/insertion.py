@@ -61,7 +61,7 @@ def _try_spots(
 
 @kernel
 def _insert(problem: Problem, state: State, task: int, limit: float, everywhere: bool) -> bool:
-    """Put a task and its twin in their cheapest lawful spots, if there are any that cost less than `limit`."""
+    """Put a task and its twin in their cheapest lawful spots, if those cost less than `limit`."""
     if not problem.rules.timed:
         after = find_shortest(problem, state, task, limit, everywhere)
         if after != NONE:

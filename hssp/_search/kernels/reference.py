@@ -13,7 +13,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, models, register_model
 
 
-class _Reference(types.Type):  # type: ignore[name-defined]
+class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(name=f"Reference({target})")
@@ -54,4 +54,4 @@ def _by_reference(typing_context: Any, fields: Any) -> Any:
 
 
 by_reference: Any = intrinsic(_by_reference)
-"""A stand-in with the tuple's fields. It lasts until the entry that made it returns, and counts no references."""
+"""A stand-in with the tuple's fields, which lasts until the entry that made it returns."""

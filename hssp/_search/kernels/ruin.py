@@ -1,4 +1,4 @@
-"""Ruin: take short strings of neighbouring visits out of a few rounds (Christiaens and Vanden Berghe 2020)."""
+"""Ruin: take strings of neighbouring visits out of a few rounds (Christiaens and Vanden Berghe 2020)."""
 
 from hssp._search.compiled import kernel
 from hssp._search.kernels.chance import below, uniform

@@ -92,7 +92,8 @@ def _joining_cost(problem: Problem, state: State, task: Any, number: int) -> flo
 def find_shortest(problem: Problem, state: State, number: int, limit: float, everywhere: bool) -> int:
     """Where time plays no part: the node after which a task costs least, if that is less than `limit`."""
     nodes, task = state.nodes, problem.tasks[number]
-    best, work = NONE, 0
+    best: Any = NONE
+    work = 0
     until_blink = _blink_in(state)
     for position in range(1, _list_routes(problem, state, number, everywhere) + 1):
         route = state.lists[SCANNED, position]

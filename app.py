@@ -1,0 +1,5 @@
+"""Start with `streamlit run app.py`, or `hssp app`."""
+
+from hssp._ui.shell import run
+
+run()

@@ -1,0 +1,44 @@
+"""`hssp app`: the app, from a checkout or an install."""
+
+import os
+import socket
+import threading
+from typing import Annotated
+
+import typer
+
+from hssp._errors import Fault, InputError
+from hssp._folders import project_folder
+
+_LOOPBACK = "127.0.0.1"
+
+
+def app(
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=65535, help="By default 8501, or the next free one.")
+    ] = None,
+) -> None:
+    """Open the app in a browser."""
+    from streamlit.web import cli
+
+    from hssp._search.evolve import prepare
+
+    # As flags, these also win over the user's own Streamlit settings and environment.
+    flags = [f"--server.address={_LOOPBACK}", "--browser.gatherUsageStats=false"]
+    if port is not None:
+        _check_free(port)
+        flags.append(f"--server.port={port}")
+    threading.Thread(target=prepare, daemon=True).start()
+    cli.main(["run", str(project_folder() / "app.py"), *flags], prog_name="streamlit")
+
+
+def _check_free(port: int) -> None:
+    with socket.socket() as probe:
+        if os.name == "posix":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((_LOOPBACK, port))
+        except OSError as error:
+            raise InputError(
+                [Fault("--port", f"{port} cannot be used ({error.strerror}). Choose another.")]
+            ) from None

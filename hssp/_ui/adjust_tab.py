@@ -1,0 +1,170 @@
+"""Moving, swapping and pinning visits by hand."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from hssp._adjust import Adjustment, Desk, Option, Spot
+from hssp._errors import InputError
+from hssp._model import Visit
+from hssp._plan import Plan
+from hssp._terms import label
+from hssp._ui import jobs
+from hssp._ui.text import heading, notice, quiet
+from hssp._ui.timetable_tab import timetable
+from hssp._ui.workspace import Workspace
+from hssp._words import clock, count, listing
+
+_MOVE, _SWAP, _LEAVE_OUT = "Move it", "Swap it with another", "Leave it unassigned"
+
+
+def visit_labels(plan: Plan) -> dict[str, str]:
+    """For pick lists: unassigned visits first, then the rest by id."""
+    calls: dict[str | None, list[str]] = {}
+    for round_ in plan.rounds:
+        for stop in round_.stops:
+            calls.setdefault(stop.visit_id, []).append(f"{round_.carer} at {clock(stop.start)}")
+    visits = sorted(plan.day.visits, key=lambda visit: visit.id in calls)
+    return {visit.id: f"{label(visit)}: {listing(calls.get(visit.id, ['unassigned']))}" for visit in visits}
+
+
+def render(space: Workspace, plan: Plan) -> None:
+    try:
+        desk = space.desk()
+        movable = set(desk.movable)
+        labels = {id_: text for id_, text in visit_labels(plan).items() if id_ in movable}
+        heading("Move a visit")
+        chosen = st.selectbox(
+            "Visit",
+            list(labels),
+            None,
+            labels.__getitem__,
+            placeholder="Choose a visit, or type a name",
+            key=f"moving_{space.plan_number}",
+        )
+        if chosen is not None:
+            visit = next(visit for visit in plan.day.visits if visit.id == chosen)
+            if adjustment := _choose_change(desk, visit, labels, f"{space.plan_number}_{chosen}"):
+                _preview(space, adjustment, chosen)
+        _pins(space, desk, labels)
+    except InputError as error:
+        notice("That cannot be done.", error.faults, "alert")
+
+
+def _choose_change(desk: Desk, visit: Visit, labels: Mapping[str, str], key: str) -> Adjustment | None:
+    now = desk.spots_of(visit.id)
+    action = st.radio(
+        "What to do",
+        [_MOVE, _SWAP, _LEAVE_OUT] if now else [_MOVE, _SWAP],
+        horizontal=True,
+        label_visibility="collapsed",
+        key=f"action_{key}",
+    )
+    if action == _LEAVE_OUT:
+        return desk.move(visit.id, [])
+    if action == _SWAP:
+        other = st.selectbox(
+            "Swap with",
+            [id_ for id_ in labels if id_ != visit.id],
+            None,
+            labels.__getitem__,
+            key=f"swap_{key}",
+        )
+        return None if other is None else desk.swap(visit.id, other)
+    replacing = (
+        st.selectbox("Carer to replace", [carer for carer, _ in now], key=f"replacing_{key}")
+        if len(now) > 1
+        else None
+    )
+    options = desk.options(visit.id, replacing)
+    _options_table(options)
+    if len(desk.carers) < visit.carers:
+        return None
+    suggested = options[0].spots if options else now or [(carer, 0) for carer in desk.carers[: visit.carers]]
+    known = [*now, *(spot for option in options for spot in option.spots)]
+    return desk.move(
+        visit.id,
+        [
+            _choose_spot(desk, visit, carer, known, labels, f"{key}_{replacing}_{n}")
+            for n, (carer, _) in enumerate(suggested)
+        ],
+    )
+
+
+def _options_table(options: Sequence[Option]) -> None:
+    if not options:
+        quiet("No other carer has the skills for this visit.")
+        return
+    quiet("The best other carers for it")
+    rows = (
+        {
+            "Carer": listing(carer for carer, _ in option.spots),
+            "Starts": clock(option.start),
+            "Extra travel": f"{option.extra_min:+} min, {option.extra_km:+.1f} km",
+            "Rules broken": " ".join(fault.message for fault in option.broken) or "None",
+        }
+        for option in options
+    )
+    st.dataframe(pd.DataFrame(rows), hide_index=True)
+
+
+def _choose_spot(
+    desk: Desk, visit: Visit, suggested: str, known: Sequence[Spot], labels: Mapping[str, str], key: str
+) -> Spot:
+    who, where = st.columns([1, 2])
+    carer = who.selectbox("Give it to", desk.carers, desk.carers.index(suggested), key=f"to_{key}")
+    places = ["First", *(f"After {labels[id_]}" for id_ in desk.orders[carer] if id_ != visit.id)]
+    best = next((position for name, position in known if name == carer), len(places) - 1)
+    return carer, where.selectbox(
+        "Place in their round", range(len(places)), best, places.__getitem__, key=f"at_{key}_{carer}"
+    )
+
+
+def _preview(space: Workspace, adjustment: Adjustment, visit_id: str) -> None:
+    travel = f"Travel changes by {adjustment.extra_min:+} min and {adjustment.extra_km:+.1f} km."
+    if adjustment.broken:
+        notice(
+            f"{travel} The plan would break {count(len(adjustment.broken), 'rule')}:",
+            (fault.message for fault in adjustment.broken),
+            "alert",
+        )
+    else:
+        notice(f"{travel} No rule is broken.")
+    if st.button(
+        "Make this change anyway" if adjustment.broken else "Make this change",
+        type="secondary" if adjustment.broken else "primary",
+        disabled=not adjustment.changes,
+    ):
+        space.adopt(adjustment.plan)
+        st.rerun()
+    for round_ in adjustment.plan.rounds:
+        if visit_id in round_.visit_ids:
+            quiet(f"{round_.carer}'s round would be")
+            st.dataframe(timetable(adjustment.plan, round_), hide_index=True, height="content")
+    if adjustment.changes:
+        notice(
+            "All that would change", (f"{change.carer}: {change.message}" for change in adjustment.changes)
+        )
+
+
+def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
+    heading("Pin visits and optimise the rest")
+    left_out = {entry.visit_id for entry in desk.plan.unassigned}
+    pinnable = [id_ for id_ in labels if id_ not in left_out]
+    pinned = [
+        visit.id
+        for visit in desk.plan.day.visits
+        if visit.pinned and visit.id in labels and visit.id not in left_out
+    ]
+    chosen = st.multiselect(
+        "Visits that must keep their carer",
+        pinnable,
+        pinned,
+        labels.__getitem__,
+        key=f"pins_{space.plan_number}",
+    )
+    if st.button("Optimise the rest", disabled=jobs.is_running()):
+        search = space.search
+        space.rework(lambda _, watch: desk.with_pins(chosen).optimise(search, watch))
+        st.rerun()

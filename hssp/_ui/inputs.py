@@ -1,0 +1,110 @@
+"""Everything that the user has given, and the day that it makes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from hssp._errors import Fault, InputError
+from hssp._folders import project_folder
+from hssp._model import Carer, Day, Point, Settings, Visit
+from hssp._read import (
+    LookUp,
+    Reading,
+    ReadOptions,
+    Table,
+    carer_rows,
+    load_table,
+    make_day,
+    read_carers,
+    read_visits,
+    rows_table,
+    visit_rows,
+)
+
+EXAMPLES = {"Simple day": ("paisley-45.csv", None), "Agency day": ("agency-visits.csv", "agency-carers.csv")}
+
+
+@dataclass(frozen=True)
+class Source:
+    """One list, and the user's choices on how to read it."""
+
+    table: Table
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    data: bytes | None = None
+    """The file as it came, in case its code page was guessed wrongly."""
+
+
+def sample(name: str) -> bytes:
+    return (project_folder() / "data" / name).read_bytes()
+
+
+def file_source(data: bytes, name: str, encoding: str | None = None) -> Source:
+    return Source(load_table(data, name, encoding=encoding), data=data)
+
+
+def visits_source(visits: Iterable[Visit], office: Point | None) -> Source:
+    return Source(rows_table(*visit_rows(visits, office), "Visits"))
+
+
+def carers_source(carers: Iterable[Carer] | None) -> Source | None:
+    return Source(rows_table(*carer_rows(carers), "Carers")) if carers else None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    visits: Source | None = None
+    carers: Source | None = None
+    is_example: bool = False
+    office: Point | None = None
+    """Chosen in the app. It wins over the list's own, which wins over `usual_office`."""
+    usual_office: Point | None = None
+    settings: Settings = field(default_factory=Settings)
+    crs: str | None = None
+    geocoder: str | None = None
+
+    visits_read: Reading[Visit] | None = None
+    carers_read: Reading[Carer] | None = None
+    unreadable: tuple[Fault, ...] = ()
+    """Why there are no readings."""
+    day: Day | None = None
+    faults: tuple[Fault, ...] = ()
+
+    @property
+    def office_in_use(self) -> Point | None:
+        return self.office or (self.visits_read and self.visits_read.office) or self.usual_office
+
+    def read(self, look_up: LookUp) -> "Inputs":
+        """Call after a change to either list, or to how they are read."""
+        try:
+            visits = carers = None
+            if source := self.carers:
+                carers = read_carers(source.table, self._options(source), look_up=look_up)
+            if source := self.visits:
+                names = carers.names if carers else ()
+                visits = read_visits(source.table, self._options(source), carer_names=names, look_up=look_up)
+        except InputError as error:
+            return replace(self, visits_read=None, carers_read=None, unreadable=error.faults).judged()
+        return replace(self, visits_read=visits, carers_read=carers, unreadable=()).judged()
+
+    def judged(self) -> "Inputs":
+        """Call after a change to the office or the settings."""
+        if self.visits_read is None:
+            return replace(
+                self,
+                day=None,
+                faults=self.unreadable or (self.carers_read.faults if self.carers_read else ()),
+            )
+        # The user's roads are those of their own area, not the example's.
+        settings = replace(self.settings, roads=()) if self.is_example else self.settings
+        office = None if self.office is None and self.visits_read.office else self.office_in_use
+        try:
+            return replace(
+                self,
+                day=make_day(self.visits_read, self.carers_read, office=office, settings=settings),
+                faults=(),
+            )
+        except InputError as error:
+            return replace(self, day=None, faults=error.faults)
+
+    def _options(self, source: Source) -> ReadOptions:
+        return ReadOptions(columns=source.columns, sheet=source.sheet, crs=self.crs, geocoder=self.geocoder)

@@ -1,0 +1,89 @@
+"""Long work runs beside the page, one job for each user, so that it can be watched and stopped."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from hssp._errors import InputError
+from hssp._ui.text import literal, notice
+from hssp._watch import Watch
+
+T = TypeVar("T")
+
+_JOB, _FAILURE = "job", "job_failure"
+# Work that ends this soon is shown finished, without a progress bar flashing up first.
+_PATIENCE_SECONDS = 1.2
+
+
+class _Job(Generic[T]):
+    def __init__(self, work: Callable[[Watch], T], finish: Callable[[T], None], stop_label: str) -> None:
+        self.finish, self.stop_label, self.is_new = finish, stop_label, True
+        self.doing: tuple[str, float | None] = ("Starting", None)
+        self.watch = Watch(lambda doing, share: setattr(self, "doing", (doing, share)))
+        self.results: list[T] = []
+        self.failure: list[str] = []
+        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self.thread.start()
+
+    def _run(self, work: Callable[[Watch], T]) -> None:
+        try:
+            self.results.append(work(self.watch))
+        except InputError as error:
+            self.failure = list(map(str, error.faults))
+        except Exception:
+            logging.getLogger("hssp").exception("A job failed")
+            self.failure = ["Something went wrong inside hssp. The window that started it has the details."]
+
+
+def start(
+    work: Callable[[Watch], T], finish: Callable[[T], None], stop_label: str = "Stop and keep the best so far"
+) -> None:
+    """`work` runs in a thread and must not touch the page. `finish` gets its result in a later run."""
+    abandon()
+    st.session_state[_JOB] = _Job(work, finish, stop_label)
+
+
+def abandon() -> None:
+    st.session_state.pop(_FAILURE, None)
+    if job := st.session_state.pop(_JOB, None):
+        job.watch.stop.set()
+
+
+def is_running() -> bool:
+    return _JOB in st.session_state
+
+
+def collect() -> None:
+    """Call before drawing anything that a finished job would change."""
+    while job := st.session_state.get(_JOB):
+        job.thread.join(_PATIENCE_SECONDS if job.is_new else 0)
+        job.is_new = False
+        if job.thread.is_alive():
+            return
+        del st.session_state[_JOB]
+        st.session_state[_FAILURE] = job.failure
+        for result in job.results:
+            job.finish(result)
+
+
+def show() -> None:
+    if is_running():
+        _progress()
+    elif failure := st.session_state.get(_FAILURE):
+        notice("That could not be done, so nothing has changed.", failure, "alert")
+
+
+@st.fragment(run_every=0.4)
+def _progress() -> None:
+    job: _Job[Any] | None = st.session_state.get(_JOB)
+    if job is None or not job.thread.is_alive():
+        st.rerun()
+    doing, share = job.doing
+    bar, button = st.columns([3, 1.2], vertical_alignment="center")
+    bar.progress(
+        min(1.0, max(0.0, share or 0.0)), literal("Stopping" if job.watch.stop.is_set() else doing) + "…"
+    )
+    button.button(job.stop_label, on_click=job.watch.stop.set, width="stretch")

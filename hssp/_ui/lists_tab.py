@@ -1,0 +1,48 @@
+"""The visits and carers as they were understood, to look over and edit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from hssp._plan import Plan
+from hssp._read import Table, carer_rows, rows_table, visit_rows
+from hssp._ui import mending
+from hssp._ui.inputs import Source
+from hssp._ui.text import heading, quiet
+from hssp._ui.workspace import Workspace
+
+
+def edited_table(header: Sequence[str], rows: Sequence[Sequence[str]], name: str, key: str) -> Table | None:
+    """An editor of plain text cells. None while it has no rows."""
+    columns = {column: st.column_config.TextColumn(default="") for column in header}
+    frame = pd.DataFrame(rows, columns=list(header), dtype="string")
+    edited = st.data_editor(frame, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
+    cells = [row for row in edited.fillna("").to_numpy().tolist() if any(row)]
+    return rows_table(header, cells, name) if cells else None
+
+
+def render(space: Workspace, plan: Plan) -> None:
+    inputs = space.inputs
+    if inputs.day is None or inputs.visits_read is None:
+        quiet("The lists can be edited here once they have been read without faults.")
+        return
+    heading("Visits")
+    quiet("Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it.")
+    visits = edited_table(
+        *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
+    )
+    heading("Carers")
+    if inputs.day.carers is None:
+        quiet("With no carers listed, as few as possible are used.")
+    carers = edited_table(*carer_rows(inputs.day.carers or ()), "Carers", f"carers_{space.edition}")
+    if st.button("Use these lists and plan", type="primary"):
+        space.take(
+            replace(
+                inputs, visits=Source(visits) if visits else None, carers=Source(carers) if carers else None
+            )
+        )
+        st.rerun()
+    with st.expander("How the files were read"):
+        mending.reading_choices(space)

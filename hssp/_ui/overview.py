@@ -1,0 +1,158 @@
+"""The plan at a glance: headline figures, the map, and whatever needs attention."""
+
+from typing import Any
+
+import altair as alt
+import streamlit as st
+from streamlit_folium import st_folium
+
+import hssp
+from hssp._adjust import BROKEN_RULE
+from hssp._errors import InputError
+from hssp._export import build_map, csv_file
+from hssp._export.look import BRAND
+from hssp._plan import Plan
+from hssp._proof import why_not
+from hssp._staffing import Staffing, more_carers
+from hssp._terms import label
+from hssp._ui import jobs
+from hssp._ui.text import figures, heading, notice, quiet
+from hssp._ui.workspace import Workspace
+from hssp._words import clock, count, duration
+
+
+def render(space: Workspace, plan: Plan) -> None:
+    _headline(plan)
+    if broken := [
+        warning.removeprefix(BROKEN_RULE) for warning in plan.warnings if warning.startswith(BROKEN_RULE)
+    ]:
+        notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(width="stretch"):
+            quiet(
+                "This is an example with invented patients. Upload your own visits above."
+                if space.plan_is_example
+                else _provenance(plan)
+            )
+        names = [round_.carer for round_ in plan.rounds]
+        carer = st.selectbox(
+            "Round on the map",
+            names,
+            None,
+            placeholder="All carers",
+            label_visibility="collapsed",
+            width=190,
+            key=f"map_carer_{space.plan_number}",
+        )
+        if space.history:
+            st.button("Undo", on_click=space.undo, icon=":material/undo:")
+        st.download_button(
+            "Download schedule",
+            lambda: csv_file(plan),
+            "schedule.csv",
+            "text/csv",
+            on_click="ignore",
+            type="primary",
+            icon=":material/download:",
+        )
+    try:
+        st_folium(
+            build_map(plan, carer=carer),
+            key=f"map_{space.plan_number}",
+            height=440,
+            use_container_width=True,
+            returned_objects=[],
+        )
+    except InputError as error:
+        notice("The map cannot be drawn.", error.faults, "alert")
+    _unassigned(space, plan)
+    if notes := [warning for warning in plan.warnings if not warning.startswith(BROKEN_RULE)]:
+        notice("Please check", notes, "warning")
+
+
+def _provenance(plan: Plan) -> str:
+    replanned = f"Re-planned at {clock(plan.replanned_at)}. " if plan.replanned_at is not None else ""
+    notes = sum(not warning.startswith(BROKEN_RULE) for warning in plan.warnings)
+    return (
+        f"{replanned}{plan.travel_model.rstrip('.')}."
+        + f" See {count(notes, 'note')} below the map." * bool(notes)
+    )
+
+
+def _headline(plan: Plan) -> None:
+    total, left_out = len(plan.day.visits), len(plan.unassigned)
+    entries = [
+        (f"{total - left_out:,} of {total:,}", f"visits, {left_out:,} unassigned", True)
+        if left_out
+        else (f"{total:,}", "visit" if total == 1 else "visits", False),
+        (f"{len(plan.rounds):,}", "carer" if len(plan.rounds) == 1 else "carers", False),
+        (f"{plan.travel_km:,.1f} km", "distance", False),
+        (duration(plan.travel_min), "travel time", False),
+    ]
+    if plan.rounds:
+        entries.append((clock(max(round_.stops[-1].arrive for round_ in plan.rounds)), "last finish", False))
+    if plan.list_order_km:
+        saving = 1 - plan.travel_km / plan.list_order_km
+        entries.append(
+            (f"{abs(saving):.0%} {'less' if saving > -0.005 else 'more'}", "than in list order", False)
+        )
+    if plan.continuity is not None:
+        entries.append((f"{plan.continuity:.0%}", "keep their carer", False))
+    figures(entries)
+
+
+def _unassigned(space: Workspace, plan: Plan) -> None:
+    if not plan.unassigned:
+        return
+    visits = {visit.id: visit for visit in plan.day.visits}
+    lines = (f"{label(visits[entry.visit_id])}: {entry.reason}" for entry in plan.unassigned)
+    notice(f"{count(len(plan.unassigned), 'visit')} without a carer", lines, "alert")
+
+    def answer(staffing: Staffing) -> None:
+        space.staffing = staffing.message
+
+    def ask() -> None:
+        if space.attempt("That cannot be worked out yet.", space.desk):
+            routable = space.routable_plan()
+            jobs.start(lambda watch: more_carers(routable, watch), answer)
+
+    if space.staffing:
+        notice(space.staffing)
+    else:
+        st.button("How many more carers would cover the day?", on_click=ask, disabled=jobs.is_running())
+
+
+def quality(space: Workspace, plan: Plan) -> None:
+    heading("How close is this to the best possible?")
+    if plan.proof:
+        notice(plan.proof.message)
+    elif reason := why_not(plan):
+        quiet(reason)
+    else:
+        quiet("This takes up to a minute. If it finds shorter rounds on the way, they replace these.")
+        if st.button("Find out", disabled=jobs.is_running()):
+            space.rework(
+                lambda routable, watch: hssp.prove(routable, progress=watch.progress, stop=watch.stop)
+            )
+            st.rerun()
+    heading("Search details")
+    quiet(f"Travel: {plan.travel_model}")
+    if (report := plan._report) is None:
+        quiet("These rounds were changed by hand, so there is no search to show.")
+        return
+    stopped = ", then stopped by you" if report.stopped_early else ""
+    quiet(
+        f"The {report.method} method ran {count(report.generations, 'generation')} in {report.seconds:.1f} "
+        f"seconds{stopped}."
+    )
+    points: Any = [{"seconds": seconds, "cost": cost} for seconds, cost in report.convergence]
+    chart = alt.Chart(alt.Data(values=points)).mark_line(
+        interpolate="step-after", color=BRAND, point=len(points) < 3
+    )
+    st.altair_chart(
+        chart.encode(
+            alt.X("seconds:Q", title="Seconds"),
+            alt.Y("cost:Q", title="Best plan's cost (minutes)").scale(zero=False),
+        ).properties(height=240),
+        width="stretch",
+    )

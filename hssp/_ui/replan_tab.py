@@ -1,0 +1,89 @@
+"""Repairing the day when someone is off, a visit is cancelled or new ones come in."""
+
+import datetime
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+import hssp
+from hssp._model import Visit
+from hssp._plan import Plan
+from hssp._read import VISIT_COLUMNS, ReadOptions, Table, load_table, read_visits
+from hssp._read.limits import MAX_FILE_MB
+from hssp._ui import jobs
+from hssp._ui.adjust_tab import visit_labels
+from hssp._ui.lists_tab import edited_table
+from hssp._ui.sidebar import clock_input
+from hssp._ui.text import heading, notice
+from hssp._ui.workspace import Workspace
+from hssp._watch import Watch
+from hssp._words import clock
+
+
+def render(space: Workspace, plan: Plan) -> None:
+    if plan.replanned_at is not None:
+        heading(f"Whom to ring, from {clock(plan.replanned_at)}")
+        if plan.changes:
+            calls = sorted(plan.changes, key=lambda change: change.carer)
+            st.dataframe(
+                pd.DataFrame({"Carer": call.carer, "Tell them": call.message} for call in calls),
+                hide_index=True,
+            )
+        else:
+            notice("Nobody's round has changed.")
+    heading("What has happened?")
+    key, now = space.plan_number, datetime.datetime.now()
+    time, who, what = st.columns([1, 2, 3])
+    with time:
+        at = clock_input("From", max(plan.replanned_at or 0, now.hour * 60 + now.minute), f"now_{key}")
+    gone = dict(plan.absences)
+    carers = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
+    absent = who.multiselect(
+        "Carers who are off",
+        [name for name in carers if name not in gone],
+        key=f"absent_{key}",
+        select_all=False,
+    )
+    labels = visit_labels(plan)
+    cancel = what.multiselect(
+        "Cancelled visits",
+        list(labels),
+        format_func=labels.__getitem__,
+        key=f"cancel_{key}",
+        select_all=False,
+    )
+    with st.expander("New visits"):
+        file = st.file_uploader("From a file", key=f"new_file_{key}", max_upload_size=MAX_FILE_MB)
+        typed = edited_table(
+            [name for name in VISIT_COLUMNS if name != "type"], [], "New visits", f"new_rows_{key}"
+        )
+    st.caption("Visits that have begun stay as they are, and as few others as possible change.")
+    if st.button("Re-plan", type="primary", disabled=jobs.is_running()):
+        search, inputs, look_up = replace(space.search, method="adaptive"), space.inputs, space.look_up
+
+        def work(old: Plan, watch: Watch) -> Plan:
+            tables: list[Table | None] = [load_table(file.getvalue(), file.name) if file else None, typed]
+            new: list[Visit] = []
+            notes: list[str] = []
+            for table in filter(None, tables):
+                known = {visit.id for visit in (*old.day.visits, *new)}
+                options = ReadOptions(crs=inputs.crs, geocoder=inputs.geocoder)
+                reading = read_visits(
+                    table, options, carer_names=carers, known_ids=known, look_up=replace(look_up, watch=watch)
+                ).checked()
+                new, notes = [*new, *reading.items], [*notes, *reading.notes]
+            found = hssp.replan(
+                old,
+                at=at,
+                absent=absent,
+                add=new,
+                cancel=cancel,
+                search=search,
+                progress=watch.progress,
+                stop=watch.stop,
+            )
+            return replace(found, warnings=(*notes, *found.warnings))
+
+        space.rework(work)
+        st.rerun()

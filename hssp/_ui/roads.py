@@ -1,0 +1,110 @@
+"""The choice between straight lines, a map extract and the organisation's own server."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from hssp._model import Mode
+from hssp._travel.roads import WHERE_TO_GET_ONE, store_extract, why_no_engine, without_secrets
+from hssp._ui import kept
+from hssp._ui.text import notice, quiet
+from hssp._ui.uploads import on_upload
+from hssp._ui.workspace import Workspace
+from hssp._words import listing
+
+_WAYS = _PLANAR, _EXTRACT, _SERVER = (
+    "Straight-line estimates",
+    "Real roads, from a map file",
+    "Our own routing server",
+)
+
+
+def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, Any]:
+    old, key = space.inputs.settings, space.edition
+    now = _PLANAR if not old.roads else _SERVER if "://" in old.roads[0] else _EXTRACT
+    way = st.radio("Travel times come from", _WAYS, _WAYS.index(now), key=f"way_{key}")
+    if way == _PLANAR:
+        if old.roads:
+            _choose(space, ())
+        return {
+            "roads": (),
+            "speed_kmh": st.number_input(
+                "Speed (km/h)",
+                0.5,
+                300.0,
+                old.speed_kmh if mode == old.mode else None,
+                1.0,
+                "%.1f",
+                placeholder=f"{usual_speed_kmh:g}",
+                key=f"speed_{key}_{mode}",
+            ),
+            "detour": st.number_input(
+                "Roads are longer than straight lines by", 1.0, 10.0, old.detour, 0.1, key=f"detour_{key}"
+            ),
+        }
+    if way == _EXTRACT:
+        _extract(space, old.roads[0] if now == _EXTRACT else "")
+    else:
+        _servers(space, old.roads if now == _SERVER else ())
+    if way != now:
+        quiet(f"Until one is given, times come from: {now.lower()}.")
+    elif space.inputs.is_example:
+        quiet("The example stays on straight lines; your own visits will use these roads.")
+    return {
+        "traffic": st.number_input(
+            "Traffic multiplies driving times by", 0.1, 10.0, old.traffic, 0.1, key=f"traffic_{key}"
+        ),
+        "parking_minutes": st.number_input(
+            "Minutes to park", 0.0, 120.0, old.parking_minutes, 1.0, "%.1f", key=f"parking_{key}"
+        ),
+    }
+
+
+def _choose(space: Workspace, roads: tuple[str, ...]) -> None:
+    """Use these roads, and remember them for tomorrow."""
+    space.unconfirmed_servers = ()
+    space.inputs = replace(space.inputs, settings=replace(space.inputs.settings, roads=roads)).judged()
+    if space.kept.settings.roads != roads:
+        space.kept = replace(space.kept, settings=replace(space.kept.settings, roads=roads))
+        space.attempt("The roads are in use, but will not be remembered.", lambda: kept.keep(space.kept))
+
+
+def _extract(space: Workspace, path: str) -> None:
+    if obstacle := why_no_engine():
+        notice(obstacle, tone="warning")
+        return
+    quiet(WHERE_TO_GET_ONE)
+    key = f"extract_path_{space.edition}"
+
+    def uploaded(data: bytes, name: str) -> None:
+        _choose(space, (str(store_extract(name, data)),))
+        space.edition += 1
+
+    def typed() -> None:
+        text = st.session_state[key].strip().strip('"')
+        _choose(space, (text,) if text else ())
+
+    st.file_uploader(
+        "Map file (.osm.pbf)", key="extract_file", on_change=on_upload(space, "extract_file", uploaded)
+    )
+    st.text_input("Or where it is on this computer", path, key=key, on_change=typed)
+    if path and not Path(path).expanduser().is_file():
+        notice("That map file is not on this computer. Give it again.", tone="warning")
+
+
+def _servers(space: Workspace, servers: tuple[str, ...]) -> None:
+    if space.unconfirmed_servers:
+        notice(
+            f"The opened plan would send patients' positions to {listing(map(without_secrets, servers))}.",
+            tone="warning",
+        )
+        st.button("That server is ours", on_click=_choose, args=(space, servers))
+    key = f"servers_{space.edition}"
+    st.text_area(
+        "OSRM address; for other modes add lines like bike=ADDRESS",
+        "\n".join(servers),
+        key=key,
+        on_change=lambda: _choose(space, tuple(st.session_state[key].split())),
+    )

@@ -1,0 +1,219 @@
+"""The day's settings in plain words, with the rarer ones folded away."""
+
+import datetime
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+from streamlit_folium import st_folium
+
+from hssp._errors import InputError
+from hssp._export import loads, picker_map
+from hssp._model import Point, Search, Settings
+from hssp._read import parse_point
+from hssp._travel.planar import MODE_WORDS, SPEED_KMH
+from hssp._ui import jobs, kept, roads
+from hssp._ui.text import heading, notice, quiet
+from hssp._ui.uploads import on_upload
+from hssp._ui.workspace import Workspace
+from hssp._validate import MAX_VISITS
+from hssp._words import DAY_MIN
+
+
+def clock_input(label: str, minute: int, key: str) -> int:
+    time = st.time_input(label, datetime.time(*divmod(minute % DAY_MIN, 60)), key=key, step=60)
+    chosen = time.hour * 60 + time.minute
+    return minute if chosen == minute % DAY_MIN else chosen
+
+
+def render(space: Workspace) -> None:
+    heading("The day")
+    old, key = space.inputs.settings, space.edition
+    chosen = _usual_settings(old, key, space.inputs.carers is not None)
+    _office(space)
+    with st.expander("Travel"):
+        chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
+    with st.expander("Lateness, fairness and continuity"):
+        chosen |= _care_settings(space, old, key)
+    with st.expander("Date, for run sheets and calendars"):
+        chosen["date"] = st.date_input("Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY")
+        chosen["time_zone"] = (
+            st.text_input(
+                "Time zone, if not this computer's",
+                old.time_zone or "",
+                placeholder="Europe/London",
+                key=f"zone_{key}",
+            ).strip()
+            or None
+        )
+    try:
+        if (settings := replace(old, **chosen)) != old:
+            space.inputs = replace(space.inputs, settings=settings).judged()
+    except InputError as error:
+        notice("These settings are not in use yet.", (fault.message for fault in error.faults), "alert")
+    with st.expander("Keep for tomorrow"):
+        _keeping(space)
+    with st.expander("Search settings"):
+        _search(space)
+
+
+def _usual_settings(old: Settings, key: int, has_carers: bool) -> dict[str, Any]:
+    left, right = st.columns(2)
+    with left:
+        start = clock_input("Shift starts", old.start, f"start_{key}")
+    with right:
+        end = clock_input("Shift ends", old.end, f"end_{key}")
+    left, right = st.columns(2)
+    modes = list(MODE_WORDS)
+    return {
+        "start": start,
+        "end": end,
+        "visit_minutes": left.number_input(
+            "Minutes a visit", 1, DAY_MIN, old.visit_minutes, 5, key=f"minutes_{key}"
+        ),
+        "max_visits": right.number_input(
+            "Most visits each",
+            1,
+            MAX_VISITS,
+            old.max_visits,
+            placeholder="No cap" if has_carers else "5",
+            key=f"cap_{key}",
+        ),
+        "mode": st.selectbox(
+            "Carers travel",
+            modes,
+            modes.index(old.mode),
+            lambda mode: MODE_WORDS[mode].capitalize(),
+            key=f"mode_{key}",
+        ),
+    }
+
+
+def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
+    late = st.number_input(
+        "Minutes a visit may start late", 0, DAY_MIN, old.late_minutes, 5, key=f"late_{key}"
+    )
+    fairness = st.slider(
+        "Even out the work",
+        0.0,
+        1.0,
+        old.fairness,
+        0.05,
+        help="At 0 only travel counts. Higher values accept more travel for more equal days.",
+        key=f"fairness_{key}",
+    )
+
+    def use(data: bytes | None, name: str = "") -> None:
+        space.previous = None if data is None else loads(data, name)
+        space.plan_day()
+
+    st.file_uploader(
+        "Yesterday's saved plan, to keep patients with their carer",
+        key="previous_file",
+        on_change=on_upload(space, "previous_file", use, lambda: use(None)),
+    )
+    return {"late_minutes": late, "fairness": fairness}
+
+
+def _set_office(space: Workspace, office: Point | None) -> None:
+    usual = space.inputs.usual_office if office else None
+    space.inputs = replace(space.inputs, office=office, usual_office=usual).judged()
+    space.edition += 1
+
+
+def _office(space: Workspace) -> None:
+    office, key = space.inputs.office_in_use, f"office_{space.edition}"
+
+    def typed() -> None:
+        text = st.session_state[key].strip()
+        space.attempt(
+            "The office has not been moved.", lambda: _set_office(space, parse_point(text) if text else None)
+        )
+
+    st.text_input(
+        "Office (latitude, longitude)",
+        f"{office[0]}, {office[1]}" if office else "",
+        key=key,
+        on_change=typed,
+        placeholder="The patients' centre",
+    )
+    if st.button(
+        "Pick the office on a map",
+        icon=":material/location_on:",
+        width="stretch",
+        disabled=space.inputs.day is None,
+    ):
+        _pick_office(space)
+
+
+@st.dialog("Click where the office is", width="large")
+def _pick_office(space: Workspace) -> None:
+    points = [(visit.lat, visit.lon) for visit in space.inputs.day.visits] if space.inputs.day else []
+    picker = picker_map(None, space.inputs.office_in_use, points)
+    answer = st_folium(
+        picker,
+        key=f"picker_{space.edition}",
+        height=430,
+        use_container_width=True,
+        returned_objects=["last_clicked"],
+        wrap_longitude=True,
+    )
+    click = (answer or {}).get("last_clicked")
+    if st.button("Put the office here", type="primary", disabled=not click) and click:
+        _set_office(space, (round(click["lat"], 5), round(click["lng"], 5)))
+        st.rerun()
+
+
+def _keeping(space: Workspace) -> None:
+    quiet(
+        "Keeps the office, these settings and the carers list on this computer. "
+        "Nothing about patients is kept."
+    )
+
+    def keep() -> None:
+        inputs = space.own_inputs().read(space.look_up) if space.inputs.is_example else space.inputs
+        carers = inputs.carers_read.checked().items if inputs.carers_read else ()
+        choices = kept.Kept(inputs.office_in_use, replace(inputs.settings, date=None), carers)
+        kept.keep(choices)
+        space.kept = choices
+
+    def forget() -> None:
+        kept.forget()
+        space.kept = kept.Kept()
+
+    if st.button("Keep these choices", width="stretch") and space.attempt("The choices were not kept.", keep):
+        notice("Kept. Tomorrow, just upload the visits.")
+    if (
+        kept.kept_path().exists()
+        and st.button("Forget what is kept", width="stretch")
+        and space.attempt("The choices are still kept.", forget)
+    ):
+        notice("Forgotten.")
+
+
+def _search(space: Workspace) -> None:
+    methods = {"adaptive": "Adaptive (recommended)", "paper": "As published in 2016"}
+    chosen: dict[str, Any] = {
+        "method": st.selectbox("Method", list(methods), format_func=methods.__getitem__, key="method"),
+        "seconds": st.number_input(
+            "Seconds", 0.1, 3600.0, None, 5.0, "%.1f", placeholder="To suit the day", key="seconds"
+        ),
+        "seed": st.number_input("Seed", 0, 10**9, 1, help="Another seed gives another search.", key="seed"),
+    }
+    if chosen["method"] == "paper":
+        chosen |= {
+            "population": st.number_input("Population", 1, 200, 4),
+            "generations": st.number_input("Generations", 1, 1_000_000, 250),
+            "crossover_percent": st.number_input("Crossover rate Pc (%)", 0, 100, 5),
+            "mutation_percent": st.number_input("Mutation rate Pm (%)", 0, 100, 20),
+            "constructive": st.toggle("Constructive start", True),
+            "adaptive": st.toggle("Adaptive rates", True),
+            "two_opt": st.toggle("2-opt", True),
+        }
+    space.search = Search(**chosen)
+    st.button(
+        "Plan with these settings",
+        on_click=space.plan_day,
+        disabled=space.inputs.day is None or jobs.is_running(),
+        width="stretch",
+    )

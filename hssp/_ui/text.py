@@ -1,0 +1,43 @@
+"""Words on the page. Streamlit's own elements read Markdown, so anything a user typed goes through these."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+from typing import Literal
+
+import streamlit as st
+
+_MOST_LINES = 200
+
+
+def notice(
+    title: str, lines: Iterable[object] = (), tone: Literal["info", "warning", "alert"] = "info"
+) -> None:
+    items = [str(line) for line in lines]
+    if len(items) > _MOST_LINES:
+        items[_MOST_LINES:] = [f"And {len(items) - _MOST_LINES:,} more."]
+    bullets = "".join(f"<li>{escape(item)}</li>" for item in items)
+    body = f"<b>{escape(title)}</b><ul>{bullets}</ul>" if items else escape(title)
+    st.html(f'<div class="notice {tone}" role="{"alert" if tone == "alert" else "status"}">{body}</div>')
+
+
+def heading(text: str) -> None:
+    st.html(f'<h3 class="heading">{escape(text)}</h3>')
+
+
+def quiet(text: str) -> None:
+    st.html(f'<div class="quiet">{escape(text)}</div>')
+
+
+def figures(entries: Iterable[tuple[str, str, bool]]) -> None:
+    """Each is a value, its caption, and whether it calls for attention."""
+    cards = (
+        f'<div class="figure{" alert" * urgent}"><b>{escape(value)}</b><span>{escape(caption)}</span></div>'
+        for value, caption, urgent in entries
+    )
+    st.html(f'<div class="figures">{"".join(cards)}</div>')
+
+
+def literal(text: str) -> str:
+    """For the few places where only Markdown will do."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)

@@ -1,0 +1,96 @@
+"""The ways in: a file, pasted rows, a saved plan or an example."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from hssp._export import loads
+from hssp._read import paste_table
+from hssp._read.limits import MAX_FILE_MB
+from hssp._ui.inputs import EXAMPLES, Source, file_source, sample
+from hssp._ui.workspace import Workspace
+
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+
+
+def on_upload(
+    space: Workspace,
+    key: str,
+    use: Callable[[bytes, str], object],
+    removed: Callable[[], object] | None = None,
+) -> Callable[[], None]:
+    def changed() -> None:
+        if (file := st.session_state[key]) is not None:
+            space.attempt(
+                "That file could not be used, so nothing has changed.",
+                lambda: use(file.getvalue(), file.name),
+            )
+        elif removed:
+            space.attempt("", removed)
+
+    return changed
+
+
+def render(space: Workspace) -> None:
+    visits, carers, more = st.columns([5, 5, 3], vertical_alignment="bottom")
+    visits.file_uploader(
+        "**Today's visits** (Excel or CSV)",
+        key="visits_file",
+        max_upload_size=MAX_FILE_MB,
+        on_change=on_upload(space, "visits_file", lambda *file: space.take_visits(file_source(*file))),
+    )
+    carers.file_uploader(
+        "Carers on duty (optional)",
+        key="carers_file",
+        max_upload_size=MAX_FILE_MB,
+        on_change=on_upload(
+            space,
+            "carers_file",
+            lambda *file: space.take_carers(file_source(*file)),
+            lambda: space.take_carers(None),
+        ),
+    )
+    with more:
+        st.download_button(
+            "Template",
+            _BYTE_ORDER_MARK + sample("template.csv"),
+            "visits-template.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/table:",
+            width="stretch",
+        )
+        with st.popover("Paste or open", width="stretch"):
+            _other_ways(space)
+
+
+def _other_ways(space: Workspace) -> None:
+    st.text_area("Rows copied from a spreadsheet, with their header", height=110, key="pasted")
+
+    def paste(take: Callable[[Source], None], name: str) -> None:
+        space.attempt(
+            "Those rows could not be used.",
+            lambda: take(Source(paste_table(st.session_state["pasted"], name))),
+        )
+
+    with st.container(horizontal=True):
+        st.button("Use as visits", on_click=paste, args=(space.take_visits, "Pasted visits"))
+        st.button("Use as carers", on_click=paste, args=(space.take_carers, "Pasted carers"))
+    st.file_uploader(
+        "Open a saved plan",
+        key="plan_file",
+        on_change=on_upload(space, "plan_file", lambda *file: space.open(loads(*file))),
+    )
+    st.caption("Or look at an example, with invented patients")
+    with st.container(horizontal=True):
+        for name in EXAMPLES:
+            st.button(name, on_click=space.show_example, args=(name,))
+    st.download_button(
+        "Carers template",
+        _BYTE_ORDER_MARK + sample("agency-carers.csv"),
+        "carers-template.csv",
+        "text/csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/table:",
+    )

@@ -1,0 +1,194 @@
+"""One user's inputs, plan and undo history, and the steps that change them. It lives in memory only."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+import hssp
+from hssp._adjust import Desk
+from hssp._errors import InputError
+from hssp._model import Search
+from hssp._plan import Plan
+from hssp._planner import travel_of
+from hssp._read import LookUp
+from hssp._travel.base import Travel
+from hssp._ui import jobs
+from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample, visits_source
+from hssp._ui.kept import Kept, recall
+from hssp._watch import Watch
+
+_MOST_UNDO = 30
+_SAME_TOWN_DEGREES = 0.3
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.plan: Plan | None = None
+        self.plan_is_example = False
+        self.plan_number = 0
+        """Goes into the keys of widgets that must start afresh with each plan."""
+        self.edition = 0
+        """Likewise for widgets that show inputs, when those change from elsewhere."""
+        self.history: list[tuple[Plan, Inputs]] = []
+        self.search, self.look_up = Search(), LookUp()
+        self.previous: Plan | None = None
+        self.refusal: tuple[str, InputError] | None = None
+        self.unconfirmed_servers: tuple[str, ...] = ()
+        self.staffing = ""
+        self._planned_inputs = Inputs()
+        self._desk: Desk | None = None
+        self._travel: Travel | None = None
+        try:
+            self.kept = recall()
+        except InputError as error:
+            self.kept, self.refusal = Kept(), ("The choices kept on this computer could not be used.", error)
+        self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
+
+    @property
+    def is_stale(self) -> bool:
+        return self.plan is not None and self.plan.day != self.inputs.day
+
+    def attempt(self, refusal: str, step: Callable[[], object]) -> bool:
+        """Take a step that bad input may stop, leaving all as it was."""
+        try:
+            self.refusal = None
+            step()
+        except InputError as error:
+            self.refusal = refusal, error
+        return self.refusal is None
+
+    def show_example(self, name: str) -> None:
+        visits, carers = (file_source(sample(file), file) if file else None for file in EXAMPLES[name])
+        self.take(replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None))
+
+    def own_inputs(self) -> Inputs:
+        """The inputs with nothing of the example left in them."""
+        inputs = self.inputs
+        if not inputs.is_example:
+            return inputs
+        office, theirs = inputs.office, inputs.visits_read and inputs.visits_read.office
+        if office and theirs and math.dist(office, theirs) < _SAME_TOWN_DEGREES:
+            office = None
+        return replace(
+            inputs, visits=None, carers=carers_source(self.kept.carers), is_example=False, office=office
+        )
+
+    def take_visits(self, source: Source | None) -> None:
+        inputs = self.own_inputs()
+        self.take(
+            replace(inputs, visits=source, office=None, usual_office=inputs.office or inputs.usual_office)
+        )
+
+    def take_carers(self, source: Source | None) -> None:
+        self.take(replace(self.own_inputs(), carers=source))
+
+    def take(self, inputs: Inputs, *, then_plan: bool = True) -> None:
+        """Read changed lists, and plan them if nothing is wrong."""
+
+        def settle(read: Inputs) -> None:
+            self.inputs, self.edition = read, self.edition + 1
+            if read.day and then_plan:
+                self.plan_day()
+
+        jobs.abandon()
+        if inputs.geocoder:
+            jobs.start(
+                lambda watch: inputs.read(replace(self.look_up, watch=watch)), settle, "Stop looking up"
+            )
+        else:
+            settle(inputs.read(self.look_up))
+
+    def plan_day(self) -> None:
+        inputs, search, previous = self.inputs, self.search, self.previous
+        if (day := inputs.day) and self.attempt("The day cannot be planned yet.", self._check_servers):
+            jobs.start(
+                lambda watch: hssp.plan(
+                    day, search, previous=previous, progress=watch.progress, stop=watch.stop
+                ),
+                lambda plan: self._show(plan, inputs),
+            )
+
+    def rework(self, work: Callable[[Plan, Watch], Plan]) -> None:
+        """Replace the plan by what a long job makes of it."""
+        if self.attempt("The plan cannot be changed yet.", self._check_servers):
+            plan = self.routable_plan()
+            jobs.start(lambda watch: work(plan, watch), self.adopt)
+
+    def adopt(self, plan: Plan, *, opened: bool = False) -> None:
+        """Show a changed or opened plan. Where its day is another, the inputs follow it."""
+        jobs.abandon()
+        inputs, day = self._planned_inputs, plan.day
+        if opened or day != inputs.day:
+            inputs = replace(
+                inputs,
+                visits=visits_source(day.visits, day.office),
+                carers=carers_source(day.carers),
+                is_example=inputs.is_example and not opened,
+                office=None,
+                settings=inputs.settings if inputs.is_example and not opened else day.settings,
+                crs=None,
+                geocoder=None,
+            )
+            inputs = replace(inputs.read(LookUp()), day=day, faults=(), usual_office=self.inputs.usual_office)
+            # Edits that wait to be planned are the user's work, and stay.
+            if opened or not self.is_stale:
+                self.inputs, self.edition = inputs, self.edition + 1
+        self._show(plan, inputs)
+
+    def open(self, plan: Plan) -> None:
+        own = self.inputs.settings.roads
+        self.unconfirmed_servers = tuple(
+            source for source in plan.day.settings.roads if "://" in source and source not in own
+        )
+        self.adopt(plan, opened=True)
+
+    def undo(self) -> None:
+        jobs.abandon()
+        plan, self.inputs = self.history.pop()
+        self.plan, self.edition = None, self.edition + 1
+        self._show(plan, self.inputs)
+
+    def _show(self, plan: Plan, inputs: Inputs) -> None:
+        if self.plan:
+            self.history = [*self.history, (self.plan, self._planned_inputs)][-_MOST_UNDO:]
+        if not inputs.is_example:
+            self.history = [entry for entry in self.history if not entry[1].is_example]
+        if self.plan is None or self.plan.day != plan.day:
+            self._travel = None
+        self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
+        self.plan_number, self._desk, self.staffing = self.plan_number + 1, None, ""
+
+    def routable_plan(self) -> Plan:
+        """A plan on roads goes on with the roads now chosen, as its own may be on another computer."""
+        assert self.plan is not None
+        day, roads = self.plan.day, self.inputs.settings.roads
+        if day.settings.roads and roads and roads != day.settings.roads:
+            return replace(self.plan, day=replace(day, settings=replace(day.settings, roads=roads)))
+        return self.plan
+
+    def desk(self) -> Desk:
+        if self._desk is None:
+            self._check_servers()
+            plan = self.routable_plan()
+            self._travel = self._travel or travel_of(plan)
+            self._desk = Desk(plan, self._travel)
+        return self._desk
+
+    def _check_servers(self) -> None:
+        """A file that was opened must not be able to send patients' positions anywhere by itself."""
+        if self.unconfirmed_servers:
+            raise InputError(
+                "The opened plan names a routing server. Confirm it, or choose other roads, under Travel."
+            )
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = fresh = Workspace()
+        refusal = fresh.refusal
+        fresh.show_example(next(iter(EXAMPLES)))
+        fresh.refusal = refusal
+    found: Workspace = st.session_state["workspace"]
+    return found

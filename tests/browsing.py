@@ -1,0 +1,123 @@
+"""The real app on a loopback port, and a coordinator's hands in Chromium."""
+
+import contextlib
+import csv
+import io
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+from support import DRAWN_PINS
+
+ROOT = Path(__file__).parents[1]
+# Generous, since the first plan may have to wait for the kernels to compile on a busy machine.
+PATIENCE_MS = 120_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@contextlib.contextmanager
+def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server.port")):
+    """Started from another folder, as our settings must hold however the app is started."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    env = {
+        **os.environ,
+        "HSSP_TILES": "none",
+        "HSSP_CONFIG_DIR": str(folder / "config"),
+        "STREAMLIT_SERVER_HEADLESS": "true",
+    }
+    log = folder / "server.log"
+    with log.open("w") as said:
+        server = subprocess.Popen(
+            [sys.executable, *command, str(port)], cwd=folder, env=env, stdout=said, stderr=said
+        )
+    try:
+        for _ in range(PATIENCE_MS // 200):
+            assert server.poll() is None, log.read_text()
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                break
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+class Coordinator:
+    def __init__(self, chromium, url, width=1366, height=768):
+        self.page = chromium.new_context(viewport={"width": width, "height": height}).new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.troubles = []
+        self.page.on("pageerror", self.troubles.append)
+        self.page.route(lambda asked: not asked.startswith((url, "data:", "blob:")), self._refuse)
+        self.page.goto(url)
+        self.sees("invented patients. Upload")
+
+    def _refuse(self, route):
+        self.troubles.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        self.page.wait_for_timeout(350)
+        expect(self.page.locator('[data-test-script-state="notRunning"]')).to_have_count(1)
+        expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).filter(visible=True).last.click()
+        self.settle()
+
+    def unfold(self, name):
+        self.page.locator("summary", has_text=name).click()
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+        self.settle()
+
+    def choose(self, key, option):
+        field = self.page.locator(f'[class*="st-key-{key}"] input').first
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def upload(self, key, name, data):
+        file = {
+            "name": name,
+            "mimeType": "text/plain",
+            "buffer": data.encode() if isinstance(data, str) else data,
+        }
+        self.page.locator(f'[class*="st-key-{key}"] input[type=file]').set_input_files(file)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).click()
+        return Path(started.value.path()).read_bytes()
+
+    def schedule(self):
+        return list(csv.DictReader(io.StringIO(self.download("Download schedule").decode("utf-8-sig"))))
+
+    def map(self):
+        frame = self.page.locator('iframe[title*="folium"]').last.element_handle().content_frame()
+        frame.wait_for_function("window.hsspView && hsspView.sheet")
+        return frame
+
+    def visits_on_map(self):
+        frame = self.map()
+        frame.wait_for_function("hsspView.sheet.placed.length")
+        return {pin["id"] for pin in frame.evaluate(DRAWN_PINS) if pin["id"]}
