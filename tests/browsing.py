@@ -64,9 +64,11 @@ class Coordinator:
         route.abort()
 
     def settle(self):
-        self.page.wait_for_timeout(350)
-        expect(self.page.locator('[data-test-script-state="notRunning"]')).to_have_count(1)
-        expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
+        # Twice, as one run of the page often starts another.
+        for _ in range(2):
+            self.page.wait_for_timeout(250)
+            expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
+            expect(self.page.locator('[data-test-script-state="notRunning"]')).to_have_count(1)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
     def sees(self, text):
@@ -92,7 +94,14 @@ class Coordinator:
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        field.blur()
+        self.settle()
+
+    def set_time(self, key, digits):
+        self.page.locator(f'[class*="st-key-{key}"]').get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(digits)
+        self.page.keyboard.press("Enter")
+        self.page.get_by_role("heading", name="Home-care rounds").click()
         self.settle()
 
     def upload(self, key, name, data):

@@ -163,6 +163,7 @@ def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
         pinned,
         labels.__getitem__,
         key=f"pins_{space.plan_number}",
+        select_all=False,
     )
     if st.button("Optimise the rest", disabled=jobs.is_running()):
         search = space.search

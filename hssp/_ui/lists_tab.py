@@ -44,5 +44,5 @@ def render(space: Workspace, plan: Plan) -> None:
             )
         )
         st.rerun()
-    with st.expander("How the files were read"):
+    with st.expander("How the files were read", expanded=bool(inputs.visits_read.unsure)):
         mending.reading_choices(space)

@@ -11,7 +11,7 @@ from hssp._errors import Fault, InputError
 from hssp._read import CARER_COLUMNS, VISIT_COLUMNS, Places, Reading, load_table
 from hssp._read.limits import MAX_FILE_MB
 from hssp._ui.inputs import Source, file_source
-from hssp._ui.text import heading, notice, quiet
+from hssp._ui.text import flag_hint, heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 from hssp._words import count
@@ -54,6 +54,7 @@ def render(space: Workspace) -> None:
     faults = space.inputs.faults
     below = " The plan below is the one from before." * (space.plan is not None)
     notice(f"{count(len(faults), 'thing')} to mend before this can be planned.{below}", faults, "alert")
+    flag_hint(faults, "below")
     for kind, source, reading in _lists(space):
         if own := [fault for fault in faults if reading.owns(fault) and fault.row in reading.cells]:
             _mend_rows(space, kind, source, reading, own)

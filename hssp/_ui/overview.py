@@ -9,14 +9,14 @@ from streamlit_folium import st_folium
 import hssp
 from hssp._adjust import BROKEN_RULE
 from hssp._errors import InputError
-from hssp._export import build_map, csv_file
+from hssp._export import build_map
 from hssp._export.look import BRAND
 from hssp._plan import Plan
 from hssp._proof import why_not
 from hssp._staffing import Staffing, more_carers
 from hssp._terms import label
 from hssp._ui import jobs
-from hssp._ui.text import figures, heading, notice, quiet
+from hssp._ui.text import figures, flag_hint, heading, notice, quiet
 from hssp._ui.workspace import Workspace
 from hssp._words import clock, count, duration
 
@@ -48,7 +48,7 @@ def render(space: Workspace, plan: Plan) -> None:
             st.button("Undo", on_click=space.undo, icon=":material/undo:")
         st.download_button(
             "Download schedule",
-            lambda: csv_file(plan),
+            space.schedule,
             "schedule.csv",
             "text/csv",
             on_click="ignore",
@@ -68,6 +68,7 @@ def render(space: Workspace, plan: Plan) -> None:
     _unassigned(space, plan)
     if notes := [warning for warning in plan.warnings if not warning.startswith(BROKEN_RULE)]:
         notice("Please check", notes, "warning")
+        flag_hint(notes, "in the Visits and carers tab")
 
 
 def _provenance(plan: Plan) -> str:

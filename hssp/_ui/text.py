@@ -21,6 +21,12 @@ def notice(
     st.html(f'<div class="notice {tone}" role="{"alert" if tone == "alert" else "status"}">{body}</div>')
 
 
+def flag_hint(lines: Iterable[object], where: str) -> None:
+    """The reader's advice names command-line options, which have their twins in the app."""
+    if any(re.search(r"--(column|sheet|encoding|crs|places|geocoder)", str(line)) for line in lines):
+        quiet(f"Here, choices such as --column are made under “How the files were read”, {where}.")
+
+
 def heading(text: str) -> None:
     st.html(f'<h3 class="heading">{escape(text)}</h3>')
 

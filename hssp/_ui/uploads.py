@@ -32,20 +32,23 @@ def on_upload(
 
 
 def render(space: Workspace) -> None:
+    listed = space.inputs.carers_read
     visits, carers, more = st.columns([5, 5, 3], vertical_alignment="bottom")
     visits.file_uploader(
         "**Today's visits** (Excel or CSV)",
-        key="visits_file",
+        key=f"visits_file_{space.uploads}",
         max_upload_size=MAX_FILE_MB,
-        on_change=on_upload(space, "visits_file", lambda *file: space.take_visits(file_source(*file))),
+        on_change=on_upload(
+            space, f"visits_file_{space.uploads}", lambda *file: space.take_visits(file_source(*file))
+        ),
     )
     carers.file_uploader(
-        "Carers on duty (optional)",
-        key="carers_file",
+        f"Carers on duty ({len(listed.items):,} listed)" if listed else "Carers on duty (optional)",
+        key=f"carers_file_{space.uploads}",
         max_upload_size=MAX_FILE_MB,
         on_change=on_upload(
             space,
-            "carers_file",
+            f"carers_file_{space.uploads}",
             lambda *file: space.take_carers(file_source(*file)),
             lambda: space.take_carers(None),
         ),
@@ -78,8 +81,8 @@ def _other_ways(space: Workspace) -> None:
         st.button("Use as carers", on_click=paste, args=(space.take_carers, "Pasted carers"))
     st.file_uploader(
         "Open a saved plan",
-        key="plan_file",
-        on_change=on_upload(space, "plan_file", lambda *file: space.open(loads(*file))),
+        key=f"plan_file_{space.uploads}",
+        on_change=on_upload(space, f"plan_file_{space.uploads}", lambda *file: space.open(loads(*file))),
     )
     st.caption("Or look at an example, with invented patients")
     with st.container(horizontal=True):

@@ -9,6 +9,7 @@ import streamlit as st
 import hssp
 from hssp._adjust import Desk
 from hssp._errors import InputError
+from hssp._export import csv_file
 from hssp._model import Search
 from hssp._plan import Plan
 from hssp._planner import travel_of
@@ -26,11 +27,15 @@ _SAME_TOWN_DEGREES = 0.3
 class Workspace:
     def __init__(self) -> None:
         self.plan: Plan | None = None
+        self.schedule = b""
+        """The plan as CSV, made at once so that the main download never has to wait."""
         self.plan_is_example = False
         self.plan_number = 0
         """Goes into the keys of widgets that must start afresh with each plan."""
         self.edition = 0
         """Likewise for widgets that show inputs, when those change from elsewhere."""
+        self.uploads = 0
+        """Likewise for the upload boxes, which must not show files that are no longer in use."""
         self.history: list[tuple[Plan, Inputs]] = []
         self.search, self.look_up = Search(), LookUp()
         self.previous: Plan | None = None
@@ -60,6 +65,7 @@ class Workspace:
         return self.refusal is None
 
     def show_example(self, name: str) -> None:
+        self.uploads += 1
         visits, carers = (file_source(sample(file), file) if file else None for file in EXAMPLES[name])
         self.take(replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None))
 
@@ -139,6 +145,7 @@ class Workspace:
 
     def open(self, plan: Plan) -> None:
         own = self.inputs.settings.roads
+        self.uploads += 1
         self.unconfirmed_servers = tuple(
             source for source in plan.day.settings.roads if "://" in source and source not in own
         )
@@ -146,7 +153,9 @@ class Workspace:
 
     def undo(self) -> None:
         jobs.abandon()
-        plan, self.inputs = self.history.pop()
+        plan, inputs = self.history.pop()
+        self.uploads += (inputs.visits, inputs.carers) != (self.inputs.visits, self.inputs.carers)
+        self.inputs = inputs
         self.plan, self.edition = None, self.edition + 1
         self._show(plan, self.inputs)
 
@@ -158,6 +167,7 @@ class Workspace:
         if self.plan is None or self.plan.day != plan.day:
             self._travel = None
         self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
+        self.schedule = csv_file(plan)
         self.plan_number, self._desk, self.staffing = self.plan_number + 1, None, ""
 
     def routable_plan(self) -> Plan:

@@ -1,0 +1,188 @@
+"""The coordinator's job, done in Chromium. A request to any other address fails the test."""
+
+import csv
+import io
+import json
+import socket
+import zipfile
+
+import pytest
+from browsing import Coordinator, served
+from support import AWKWARD_NAMES
+
+VISITS = "id,name,type,lat,lon\nHQ,Office,office,51.75,-1.25\n" + "".join(
+    f"P{n},Patient {n},,{51.74 + n % 4 / 100},{-1.27 + n / 200}\n" for n in range(8)
+)
+CARERS = "carer,max_visits\nAnn,4\nBo,4\nCy,4\n"
+IDS = {f"P{n}" for n in range(8)}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("app")
+
+
+@pytest.fixture(scope="module")
+def url(folder):
+    with served(folder) as address:
+        yield address
+
+
+@pytest.fixture
+def user(chromium, url):
+    coordinator = Coordinator(chromium, url)
+    yield coordinator
+    coordinator.page.context.close()
+    assert coordinator.troubles == []
+
+
+def carer_of(schedule):
+    return {row["id"]: row["carer"] for row in schedule if row["kind"] == "visit"}
+
+
+def test_upload_map_and_download(user, chromium, url, folder):
+    assert len(user.visits_on_map()) == 45
+    assert user.page.get_by_text("Deploy").count() == 0
+    user.upload("visits_file", "monday.csv", VISITS)
+    user.sees("Estimated from straight lines")
+    assert user.visits_on_map() == IDS
+    schedule = user.schedule()
+    assert set(carer_of(schedule)) == IDS
+
+    user.choose("map_carer", "Carer 2")
+    assert user.visits_on_map() == {id_ for id_, carer in carer_of(schedule).items() if carer == "Carer 2"}
+    one_round = csv.DictReader(io.StringIO(user.download("Download this round").decode("utf-8-sig")))
+    assert list(one_round) == [row for row in schedule if row["carer"] == "Carer 1"]
+    assert user.schedule() == schedule
+
+    user.type("Minutes a visit", "30")
+    user.sees("no longer matches")
+    assert user.schedule() == schedule
+    user.press("Plan again")
+    assert user.schedule() != schedule
+
+    colleague = Coordinator(chromium, url)
+    assert len(colleague.visits_on_map()) == 45
+    colleague.page.context.close()
+    assert not (folder / "config").exists()
+
+
+def test_it_listens_on_the_loopback_address_alone(url):
+    with pytest.raises(OSError, match=r"refused|timed out|unreachable|assign"):
+        socket.create_connection(("127.0.0.2", int(url.rpartition(":")[2])), timeout=5)
+
+
+def test_a_bad_file_lists_its_faults_and_keeps_the_plan(user):
+    user.upload("visits_file", "monday.csv", VISITS)
+    user.upload("visits_file", "tuesday.csv", VISITS + "P8,,,north,-1.2\nP9,,,0,0\n")
+    user.sees("tuesday.csv row 11")
+    user.sees("tuesday.csv row 12")
+    assert set(carer_of(user.schedule())) == IDS
+    user.press("Leave out these 2 rows")
+    user.sees("Please check")
+    assert user.page.get_by_text("to mend before").count() == 0
+
+
+def test_columns_can_be_picked(user):
+    user.upload("visits_file", "odd.csv", VISITS.replace("lat,lon", "up,across"))
+    user.choose("column_visits_lat", "up")
+    user.choose("column_visits_lon", "across")
+    user.press("Read with these columns")
+    assert set(carer_of(user.schedule())) == IDS
+
+
+def test_names_stay_text(user):
+    visits, carers = io.StringIO(), io.StringIO()
+    rows = [[name, name, 51.75 + n / 500, -1.25, "peg"] for n, name in enumerate(AWKWARD_NAMES)]
+    csv.writer(visits).writerows([["id", "name", "lat", "lon", "skills"], *rows])
+    csv.writer(carers).writerows([["carer"], *([name] for name in AWKWARD_NAMES)])
+    user.upload("carers_file", "*carers*.csv", carers.getvalue())
+    user.upload("visits_file", "visits.csv", visits.getvalue())
+    user.sees("8 visits without a carer")
+    shown = user.page.locator(".notice.alert").inner_text()
+    assert all(f"{name} ({name}):" in shown for name in AWKWARD_NAMES)
+    assert user.visits_on_map() == set(AWKWARD_NAMES)
+    user.press("How many more carers")
+    user.sees("1 more carer, working 08:00 to 18:00 with peg")
+
+
+def test_the_whole_day(user):
+    user.upload("visits_file", "monday.csv", VISITS)
+    user.upload("carers_file", "carers.csv", CARERS)
+    planned = carer_of(user.schedule())
+    (idle,) = {"Ann", "Bo", "Cy"} - set(planned.values())
+
+    user.press("Adjust", "tab")
+    user.choose("moving", "P3")
+    user.sees("No rule is broken")
+    user.press("Make this change")
+    assert carer_of(user.schedule()) == {**planned, "P3": idle}
+    user.press("Undo")
+    assert carer_of(user.schedule()) == planned
+
+    user.press("Re-plan", "tab")
+    user.set_time("now", "0930")
+    user.choose("absent", planned["P3"])
+    user.press("Re-plan")
+    user.sees("Whom to ring, from 09:30")
+    replanned = user.schedule()
+    assert [row["start"] < "09:30" for row in replanned if row["carer"] == planned["P3"] and row["id"]] == [
+        True,
+        True,
+    ]
+    assert set(carer_of(replanned)) == IDS
+
+    user.press("Hand out and save", "tab")
+    saved = user.download("Save the plan")
+    assert json.loads(saved)["version"] == 1
+    user.page.reload()
+    user.sees("invented patients. Upload")
+    user.press("Paste or open")
+    user.upload("plan_file", "plan.json", saved)
+    user.page.keyboard.press("Escape")
+    user.sees("Re-planned at 09:30")
+    assert user.page.get_by_text("no longer matches").count() == 0
+    assert user.schedule() == replanned
+    user.press("Hand out and save", "tab")
+    assert zipfile.ZipFile(io.BytesIO(user.download("Everything"))).testzip() is None
+
+
+def test_the_office_by_a_click_then_stopping_a_search_then_the_proof(user):
+    user.press("Pick the office on a map")
+    user.page.get_by_role("dialog").locator("iframe").content_frame.locator(".leaflet-container").click(
+        position={"x": 250, "y": 200}
+    )
+    user.press("Put the office here")
+    user.sees("no longer matches")
+    user.unfold("Search settings")
+    user.type("Seconds", "3000")
+    user.page.get_by_role("button", name="Plan again").click()
+    user.press("Stop and keep the best so far")
+    schedule = user.schedule()
+    assert (len(carer_of(schedule)), schedule[0]["lat"] == "55.8456") == (45, False)
+    user.press("How good is it?", "tab")
+    user.sees("stopped by you")
+    user.press("Find out")
+    user.sees("Optimal: no shorter plan")
+
+
+def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_path):
+    with served(tmp_path, ("-m", "hssp", "app", "--port")) as url:
+        today = Coordinator(chromium, url, width=1024)
+        today.upload("carers_file", "carers.csv", CARERS)
+        today.upload("visits_file", "monday.csv", VISITS)
+        today.unfold("Keep for tomorrow")
+        today.press("Keep these choices")
+        assert "Patient" not in (tmp_path / "config/kept.json").read_text()
+
+        tomorrow = Coordinator(chromium, url, width=820)
+        tomorrow.upload("visits_file", "tuesday.csv", "lat,lon\n51.76,-1.26\n")
+        first = tomorrow.schedule()[0]
+        assert (first["carer"] in CARERS, first["lat"]) == (True, "51.75")
+
+        today.press("For researchers", "link")
+        today.press("Run the study")
+        assert (
+            "runs.csv" in zipfile.ZipFile(io.BytesIO(today.download("Download tables and plots"))).namelist()
+        )
+        assert today.troubles == tomorrow.troubles == []

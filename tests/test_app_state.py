@@ -1,0 +1,64 @@
+"""What the app keeps and opens, without a browser."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+from support import OFFICE, A
+
+import hssp
+from hssp._export import dumps, loads
+from hssp._ui.inputs import sample
+from hssp._ui.kept import Kept, forget, keep, kept_path, recall
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_kept_choices_of_version_1_open_for_ever():
+    shutil.copy(ROOT / "tests/fixtures/kept-v1.json", kept_path())
+    rest = {"break_minutes": 30, "break_earliest": 690, "break_latest": 810}
+    kept = Kept(
+        (55.8456, -4.4239),
+        hssp.Settings(start=450, mode="bike", roads=("scotland.osm.pbf",), fairness=0.25),
+        (hssp.Carer(name="Carer A", start=420, end=900, skills=["hoist"], **rest),),
+    )
+    assert recall() == kept
+    keep(kept)
+    assert recall() == kept
+    forget()
+    assert recall() == Kept()
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [("{", "damaged"), ("[]", "damaged"), ('{"format": "hssp-kept", "version": 2}', "newer")],
+)
+def test_unusable_kept_choices_are_explained(text, says):
+    kept_path().write_text(text)
+    with pytest.raises(hssp.InputError, match=says):
+        recall()
+
+
+def test_the_samples_show_what_they_claim():
+    plain = hssp.plan(hssp.read_day(ROOT / "data/paisley-45.csv"))
+    assert ([len(round_.visit_ids) for round_ in plain.rounds], plain.warnings) == ([5] * 9, ())
+    agency = hssp.plan(hssp.read_day(ROOT / "data/agency-visits.csv", ROOT / "data/agency-carers.csv"))
+    assert [entry.visit_id for entry in agency.unassigned] == ["V30"]
+    assert any(stop.kind == "break" for round_ in agency.rounds for stop in round_.stops)
+    assert len(hssp.read_day(ROOT / "data/template.csv").visits) == sample("template.csv").count(b",visit,")
+
+
+def test_an_opened_plan_reaches_no_server_until_that_is_confirmed():
+    plan = hssp.plan(hssp.Day(visits=[hssp.Visit(id="V", **A)], office=OFFICE))
+    plan = replace(plan, day=replace(plan.day, settings=hssp.Settings(roads="http://me:secret@127.0.0.1:9")))
+    assert b"secret" not in dumps(plan)
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    space = app.session_state["workspace"]
+    space.open(loads(dumps(plan)))
+    with pytest.raises(hssp.InputError, match="Confirm it"):
+        space.desk()
+    space.plan_day()
+    assert "Confirm it" in str(space.refusal[1])
+    assert any(button.label == "That server is ours" for button in app.run().button)
