@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from hssp._adjust import Adjustment, Desk, Option, Spot
+from hssp._check import Violation
 from hssp._errors import InputError
 from hssp._model import Visit
 from hssp._plan import Plan
@@ -102,11 +103,16 @@ def _options_table(options: Sequence[Option]) -> None:
             "Carer": listing(carer for carer, _ in option.spots),
             "Starts": clock(option.start),
             "Extra travel": f"{option.extra_min:+} min, {option.extra_km:+.1f} km",
-            "Rules broken": " ".join(fault.message for fault in option.broken) or "None",
+            "Rules broken": _in_brief(option.broken),
         }
         for option in options
     )
     st.dataframe(pd.DataFrame(rows), hide_index=True)
+
+
+def _in_brief(broken: Sequence[Violation]) -> str:
+    more = f" And {len(broken) - 1} more." * (len(broken) > 1)
+    return broken[0].message + more if broken else "None"
 
 
 def _choose_spot(

@@ -29,7 +29,10 @@ def render(space: Workspace, plan: Plan) -> None:
         quiet("The lists can be edited here once they have been read without faults.")
         return
     heading("Visits")
-    quiet("Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it.")
+    quiet(
+        "Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it. "
+        "Press the button below before leaving this tab."
+    )
     visits = edited_table(
         *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
     )

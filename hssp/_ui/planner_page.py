@@ -58,13 +58,15 @@ def _status(space: Workspace) -> None:
         )
     elif space.is_stale or space.plan is None:
         message, button = st.columns([4, 1], vertical_alignment="center")
+        words = (
+            "This plan no longer matches your lists or settings."
+            if space.plan
+            else "The day is ready to plan."
+        )
+        if space.plan and space.plan.replanned_at is not None:
+            words += " Planning again starts the whole day afresh; to keep what has begun, use Re-plan."
         with message:
-            notice(
-                "This plan no longer matches your lists or settings."
-                if space.plan
-                else "The day is ready to plan.",
-                tone="warning",
-            )
+            notice(words, tone="warning")
         button.button("Plan again", type="primary", on_click=space.plan_day, width="stretch")
 
 

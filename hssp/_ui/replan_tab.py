@@ -24,13 +24,14 @@ from hssp._words import clock
 def render(space: Workspace, plan: Plan) -> None:
     if plan.replanned_at is not None:
         heading(f"Whom to ring, from {clock(plan.replanned_at)}")
-        if plan.changes:
-            calls = sorted(plan.changes, key=lambda change: change.carer)
-            st.dataframe(
-                pd.DataFrame({"Carer": call.carer, "Tell them": call.message} for call in calls),
-                hide_index=True,
-            )
-        else:
+        calls: dict[str, list[str]] = {}
+        for change in plan.changes:
+            calls.setdefault(change.carer, []).append(change.message)
+        columns = st.columns(2)
+        for number, (carer, messages) in enumerate(calls.items()):
+            with columns[2 * number // len(calls)]:
+                notice(carer, messages)
+        if not calls:
             notice("Nobody's round has changed.")
     heading("What has happened?")
     key, now = space.plan_number, datetime.datetime.now()

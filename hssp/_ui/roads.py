@@ -41,7 +41,7 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
                 key=f"speed_{key}_{mode}",
             ),
             "detour": st.number_input(
-                "Roads are longer than straight lines by", 1.0, 10.0, old.detour, 0.1, key=f"detour_{key}"
+                "Road length ÷ straight line", 1.0, 10.0, old.detour, 0.1, key=f"detour_{key}"
             ),
         }
     if way == _EXTRACT:

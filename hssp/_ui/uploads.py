@@ -33,7 +33,7 @@ def on_upload(
 
 def render(space: Workspace) -> None:
     listed = space.inputs.carers_read
-    visits, carers, more = st.columns([5, 5, 3], vertical_alignment="bottom")
+    visits, carers, more = st.container(key="uploads").columns([5, 5, 3], vertical_alignment="bottom")
     visits.file_uploader(
         "**Today's visits** (Excel or CSV)",
         key=f"visits_file_{space.uploads}",
