@@ -2,12 +2,13 @@
 
 import argparse
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+from common import make_day
 
 import hssp
 from hssp._proof import prove
@@ -23,9 +24,7 @@ class Run(NamedTuple):
 
 def run(data: Path, visits: int, seed: int, seconds: float) -> Run:
     with tempfile.TemporaryDirectory() as folder:
-        maker = [sys.executable, data / "tools/make_day.py", "plain", str(visits), str(seed), folder]
-        subprocess.run(maker, check=True)
-        day = hssp.read_day(Path(folder) / "visits.csv")
+        day = hssp.read_day(make_day(data, "plain", visits, seed, Path(folder)) / "visits.csv")
     plan, travel = hssp.plan(day), travel_for(day)
     started = time.perf_counter()
     proof, shorter = prove(plan, travel, seconds=seconds)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from hssp._board import spot
 from hssp._check import Violation, violations
@@ -18,7 +19,7 @@ def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -
     terms = Terms(day)
     found, unassigned = [], []
     by_carer: dict[str, list[ScheduleRow]] = {}
-    for row in rows:
+    for row in _with_zeros_restored(rows, terms):
         if row.kind == "unassigned":
             unassigned.append(Unassigned(visit_id=row.visit_id or "", reason=""))
         elif not row.carer or _moment(row) is None:
@@ -35,6 +36,17 @@ def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -
             by_carer.setdefault(name_key(row.carer), []).append(row)
     rounds = tuple(_round(terms, own, travel) for own in by_carer.values())
     return found + violations(Plan(day=day, rounds=rounds, unassigned=tuple(unassigned)), travel)
+
+
+def _with_zeros_restored(rows: Sequence[ScheduleRow], terms: Terms) -> list[ScheduleRow]:
+    """A spreadsheet saves the id 007 as 7. Where that can mean only one visit, it does."""
+    meanings: dict[str, list[str]] = {}
+    for id_ in terms.visits:
+        meanings.setdefault(id_.lstrip("0") or "0" if id_.isdigit() else id_, []).append(id_)
+    return [
+        replace(row, visit_id=ids[0]) if len(ids := meanings.get(row.visit_id, [])) == 1 else row
+        for row in rows
+    ]
 
 
 def _moment(row: ScheduleRow) -> int | None:

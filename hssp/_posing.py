@@ -27,6 +27,8 @@ class Attachments:
     time_cost: float = 0.0
     """For starting later than that."""
     never_earlier: bool = False
+    carers_at_hand: int = 0
+    """On a day without a list, so many are on duty anyway, and none is worth a change to spare."""
 
 
 class Posed:
@@ -93,6 +95,7 @@ class Posed:
             fit=np.array([fit for _, fit in profiles.values()], np.float32),
             whole_minutes=True,
             fewest_carers=board.day.carers is None,
+            carers_at_hand=self._attachments.carers_at_hand,
             late_cost=LATE_MINUTE_COST,
             moved_cost=self._attachments.time_cost,
             fairness_cost=settings.fairness * FAIRNESS_COST,

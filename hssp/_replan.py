@@ -45,18 +45,21 @@ def replan(
     orders, rests, promised = board.orders()
     # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
     had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | _carers_by_visit(plan)
+    at_hand = sum(bool(outset.done) or not outset.absent for outset in map(board.outset, orders))
     excused = violations(plan, None)
     half = replace(search, seconds=search.seconds and max(0.01, search.seconds / 2))
     options = []
     # The search counts only visits that are put off, so it is first asked to bring none forward.
     for never_earlier in (True, False):
-        attachments = Attachments(had, CHANGE_OF_CARER_COST, promised, CHANGE_OF_TIME_COST, never_earlier)
+        attachments = Attachments(
+            had, CHANGE_OF_CARER_COST, promised, CHANGE_OF_TIME_COST, never_earlier, at_hand
+        )
         posed = Posed(board, attachments, known=orders)
         outcome = evolve(posed.job, half, watch, start=posed.rounds_of(orders, rests), effort=_EFFORT)
         orders, rests = posed.orders_of(outcome.rounds)
         option = lawful(assemble(board, orders, rests, promised), board.travel, excused)
         options.append(replace(option, changes=changes_between(plan, option), _report=outcome.report))
-    best = min(options, key=_rank)
+    best = min(options, key=lambda option: _rank(option, at_hand))
     extra = [round_.carer for round_ in best.rounds if round_.carer not in {old.carer for old in plan.rounds}]
     if extra and best.day.carers is None:
         best = replace(
@@ -69,11 +72,11 @@ def _names(given: Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(dict.fromkeys(given))
 
 
-def _rank(plan: Plan) -> tuple[list[int], int, float]:
+def _rank(plan: Plan, at_hand: int) -> tuple[list[int], int, int, float]:
     priority = {visit.id: visit.priority for visit in plan.day.visits}
     left_out = sorted((priority[entry.visit_id] for entry in plan.unassigned), reverse=True)
     calls = sum({"added": 2, "retimed": 1, "removed": 0}[change.kind] for change in plan.changes)
-    return left_out, calls, plan.cost
+    return left_out, 0 if plan.day.carers else max(at_hand, len(plan.rounds)), calls, plan.cost
 
 
 def _with_news(plan: Plan, at: int, absent: list[str], add: list[Visit], cancel: list[str]) -> Plan:

@@ -1,5 +1,6 @@
 """How times, counts and names are written and compared."""
 
+import functools
 import unicodedata
 from collections.abc import Iterable
 
@@ -29,6 +30,7 @@ def listing(words: Iterable[str], most: int = 6, joiner: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+@functools.lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Carers' names match whatever their case and runs of spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

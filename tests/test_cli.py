@@ -71,6 +71,8 @@ def test_every_output_is_written_and_passes_the_check(hssp_):
     assert all(Path(name).stat().st_size for name in names)
     for name in names[:2]:
         assert hssp_("check", name, "visits.csv")[:2] == (0, "No rule is broken.\n")
+    Path("saved.csv").write_bytes(Path("day.csv").read_bytes().replace(b",007,", b",7,"))
+    assert hssp_("check", "saved.csv", "visits.csv")[0] == 0
     code, out, _ = hssp_("check", "day.csv", "visits.csv", "--max-visits", "1")
     assert (code, out) == (3, "[max-visits] Carer 1 has 2 visits; the most allowed is 1.\n")
 

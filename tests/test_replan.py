@@ -88,6 +88,28 @@ def test_no_news_means_no_changes(morning):
     assert (plan.rounds, plan.changes) == (morning.rounds, ())
 
 
+@pytest.mark.parametrize("time", ["05:00", "23:00"])
+def test_replanning_before_or_after_everything(morning, time):
+    assert hssp.replan(morning, at=at(time)).rounds == morning.rounds
+
+
+def test_cancelling_every_visit_leaves_an_empty_day(morning):
+    plan = hssp.replan(morning, at=at("07:00"), cancel=[visit.id for visit in morning.day.visits])
+    assert (plan.rounds, plan.unassigned, len(plan.changes)) == ((), (), 5)
+
+
+def test_rounds_are_not_merged_just_to_spare_a_carer_who_is_on_duty_anyway():
+    plan = hssp.plan(day([Visit(id=f"V{n}", **A) for n in range(4)], max_visits=2))
+    new = hssp.replan(plan, at=at("07:00"), cancel=[round_.visit_ids[1] for round_ in plan.rounds])
+    assert [change.kind for change in new.changes] == ["removed", "removed"]
+
+
+def test_the_proof_declines_a_plan_that_breaks_a_rule():
+    plan = hssp.plan(day([Visit(id=f"V{n}", **A) for n in range(4)], max_visits=2))
+    overfull = desk(plan).move("V0", [("Carer 2", 0)]).plan
+    assert "breaks a rule" in hssp.prove(overfull).proof.message
+
+
 def test_a_cancellation_does_not_bring_other_visits_forward():
     plan = hssp.plan(day([Visit(id=f"V{n}", **A) for n in range(4)]))
     second = plan.rounds[0].visit_ids[1]

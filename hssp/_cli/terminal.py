@@ -22,7 +22,7 @@ def say(text: str) -> None:
 
 def emit(text: str) -> None:
     """As UTF-8 whatever the console's code page."""
-    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.write(text.encode(errors="replace"))
     sys.stdout.buffer.flush()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from hssp._check import violations
 from hssp._model import Visit
 from hssp._plan import Plan
 from hssp._terms import Shift, Terms
@@ -47,6 +48,8 @@ def _obstacle(plan: Plan) -> str | None:
         return f"the carers have different {listing(differences)}"
     if plan.unassigned:
         return f"this plan leaves {count(len(plan.unassigned), 'visit')} unassigned"
+    if violations(plan, None):
+        return "this plan breaks a rule"
     if shifts[0].max_visits is None:
         return "there is no cap on the visits in a round; set one to use it"
     return None

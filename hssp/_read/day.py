@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from hssp._errors import Fault, InputError
+from hssp._files import StrPath
 from hssp._model import Carer, Day, Point, Settings, Visit
 from hssp._read.carers import read_carers
 from hssp._read.locating import LookUp, places_for
-from hssp._read.options import FilePath, ReadOptions
+from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading
 from hssp._read.strays import Area
 from hssp._read.table import open_table
@@ -20,8 +21,8 @@ T = TypeVar("T")
 
 
 def read_day(
-    visits: FilePath,
-    carers: FilePath | None = None,
+    visits: StrPath,
+    carers: StrPath | None = None,
     *,
     office: Point | None = None,
     settings: Settings | None = None,
@@ -36,8 +37,8 @@ def read_day(
 
 
 def read_day_watched(
-    visits: FilePath,
-    carers: FilePath | None = None,
+    visits: StrPath,
+    carers: StrPath | None = None,
     *,
     office: Point | None = None,
     settings: Settings | None = None,
@@ -49,7 +50,7 @@ def read_day_watched(
     look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
     unopened: list[Fault] = []
 
-    def attempt(read: Callable[..., Reading[T]], path: FilePath, **more: Any) -> Reading[T] | None:
+    def attempt(read: Callable[..., Reading[T]], path: StrPath, **more: Any) -> Reading[T] | None:
         try:
             return read(open_table(path, encoding=options.encoding), options, look_up=look_up, **more)
         except InputError as error:

@@ -1,14 +1,12 @@
 """How to read files that do not explain themselves."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from hssp._errors import InputError
+from hssp._files import StrPath
 from hssp._read.decoding import check_encoding
 from hssp._read.vocabulary import column_option
-
-FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +20,7 @@ class ReadOptions:
     sheet: str | None = None
     crs: str | None = None
     """The grid of eastings and northings, such as "EPSG:27700"."""
-    places: FilePath | None = None
+    places: StrPath | None = None
     """A table of postcodes or addresses with their positions."""
     geocoder: str | None = None
     """The URL of a Nominatim server, which is sent the addresses of rows that have no position."""

@@ -4,9 +4,10 @@ import contextlib
 from dataclasses import dataclass
 
 from hssp._errors import Fault, InputError
+from hssp._files import StrPath
 from hssp._read import values
 from hssp._read.layout import find_layout
-from hssp._read.options import FilePath, ReadOptions
+from hssp._read.options import ReadOptions
 from hssp._read.points import on_earth, read_coordinate
 from hssp._read.reading import gather
 from hssp._read.rows import Row, entries
@@ -33,7 +34,7 @@ class ScheduleRow:
     end: int | None
 
 
-def read_schedule(path: FilePath, options: ReadOptions | None = None) -> list[ScheduleRow]:
+def read_schedule(path: StrPath, options: ReadOptions | None = None) -> list[ScheduleRow]:
     """Of the options only the encoding applies: the rest describe the visits and carers files."""
     table = open_table(path, encoding=options.encoding if options else None)
     ours = next((name for name in table.sheet_names if name_key(name) == "schedule"), None)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from hssp._cells import unshield
 from hssp._errors import Fault, InputError
+from hssp._files import StrPath
 from hssp._read import delimited, workbook
 from hssp._read.decoding import check_encoding, decode
 from hssp._read.limits import MAX_FILE_MB
-from hssp._read.options import FilePath
 
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202d\u202f\u2060\u3000\ufeff"
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how care systems stop Excel from dropping zeros
@@ -70,7 +70,7 @@ class Table:
         return replace(self, sheets=tuple(new if sheet is old else sheet for sheet in self.sheets))
 
 
-def open_table(path: FilePath, *, encoding: str | None = None) -> Table:
+def open_table(path: StrPath, *, encoding: str | None = None) -> Table:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{path!r} is not a file name. Give the path of a CSV file or workbook.")
     try:

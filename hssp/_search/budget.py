@@ -26,7 +26,7 @@ class Budget:
         return min(self._work, _WORK_PER_SECOND * threads * (self._seconds or math.inf))
 
     def work_for(self, share: float) -> float:
-        return self._work * share
+        return self._work * share if share else 0.0
 
     def time_at(self, share: float) -> float:
         """On the clock of `time.monotonic`."""

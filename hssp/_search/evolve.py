@@ -72,7 +72,7 @@ def evolve(
         importlib.import_module("scipy.optimize")  # for resource selection; slow to load, so not on the clock
     started = time.monotonic()
     # Tasks that nobody could do even alone would only keep the search from ever counting the day as covered.
-    kept = np.flatnonzero(servable(job)).tolist()
+    kept = np.flatnonzero(servable(job)).tolist() if job.tasks else []
     if not kept:
         report = _SearchReport(
             method="adaptive", seconds=0.0, generations=0, stopped_early=False, convergence=()

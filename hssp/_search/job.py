@@ -69,6 +69,8 @@ class Job:
     whole_minutes: bool = False
     """Legs are rounded up on the clock, though not in the cost."""
     fewest_carers: bool = False
+    carers_at_hand: int = 0
+    """Using fewer than this saves nothing."""
     late_cost: float = 0.0
     worst_late_cost: float = 0.0
     moved_cost: float = 0.0

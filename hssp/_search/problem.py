@@ -144,7 +144,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     if job.fewest_carers:
         by_cap = math.ceil(len(tasks) / max(1, carers["cap"].max()))
         by_time = math.ceil(tasks["minutes"].sum() / carers["shift_minutes"].max())
-        rules["carer_cost"], rules["fewest_carers"] = _CARER_COST, max(by_cap, by_time)
+        rules["carer_cost"], rules["fewest_carers"] = _CARER_COST, max(by_cap, by_time, job.carers_at_hand)
     else:
         rules["listed_minutes"] = carers["shift_minutes"].sum()
     soft_times = (tasks["due"] < tasks["deadline"]).any() or (tasks["promised"] < NEVER).any()

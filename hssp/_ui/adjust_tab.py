@@ -172,6 +172,6 @@ def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
         select_all=False,
     )
     if st.button("Optimise the rest", disabled=jobs.is_running()):
-        search = space.search
+        search = space.repair_search
         space.rework(lambda _, watch: desk.with_pins(chosen).optimise(search, watch))
         st.rerun()

@@ -3,7 +3,6 @@
 import datetime
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 import hssp
@@ -61,7 +60,7 @@ def render(space: Workspace, plan: Plan) -> None:
         )
     st.caption("Visits that have begun stay as they are, and as few others as possible change.")
     if st.button("Re-plan", type="primary", disabled=jobs.is_running()):
-        search, inputs, look_up = replace(space.search, method="adaptive"), space.inputs, space.look_up
+        search, inputs, look_up = space.repair_search, space.inputs, space.look_up
 
         def work(old: Plan, watch: Watch) -> Plan:
             tables: list[Table | None] = [load_table(file.getvalue(), file.name) if file else None, typed]

@@ -55,6 +55,11 @@ class Workspace:
     def is_stale(self) -> bool:
         return self.plan is not None and self.plan.day != self.inputs.day
 
+    @property
+    def repair_search(self) -> Search:
+        """For work on a plan that exists, which the paper's method cannot do."""
+        return Search(seconds=self.search.seconds, seed=self.search.seed)
+
     def attempt(self, refusal: str, step: Callable[[], object]) -> bool:
         """Take a step that bad input may stop, leaving all as it was."""
         try:
