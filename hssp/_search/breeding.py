@@ -71,7 +71,7 @@ def _round_costs(problem: Problem, genome: Genome) -> NDArray[np.float64]:
     origins = np.roll(tasks["place"], 1)
     origins[(ends - genome.sizes)[used]] = problem.tasks["place"][count::2][used]
     legs = problem.travel[layers[owners], origins, tasks["place"]] + problem.fit[tasks["profile"], owners]
-    costs = np.bincount(owners, legs, len(layers))
+    costs = np.bincount(owners, legs, len(layers)).astype(np.float64)
     costs[used] += problem.travel[
         layers[used], tasks["place"][ends[used] - 1], problem.tasks["place"][count + 1 :: 2][used]
     ]

@@ -44,7 +44,7 @@ def servable(job: Job) -> NDArray[np.bool_]:
         opens[row, able] = np.maximum(earliest, route.start + out)[able]
         closes[row, able] = np.minimum(deadline[able], route.end - home[able] - minutes[able])
     able = opens <= closes
-    possible = able.any(axis=0)
+    possible = np.asarray(able.any(axis=0))
     for link in job.links:
         if link.twins:
             one, other = np.flatnonzero(able[:, link.first])[:, None], np.flatnonzero(able[:, link.second])
