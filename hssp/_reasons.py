@@ -199,10 +199,14 @@ def _no_pair(visit: Visit, chances: list[_Chance], opens: float, closes: float) 
 def _all_busy(
     board: Board, visit: Visit, chances: list[_Chance], opens: float, closes: float, rounds: dict[str, Round]
 ) -> str:
-    obstacles = [
-        (chance.carer, _obstacle(board, visit, chance, opens, closes, rounds.get(chance.carer)))
-        for chance in chances
-    ]
+    obstacles: list[tuple[str, str | None]] = []
+    named = 0
+    for chance in chances:
+        obstacle = _obstacle(
+            board, visit, chance, (opens, closes), rounds.get(chance.carer), named < _CARERS_NAMED
+        )
+        obstacles.append((chance.carer, obstacle))
+        named += obstacle is not None
     busy = [f"{carer} {obstacle}" for carer, obstacle in obstacles if obstacle]
     free = [carer for carer, obstacle in obstacles if not obstacle]
     if not busy or len(free) >= visit.carers:
@@ -224,14 +228,21 @@ def _all_busy(
 
 
 def _obstacle(
-    board: Board, visit: Visit, chance: _Chance, opens: float, closes: float, round_: Round | None
+    board: Board,
+    visit: Visit,
+    chance: _Chance,
+    window: tuple[float, float],
+    round_: Round | None,
+    in_full: bool,
 ) -> str | None:
     """What stands in one carer's way, as the rest of a sentence about them."""
     shift, stops = chance.outset.shift, round_.stops if round_ else ()
     taken = len(round_.visit_ids) if round_ else 0
     if shift.max_visits is not None and taken >= shift.max_visits:
         return f"has the most visits allowed ({shift.max_visits})"
-    first, last = max(opens, chance.first), min(closes, chance.last)
+    first, last = max(window[0], chance.first), min(window[1], chance.last)
+    if not in_full and any(stop.visit_id and first < stop.end and stop.start <= last for stop in stops):
+        return "is busy"
 
     def in_the_way(stop: Stop) -> bool:
         there = board.travel.whole_minutes(shift.mode, spot(stop), spot(visit))

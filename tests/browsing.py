@@ -104,6 +104,16 @@ class Coordinator:
         self.page.get_by_role("heading", name="Home-care rounds").click()
         self.settle()
 
+    def type_in_grid(self, key, column, text):
+        """Into the second row of an editor, or its only one, so many columns from the first."""
+        self.page.locator(f'[class*="st-key-{key}"] .dvn-scroller').first.click(position={"x": 55, "y": 52})
+        for press in ("ArrowDown", *["ArrowRight"] * column, "Enter"):
+            self.page.wait_for_timeout(100)
+            self.page.keyboard.press(press)
+        self.page.locator(".gdg-input").fill(text)
+        self.page.keyboard.press("Enter")
+        self.settle()
+
     def upload(self, key, name, data):
         file = {
             "name": name,

@@ -106,6 +106,41 @@ def test_names_stay_text(user):
     user.sees("1 more carer, working 08:00 to 18:00 with peg")
 
 
+def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
+    user.press("Paste or open")
+    user.page.get_by_label("Rows copied from").fill(
+        VISITS.replace("51.74,-1.27", "north,-1.27").replace(",", "\t")
+    )
+    user.page.keyboard.press("Tab")
+    user.press("Use as visits")
+    user.page.keyboard.press("Escape")
+    user.sees("Pasted visits row 3")
+    user.type_in_grid("mend_visits", 5, "51.74")
+    user.press("Use these corrections")
+    planned = carer_of(user.schedule())
+    assert set(planned) == IDS
+
+    user.press("Adjust", "tab")
+    user.choose("moving", "P0")
+    user.page.get_by_text("Swap it with another").click()
+    other = next(id_ for id_ in sorted(IDS) if planned[id_] != planned["P0"])
+    user.choose("swap", other)
+    user.press("Make this change")
+    assert carer_of(user.schedule())["P0"] == planned[other]
+    user.choose("pins", "P0")
+    user.press("Optimise the rest")
+    optimised = carer_of(user.schedule())
+    assert optimised["P0"] == planned[other]
+    assert {id_ for id_ in IDS if optimised[id_] == optimised["P0"]} == {
+        id_ for id_ in IDS if planned[id_] == planned["P0"]
+    }
+
+    user.press("Visits and carers", "tab")
+    user.type_in_grid("visits_", 1, "Renamed")
+    user.press("Use these lists and plan")
+    assert "Renamed" in {row["name"] for row in user.schedule()}
+
+
 def test_the_whole_day(user):
     user.upload("visits_file", "monday.csv", VISITS)
     user.upload("carers_file", "carers.csv", CARERS)

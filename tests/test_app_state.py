@@ -57,6 +57,9 @@ def test_an_opened_plan_reaches_no_server_until_that_is_confirmed():
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     space = app.session_state["workspace"]
     space.open(loads(dumps(plan)))
+    space.open(loads(dumps(plan)))
+    space.open(hssp.plan(replace(plan.day, settings=hssp.Settings())))
+    space.undo()
     with pytest.raises(hssp.InputError, match="Confirm it"):
         space.desk()
     space.plan_day()

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -111,6 +112,12 @@ def test_read_prints_what_it_understood(hssp_):
     code, out, err = hssp_("read", "odd.csv", "--column", "lat=Y pos")
     assert (code, rows(out)[0]["name"], rows(out)[0]["lat"]) == (0, "Zoë", "51.761")
     assert "earliest" in err
+
+
+def test_a_busy_port_is_explained(hssp_):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, err = hssp_("app", "--port", taken.getsockname()[1])
+    assert (code, "Choose another" in err) == (2, True)
 
 
 def test_prove(hssp_):

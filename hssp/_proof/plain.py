@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from hssp._check import violations
 from hssp._model import Visit
 from hssp._plan import Plan
 from hssp._terms import Shift, Terms
@@ -48,8 +47,9 @@ def _obstacle(plan: Plan) -> str | None:
         return f"the carers have different {listing(differences)}"
     if plan.unassigned:
         return f"this plan leaves {count(len(plan.unassigned), 'visit')} unassigned"
-    if violations(plan, None):
-        return "this plan breaks a rule"
     if shifts[0].max_visits is None:
         return "there is no cap on the visits in a round; set one to use it"
+    for round_ in plan.rounds:
+        if len(round_.visit_ids) > shifts[0].max_visits or round_.stops[-1].arrive > shifts[0].end:
+            return "this plan breaks a rule"
     return None

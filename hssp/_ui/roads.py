@@ -64,7 +64,7 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
 
 def _choose(space: Workspace, roads: tuple[str, ...]) -> None:
     """Use these roads, and remember them for tomorrow."""
-    space.unconfirmed_servers = ()
+    space.confirmed_roads.update(roads)
     space.inputs = replace(space.inputs, settings=replace(space.inputs.settings, roads=roads)).judged()
     if space.kept.settings.roads != roads:
         space.kept = replace(space.kept, settings=replace(space.kept.settings, roads=roads))

@@ -173,7 +173,10 @@ def _keeping(space: Workspace) -> None:
     def keep() -> None:
         inputs = space.own_inputs().read(space.look_up) if space.inputs.is_example else space.inputs
         carers = inputs.carers_read.checked().items if inputs.carers_read else ()
-        choices = kept.Kept(inputs.office_in_use, replace(inputs.settings, date=None), carers)
+        own_roads = space.kept.settings.roads if space.unconfirmed_servers else inputs.settings.roads
+        choices = kept.Kept(
+            inputs.office_in_use, replace(inputs.settings, date=None, roads=own_roads), carers
+        )
         kept.keep(choices)
         space.kept = choices
 

@@ -14,11 +14,12 @@ def notice(
     title: str, lines: Iterable[object] = (), tone: Literal["info", "warning", "alert"] = "info"
 ) -> None:
     items = [str(line) for line in lines]
-    if len(items) > _MOST_LINES:
-        items[_MOST_LINES:] = [f"And {len(items) - _MOST_LINES:,} more."]
-    bullets = "".join(f"<li>{escape(item)}</li>" for item in items)
+    too_many = len(items) > _MOST_LINES
+    bullets = "" if too_many else "".join(f"<li>{escape(item)}</li>" for item in items)
     body = f"<b>{escape(title)}</b><ul>{bullets}</ul>" if items else escape(title)
     st.html(f'<div class="notice {tone}" role="{"alert" if tone == "alert" else "status"}">{body}</div>')
+    if too_many:
+        st.dataframe({title: items}, hide_index=True, height=280)
 
 
 def flag_hint(lines: Iterable[object], where: str) -> None:

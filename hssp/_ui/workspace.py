@@ -1,6 +1,6 @@
 """One user's inputs, plan and undo history, and the steps that change them. It lives in memory only."""
 
-import math
+import datetime
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -21,7 +21,6 @@ from hssp._ui.kept import Kept, recall
 from hssp._watch import Watch
 
 _MOST_UNDO = 30
-_SAME_TOWN_DEGREES = 0.3
 
 
 class Workspace:
@@ -40,7 +39,6 @@ class Workspace:
         self.search, self.look_up = Search(), LookUp()
         self.previous: Plan | None = None
         self.refusal: tuple[str, InputError] | None = None
-        self.unconfirmed_servers: tuple[str, ...] = ()
         self.staffing = ""
         self._planned_inputs = Inputs()
         self._desk: Desk | None = None
@@ -49,6 +47,9 @@ class Workspace:
             self.kept = recall()
         except InputError as error:
             self.kept, self.refusal = Kept(), ("The choices kept on this computer could not be used.", error)
+        self.confirmed_roads = set(self.kept.settings.roads)
+        """What the user has named, as against what came in an opened file."""
+        self._opened_date: datetime.date | None = None
         self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
 
     @property
@@ -59,6 +60,11 @@ class Workspace:
     def repair_search(self) -> Search:
         """For work on a plan that exists, which the paper's method cannot do."""
         return Search(seconds=self.search.seconds, seed=self.search.seed)
+
+    @property
+    def unconfirmed_servers(self) -> list[str]:
+        roads = self.inputs.settings.roads
+        return [source for source in roads if "://" in source and source not in self.confirmed_roads]
 
     def attempt(self, refusal: str, step: Callable[[], object]) -> bool:
         """Take a step that bad input may stop, leaving all as it was."""
@@ -79,15 +85,12 @@ class Workspace:
         inputs = self.inputs
         if not inputs.is_example:
             return inputs
-        office, theirs = inputs.office, inputs.visits_read and inputs.visits_read.office
-        if office and theirs and math.dist(office, theirs) < _SAME_TOWN_DEGREES:
-            office = None
-        return replace(
-            inputs, visits=None, carers=carers_source(self.kept.carers), is_example=False, office=office
-        )
+        return replace(inputs, visits=None, carers=carers_source(self.kept.carers), is_example=False)
 
     def take_visits(self, source: Source | None) -> None:
         inputs = self.own_inputs()
+        if inputs.settings.date == self._opened_date:
+            inputs = replace(inputs, settings=replace(inputs.settings, date=None))
         self.take(
             replace(inputs, visits=source, office=None, usual_office=inputs.office or inputs.usual_office)
         )
@@ -123,7 +126,7 @@ class Workspace:
 
     def rework(self, work: Callable[[Plan, Watch], Plan]) -> None:
         """Replace the plan by what a long job makes of it."""
-        if self.attempt("The plan cannot be changed yet.", self._check_servers):
+        if self.attempt("The plan cannot be changed yet.", self.routable_plan):
             plan = self.routable_plan()
             jobs.start(lambda watch: work(plan, watch), self.adopt)
 
@@ -149,11 +152,7 @@ class Workspace:
         self._show(plan, inputs)
 
     def open(self, plan: Plan) -> None:
-        own = self.inputs.settings.roads
-        self.uploads += 1
-        self.unconfirmed_servers = tuple(
-            source for source in plan.day.settings.roads if "://" in source and source not in own
-        )
+        self.uploads, self._opened_date = self.uploads + 1, plan.day.settings.date
         self.adopt(plan, opened=True)
 
     def undo(self) -> None:
@@ -179,13 +178,17 @@ class Workspace:
         """A plan on roads goes on with the roads now chosen, as its own may be on another computer."""
         assert self.plan is not None
         day, roads = self.plan.day, self.inputs.settings.roads
+        self._check_servers()
+        if not roads and any(
+            "://" in source and source not in self.confirmed_roads for source in day.settings.roads
+        ):
+            raise InputError("This plan was made with a routing server. Name it under Travel, or plan again.")
         if day.settings.roads and roads and roads != day.settings.roads:
             return replace(self.plan, day=replace(day, settings=replace(day.settings, roads=roads)))
         return self.plan
 
     def desk(self) -> Desk:
         if self._desk is None:
-            self._check_servers()
             plan = self.routable_plan()
             self._travel = self._travel or travel_of(plan)
             self._desk = Desk(plan, self._travel)
