@@ -293,10 +293,13 @@ def _unknown_carers(day: Day) -> Iterator[Fault]:
 
 def _broken_chains(day: Day) -> Iterator[Fault]:
     by_id = {visit.id: visit for visit in day.visits}
+    alike = {name_key(id_): id_ for id_ in by_id}
     walked: set[str] = set()
     for first in day.visits:
         if first.after is not None and first.after not in by_id:
             message = f"after names {first.after}, which is no visit's id. Correct it or clear it."
+            if near := alike.get(name_key(first.after)):
+                message += f" Did you mean {near}?"
             yield Fault(visit_place(first), message, column="after")
         path: list[Visit] = []
         link: Visit | None = first

@@ -85,7 +85,7 @@ def test_columns_that_are_split_or_combined(day):
         ("x,y\n-1.2,51.7\n", 'swap them with --column "lat=x"'),
         ("lat,lon,home lat,home lon\n51.7,-1.2,51.8,-1.3\n", "not from home lat and home lon"),
         ("lat,lon,type\n51.7,-1.2,depot\n", "row 2: it was read as a visit"),
-        ("P0,51.761,-1.258\n" + OXFORD, "row 1: it has a position but stands above the header"),
+        ("Office at 51.761 -1.258\n" + OXFORD, "row 1: it has a position but stands above the header"),
         (
             OXFORD + "P4,51.76,1.25\n",
             "row 5 (P4): 51.76, 1.25 is 172 km from the other positions. Check for a m",
@@ -273,3 +273,40 @@ def test_a_remark_under_the_carers_is_not_silently_a_carer(day):
     got = day(OXFORD, "carer,start\nAnn,8\n\nRing the office if late\n```\n")
     assert len(got.carers) == 2
     assert 'row 4: "Ring the office if late" stands apart' in got.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("visits", "carers"),
+    [
+        ("Adams,51.76,-1.25\nname,lat,lon\nSmith,51.7,-1.2\n", None),
+        ('Adams,"51.76, -1.25"\nname,position\nSmith,"51.7, -1.2"\n', None),
+        (OXFORD, "Ann,8:00,14:00\ncarer,start,end\nDi,9:00,17:00\n"),
+    ],
+)
+def test_rows_sorted_above_the_header_are_refused_even_when_skipping(day, visits, carers):
+    with pytest.raises(InputError, match="row 1: it belongs to the list but stands above the header"):
+        day(visits, carers, skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(
+    ("visits", "carers", "says"),
+    [
+        (OXFORD, "Ann\ncarer\nDi\n", '"Ann" stands above the header in row 2'),
+        (OXFORD, "carer,start,end\nDi,n/a,n/a\n", "row 2: no hours are given"),
+        ("type,lat,lon,minutes\noffice,51.7,-1.2,45\n,51.71,-1.2,\n", None, "row 2: it is the office"),
+    ],
+)
+def test_rows_that_may_mean_something_else_are_named(day, visits, carers, says):
+    assert says in " ".join(day(visits, carers).warnings)
+
+
+def test_a_double_up_column_counts_beside_a_carers_column(day):
+    header = "name,lat,lon,carers,double-up\n"
+    assert day(header + "Al,51.7,-1.2,,yes\n").visits[0].carers == 2
+    with pytest.raises(InputError, match=r"row 2 \(Al\): carers is 1, but double-up means 2"):
+        day(header + "Al,51.7,-1.2,1,yes\n")
+
+
+def test_an_id_that_differs_only_in_case_is_offered(day):
+    with pytest.raises(InputError, match=r"after names b.*Did you mean B\?"):
+        day("id,lat,lon,after\nB,51.7,-1.2,\nC,51.7,-1.2,b\n")

@@ -9,6 +9,8 @@ import pytest
 import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
+from openpyxl.styles import Font
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 from support import at, shared
 
 from hssp._errors import InputError
@@ -257,3 +259,23 @@ def test_public_lists_that_need_a_word():
     assert "from Latitude and Longitude, not from Venue_Lat" in public("gb_glasgow_venues.csv").notes[0]
     with pytest.raises(InputError, match=r"postcodes but no positions.*--places"):
         public("gb_glasgow_libraries_postcode_only.csv").checked()
+
+
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+@pytest.mark.parametrize(("typed", "latest"), [(1, 1440), (0.5, 720), (10, None), (9.3, None), (1930, None)])
+def test_a_plain_number_in_a_time_cell_is_refused(epoch, typed, latest):
+    def as_time(sheet):
+        sheet.parent.epoch, sheet["C2"].number_format = epoch, "hh:mm"
+
+    reading = read(xlsx(change=as_time, Day=[["lat", "lon", "latest"], [51.7, -1.2, typed]]))
+    assert [visit.latest for visit in reading.items] == [latest] * (latest is not None)
+    assert ("without a colon" in str(reading.faults)) == (latest is None)
+
+
+def test_a_row_that_is_struck_through_is_read_and_named():
+    def strike(sheet):
+        sheet["A2"].font, sheet["A3"].font = Font(bold=True, strike=False), Font(strike=True)
+
+    reading = read(xlsx(change=strike, Day=[HEADER, ["A", 51.7, -1.2], ["B", 51.71, -1.2]]))
+    assert len(reading.items) == 2
+    assert "row 3: struck through" in reading.notes[0]

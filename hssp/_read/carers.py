@@ -57,6 +57,8 @@ def read_carers(
 def _carer(row: Row, home: Point | None) -> Carer | None:
     start, end = row.span("shift", "start", "end")
     _refuse_nine_to_five(row, start, end)
+    if any(row.raw(name) and row.is_blank(name) for name in ("shift", "start")):
+        row.guesses.append("no hours are given, so the usual shift was taken. Delete anyone who is off.")
     if sum(map(bool, row.cells)) == 1 and not any(row.layout.sheet.rows[row.number - 2]):
         row.guesses.append(f"{values.shown(row.label)} stands apart, but was read as a carer. Check it.")
     skills, mode = row.skills(), row.value("mode", values.read_mode)

@@ -24,7 +24,7 @@ _SAMPLE_ROWS = 200
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
-_STAND_INS = {"window": ("earliest", "latest"), "shift": ("start", "end"), "double_up": ("carers",)}
+_STAND_INS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
 
 
 @dataclass
@@ -109,7 +109,7 @@ class ColumnMatcher:
         if name == "type":
             return "office" in map(name_key, cells)
         sample, read = cells[:_SAMPLE_ROWS], _READERS.get(name)
-        good = sum(read is None or _can_read(read, cell) for cell in sample)
+        good = sum(read is None or can_read(read, cell) for cell in sample)
         return good > len(sample) / 2
 
     def _pairs(self, prefer_grid: bool) -> list[tuple[int, int, bool]]:
@@ -267,7 +267,7 @@ class ColumnMatcher:
                 )
 
 
-def _can_read(read: values.Reader[object], text: str) -> bool:
+def can_read(read: values.Reader[object], text: str) -> bool:
     try:
         read(text, [])
     except ValueError:

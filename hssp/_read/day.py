@@ -11,9 +11,9 @@ from hssp._read.carers import read_carers
 from hssp._read.locating import LookUp, places_for
 from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading
-from hssp._read.strays import Area
 from hssp._read.table import open_table
 from hssp._read.visits import read_visits
+from hssp._strays import Area
 from hssp._validate import carer_place, visit_place
 from hssp._watch import Watch
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hssp._errors import Fault
-from hssp._read.columns import ColumnMatcher, Columns, find_header
+from hssp._read import points, values
+from hssp._read.columns import ColumnMatcher, Columns, can_read, find_header
 from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
 from hssp._read.options import ReadOptions
 from hssp._read.table import Sheet, Table
@@ -24,6 +25,14 @@ from hssp._read.vocabulary import (
 from hssp._words import listing, name_key
 
 _COORDINATE = re.compile(r"(?<![\d.,])\d{1,3}[.,]\d{3,}(?![\d.])")
+# A row is surely an entry when it has all the cells of one of these groups.
+_SIGNS_OF_AN_ENTRY: tuple[dict[str, values.Reader[object]], ...] = (
+    {"lat": points.read_metres, "lon": points.read_metres},
+    {"position": points.read_pair},
+    {"start": values.read_clock, "end": values.read_clock},
+    {"earliest": values.read_clock, "latest": values.read_clock},
+    {"shift": values.read_span},
+)
 
 
 @dataclass
@@ -173,17 +182,38 @@ def _check_top(layout: Layout) -> None:
     elif not layout.header_row:
         message = f"it is empty, or its first {MAX_HEADER_ROW} rows are. Put a header row and the list in it."
         layout.faults.append(Fault(layout.source, message))
-    for number, row in enumerate(layout.sheet.rows[: layout.header_row], 1):
-        if len(_COORDINATE.findall(" ".join(row))) < 2:
-            continue
-        where = f"{layout.source} row {number}"
-        if number == layout.header_row:
+    rows, header_row = layout.sheet.rows, layout.header_row
+    above = f"stands above the header in row {header_row}"
+    shapes = {_shape(row) for row in rows[header_row : header_row + MAX_HEADER_ROW] if any(row)}
+    for number, row in enumerate(rows[:header_row], 1):
+        where, has_position = f"{layout.source} row {number}", len(_COORDINATE.findall(" ".join(row))) > 1
+        if number == header_row:
             message = (
                 "there is no header row. Add one above the list, naming columns such as name, lat and lon."
             )
+            layout.faults += [Fault(where, message)] * has_position
+        elif _is_entry(row, layout.columns):
+            message = f"it belongs to the list but {above}, as after sorting. Move the header to the top."
             layout.faults.append(Fault(where, message))
-        else:
+        elif has_position:
             layout.notes.append(
-                f"{where}: it has a position but stands above the header in row {layout.header_row}, "
-                "so it was not read. If it is a visit or the office, move it below."
+                f"{where}: it has a position but {above}, so it was not read. "
+                "If it is a visit or the office, move it below."
             )
+        elif _shape(row) in shapes:
+            layout.notes.append(
+                f"{where}: {values.shown(' '.join(row))} {above}, so it was taken for a title. "
+                "If it belongs to the list, move it below."
+            )
+
+
+def _shape(row: Sequence[str]) -> tuple[int, ...]:
+    return tuple(index for index, cell in enumerate(row) if cell)
+
+
+def _is_entry(row: Sequence[str], columns: Columns) -> bool:
+    cells = {name: row[index] for name, index in columns.index.items() if index < len(row)}
+    return any(
+        all(cells.get(name) and can_read(read, cells[name]) for name, read in signs.items())
+        for signs in _SIGNS_OF_AN_ENTRY
+    )

@@ -10,9 +10,9 @@ from hssp._read.options import ReadOptions
 from hssp._read.points import Grid
 from hssp._read.positions import PositionReader, has_position
 from hssp._read.rows import Row, row_numbers
-from hssp._read.strays import km_between
 from hssp._read.table import Table
 from hssp._read.vocabulary import PLACES
+from hssp._strays import km_between
 from hssp._terms import centre
 from hssp._words import name_key
 

@@ -29,6 +29,10 @@ _FOOTER = re.compile(
     r"end of (?:report|list)|\(?\d+ (?:rows?|records?|visits|patients|clients)\b.*|[-=_*+|` ]+|# .*",
     re.IGNORECASE,
 )
+_OUR_ERRORS = {
+    "#FORMULA!": "a formula that was never worked out",
+    "#TIME!": "a number without a colon in a cell that is formatted as a time",
+}
 _JOINERS = {"address": ", ", "skills": "|"}
 
 
@@ -38,6 +42,8 @@ class Row:
     number: int
     cells: Sequence[str]
     label: str = ""
+    known_as: str = ""
+    """For messages, where the label is a made-up id."""
     problems: list[tuple[str | None, str]] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
 
@@ -54,7 +60,7 @@ class Row:
 
     @property
     def place(self) -> str:
-        return f"{self.origin} ({self.label})" if self.label else self.origin
+        return f"{self.origin} ({self.known_as or self.label})" if self.label else self.origin
 
     @property
     def faults(self) -> list[Fault]:
@@ -73,7 +79,7 @@ class Row:
             if name in ONLY_SHOWN:
                 self.guesses.append(f"{header} holds the spreadsheet error {text}.")
                 return text
-            cause = "a formula that was never worked out" if text == "#FORMULA!" else f"the error {text}"
+            cause = _OUR_ERRORS.get(text, f"the error {text}")
             self.refuse(name, f"{header} holds {cause}. Mend it in the spreadsheet, or type the value.")
             return ""
         return text
@@ -155,11 +161,12 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
             if table.separator:
                 _check_width(row, len(header), usual_width, table.separator)
             yield row
-    if hidden := sorted(sheet.hidden_rows & {number for number, _ in body} - sheet.left_out):
-        layout.notes.append(
-            f"{source} {row_numbers(hidden)}: hidden or filtered out in the spreadsheet, but read like the "
-            "rest. Delete any that should not be planned."
-        )
+    for rows, look in ((sheet.hidden_rows, "hidden or filtered out"), (sheet.struck_rows, "struck through")):
+        if marked := sorted(rows & {number for number, _ in body} - sheet.left_out):
+            layout.notes.append(
+                f"{source} {row_numbers(marked)}: {look} in the spreadsheet, but read like the rest. "
+                "Delete any that should not be planned."
+            )
 
 
 def row_numbers(numbers: Sequence[int]) -> str:

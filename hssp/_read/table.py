@@ -31,6 +31,7 @@ class Sheet:
     hidden: bool = False
     too_large: bool = False
     hidden_rows: frozenset[int] = frozenset()
+    struck_rows: frozenset[int] = frozenset()
     left_out: frozenset[int] = frozenset()
 
 
@@ -130,6 +131,7 @@ def _from_workbook(data: bytes, name: str) -> Table:
             hidden=found["hidden"],
             too_large=found["rows"] is None,
             hidden_rows=frozenset(found["hidden_rows"]),
+            struck_rows=frozenset(found["struck_rows"]),
         )
         for found in workbook.read_sheets(data)
     )

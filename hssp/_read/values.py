@@ -202,16 +202,16 @@ def shown(text: str) -> str:
     return f'"{line}"' if len(line) <= 50 else f'"{line[:47]}…"'
 
 
-def parse_typed(read: Reader[T], text: str) -> T:
+def parse_typed(read: Reader[T], text: str, guesses: list[str] | None = None) -> T:
     try:
-        return read(text.strip(), [])
+        return read(text.strip(), [] if guesses is None else guesses)
     except ValueError as error:
         raise InputError(f"{shown(text)} {error}") from None
 
 
-def parse_clock(text: str) -> int:
+def parse_clock(text: str, guesses: list[str] | None = None) -> int:
     """Minutes after midnight, from 09:30, 9.30, 0930 or 2pm."""
-    return parse_typed(read_clock, text)
+    return parse_typed(read_clock, text, guesses)
 
 
 def parse_minutes(text: str) -> int:

@@ -13,14 +13,15 @@ from hssp._read.options import ReadOptions
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, entries
-from hssp._read.strays import Area
 from hssp._read.table import Table
 from hssp._read.vocabulary import VISITS, axis_of, header_key
+from hssp._strays import Area
 from hssp._validate import visit_place
 from hssp._words import listing, name_key
 
 _OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
 _SHORTEST_USUAL_MIN = 5
+_LONGEST_NAME_SHOWN = 60
 
 
 def read_visits(
@@ -103,6 +104,7 @@ def _give_ids(rows: list[Row], known_ids: Collection[str]) -> frozenset[str]:
                 copy += 1
                 row.label = f"R{row.number}-{copy}"
             made_up.add(row.label)
+            row.known_as = row.raw("name")[:_LONGEST_NAME_SHOWN]
     return frozenset(made_up)
 
 
@@ -123,7 +125,7 @@ def _name_strays(layout: Layout, rows: list[Row], points: dict[int, Point]) -> N
 def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str]) -> Visit | None:
     lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
     earliest, latest = row.span("window", "earliest", "latest")
-    carers = row.value("carers", values.read_carer_count) or row.value("double_up", values.read_double_up)
+    carers = _carer_count(row)
     after, priority = row.text("after"), row.value("priority", values.read_whole)
     minutes, min_gap, max_gap = map(row.length, ("minutes", "min_gap", "max_gap"))
     for name, length in (("minutes", minutes), ("min_gap", min_gap), ("max_gap", max_gap)):
@@ -160,6 +162,15 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
     )
 
 
+def _carer_count(row: Row) -> int | None:
+    stated = row.value("carers", values.read_carer_count)
+    implied = row.value("double_up", values.read_double_up)
+    if stated and implied and stated != implied:
+        one, other = map(row.layout.columns.header, ("carers", "double_up"))
+        row.refuse("carers", f"{one} is {stated}, but {other} means {implied}. Make them agree.")
+    return stated or implied
+
+
 def _repeated_ids(layout: Layout, rows: list[Row]) -> Iterator[Fault]:
     header = layout.columns.header("id")
     way_out = f" If {header} names the patient, not the visit, use --column id=." * (
@@ -179,6 +190,9 @@ def _broken_chains(built: list[tuple[Row, Visit]], ids: set[str]) -> Iterator[Fa
         Visit(id=visit.id, lat=0, lon=0, origin=visit.origin, after=_link(visit.after, linked, ids))
         for _, visit in linked.values()
     ]
+    # So that the model can offer the id that an `after` misses only by its case.
+    missed = {name_key(link.after) for link in links if link.after is not None and link.after not in ids}
+    links += [Visit(id=id_, lat=0, lon=0) for id_ in ids - linked.keys() if name_key(id_) in missed]
     numbers = {visit_place(visit): row.number for row, visit in linked.values()}
     try:
         Day(visits=tuple(links), office=(0, 0))
@@ -195,6 +209,9 @@ def _link(after: str | None, linked: Collection[str], ids: set[str]) -> str | No
 
 def _office(layout: Layout, rows: list[Row], points: dict[int, Point]) -> Point | None:
     good = [row for row in rows if not row.problems]
+    for row in good:
+        if any(row.raw(name).strip("0") and not row.is_blank(name) for name in ("minutes", "skills")):
+            row.guesses.append("it is the office, so nobody calls there. If it is a visit, clear its type.")
     for row in good[1:]:
         if points[row.number] != points[good[0].number]:
             message = f"row {good[0].number} is also the office, at another place. Keep one, or use --office."

@@ -114,7 +114,8 @@ VISITS = Kind(
         "lon": "",
         "position": _POSITION,
         "minutes": "mins,duration,visit minutes,visit duration,visit length,call length,call duration,"
-        "length of visit,service time,service duration,operating time,durée,dauer,duración,?length,?min",
+        "length of visit,length of call,service time,service duration,operating time,"
+        "durée,dauer,duración,?length,?min",
         "earliest": "earliest start,earliest time,earliest start time,earliest arrival,window start,"
         "time window start,window from,window opens,not before,?time from,?from",
         "latest": "latest start,latest time,latest start time,latest arrival,window end,time window end,"

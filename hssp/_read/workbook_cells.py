@@ -22,6 +22,8 @@ _UNCALCULATED = re.compile(
     rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _WHOLE_NUMBER = re.compile(rb'<c (r="\w+") s="(\d+)"(?: t="n")?><v>(\d+)</v>')
+_STYLED_CELL = re.compile(rb'<c r="[A-Z]+(\d+)" s="(\d+)"[^>]*+(?<!/)><(?!/)')
+_TRUE = ("1", "true")
 _ODS_DURATION = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S")  # how 24:00 and more arrive
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 
@@ -49,12 +51,20 @@ def _text(value: Any) -> str:
         return _clock(value.total_seconds())
     if isinstance(value, datetime.time):
         return _clock(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6)
+    if isinstance(value, datetime.date) and _is_number_as_time(value):
+        return "#TIME!"
     if isinstance(value, datetime.datetime):
         # Excel keeps 24:30 as half past midnight on its first day.
         return f"{value.date()} " * (value.year > 1904) + _text(value.time())
     if isinstance(value, datetime.date) and value.year <= 1904:
         return "24:00"
     return str(value).upper()
+
+
+def _is_number_as_time(value: datetime.date) -> bool:
+    """930 typed into a cell that is formatted as a time is stored as so many days, and shown as 00:00."""
+    day = value.year, value.month, value.day
+    return (1900, 1, 1) < day < (1911, 1, 1) and day not in ((1904, 1, 1), (1904, 1, 2))
 
 
 def _clock(seconds: float) -> str:
@@ -70,6 +80,18 @@ def _zero_padded_styles(styles: bytes) -> dict[bytes, int]:
     return {b"%d" % style: len(code) for style, code in enumerate(formats) if re.fullmatch("0{2,20}", code)}
 
 
+def _struck_styles(styles: bytes) -> set[bytes]:
+    root = ElementTree.fromstring(styles)
+    marks = (font.find("{*}strike") for font in root.iterfind("{*}fonts/*"))
+    fonts = {str(n) for n, mark in enumerate(marks) if mark is not None and mark.get("val", "1") in _TRUE}
+    return {b"%d" % n for n, node in enumerate(root.iterfind("{*}cellXfs/*")) if node.get("fontId") in fonts}
+
+
+def _struck_rows(xml: bytes, styles: set[bytes]) -> list[int]:
+    cells = _STYLED_CELL.findall(xml) if styles else ()
+    return sorted({int(row) for row, style in cells if style in styles})
+
+
 def _fits(xml: bytes, limits: Limits) -> bool:
     """Judged by the cells that hold something, since a sheet's declared range may be wrong."""
     cells = _CELL_REFERENCE.findall(xml)
@@ -81,7 +103,8 @@ def _fits(xml: bytes, limits: Limits) -> bool:
 def _prepare_xlsx(parts: dict[str, bytes], limits: Limits) -> Findings:
     links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
     targets = {link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links}
-    padded = _zero_padded_styles(parts["xl/styles.xml"]) if "xl/styles.xml" in parts else {}
+    styles = parts.get("xl/styles.xml", b"<none/>")
+    padded, struck = _zero_padded_styles(styles), _struck_styles(styles)
 
     def pad(cell: re.Match[bytes]) -> bytes:
         digits = padded.get(cell[2])
@@ -94,6 +117,7 @@ def _prepare_xlsx(parts: dict[str, bytes], limits: Limits) -> Findings:
         findings[sheet.get("name", "")] = {
             "too_large": not _fits(xml, limits),
             "hidden_rows": [int(row) for row in _HIDDEN_ROW.findall(xml)],
+            "struck_rows": _struck_rows(xml, struck),
         }
         if b't="e"' in xml or b"t='e'" in xml:
             xml = _ERROR_TYPE.sub(rb'\1"str"', xml)
@@ -216,9 +240,8 @@ def read(data: bytes, limits: Limits) -> list[dict[str, Any]]:
                 rows = _cells(sheet, found) if sheet.end else []
                 limits = limits._replace(cells=limits.cells - (bottom + 1) * (right + 1))
         hidden = about.visible != SheetVisibleEnum.Visible
-        sheets.append(
-            {"name": about.name, "rows": rows, "hidden": hidden, "hidden_rows": found.get("hidden_rows", [])}
-        )
+        marked = {mark: found.get(mark, []) for mark in ("hidden_rows", "struck_rows")}
+        sheets.append({"name": about.name, "rows": rows, "hidden": hidden, **marked})
     return sheets
 
 
