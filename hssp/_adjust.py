@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice, pairwise
 
 from hssp._board import Board, spot
+from hssp._changes import changes_between, changes_since_replan
 from hssp._check import Violation, cost_of, violations
 from hssp._errors import InputError
 from hssp._model import Search, Visit
 from hssp._plan import Change, Plan
 from hssp._planner import assemble, lawful
 from hssp._posing import Posed
-from hssp._replan import changes_between
 from hssp._timetable import Orders, Timetable
 from hssp._travel.base import Travel
 from hssp._watch import Watch
@@ -133,7 +133,9 @@ class Desk:
         outcome = evolve(posed.job, search, watch, start=posed.rounds_of(self.orders, self._rests))
         found = assemble(self._board, *posed.orders_of(outcome.rounds), self._promised)
         found = lawful(found, self._board.travel, violations(self.plan, None) if self._board.started else ())
-        return replace(self._marked(found)[0], changes=self._to_tell(found), _report=outcome.report)
+        return replace(
+            self._marked(found)[0], changes=changes_since_replan(self.plan, found), _report=outcome.report
+        )
 
     def _visit(self, visit_id: str) -> Visit:
         if visit_id not in self._board.terms.visits or visit_id in self._board.started:
@@ -154,15 +156,11 @@ class Desk:
         warnings = [warning for warning in plan.warnings if not warning.startswith(BROKEN_RULE)]
         return replace(plan, warnings=(*(BROKEN_RULE + fault.message for fault in broken), *warnings)), broken
 
-    def _to_tell(self, plan: Plan) -> tuple[Change, ...]:
-        """Once the day is under way, every further change is one more thing to ring about."""
-        return () if plan.replanned_at is None else (*self.plan.changes, *changes_between(self.plan, plan))
-
     def _adjusted(self, orders: Orders) -> Adjustment:
         plan, broken = self._marked(assemble(self._board, orders, self._rests_for(orders), self._promised))
         extra_km, extra_min = plan.travel_km - self.plan.travel_km, plan.travel_min - self.plan.travel_min
         return Adjustment(
-            replace(plan, changes=self._to_tell(plan)),
+            replace(plan, changes=changes_since_replan(self.plan, plan)),
             broken,
             changes_between(self.plan, plan),
             extra_km,

@@ -1,5 +1,6 @@
 """A day as it stands: its terms, its travel and, once it is under way, what can no longer be changed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,8 +52,14 @@ def _leaving_from(shift: Shift, time: int) -> Shift:
 
 
 class Board:
-    def __init__(self, day: Day, travel: Travel, under_way: Plan | None = None) -> None:
-        """`under_way` is the plan so far; what began before its `replanned_at` stays."""
+    def __init__(
+        self, day: Day, travel: Travel, under_way: Plan | None = None, amended: Collection[str] = ()
+    ) -> None:
+        """`under_way` is the plan so far; what began before its `replanned_at` stays.
+
+        The rounds of `amended` carers were made on other terms, and must be timed afresh.
+        """
+        self.amended = amended
         self.day, self.terms, self.travel = day, Terms(day), travel
         self.now = under_way.replanned_at if under_way else None
         self.absences = under_way.absences if under_way else ()
@@ -128,7 +135,7 @@ class Board:
     def limits(self, visit: Visit) -> tuple[float, float]:
         """First and last lawful start, given allowed lateness and the linked visits that have begun."""
         opens, closes = self.terms.window(visit)
-        closes += self.day.settings.late_minutes
+        opens, closes = max(opens, self.terms.not_before(visit)), closes + self.day.settings.late_minutes
         for other, least, most in self.gaps(visit):
             if other in self.started:
                 opens, closes = (

@@ -207,10 +207,18 @@ def _staffing_faults(visit: Visit, calls: Sequence[tuple[str, Stop]], left_out: 
 
 
 def _gap_faults(terms: Terms, visit: Visit, calls: _Calls) -> Iterator[Violation]:
-    if visit.id not in calls or visit.after not in calls:
+    if visit.id not in calls or visit.after is None:
         return
-    least, most = terms.gap(visit)
-    start, earlier = calls[visit.id][0][1].start, calls[visit.after][0][1].start
+    start = calls[visit.id][0][1].start
+    if visit.after not in calls:
+        if start < (soonest := terms.not_before(visit)):
+            message = (
+                f"{visit.id} starts at {clock(start)}, but comes after {visit.after}, "
+                f"so it cannot start before {clock(soonest)}."
+            )
+            yield Violation("gap", message, visit_id=visit.id)
+        return
+    (least, most), earlier = terms.gap(visit), calls[visit.after][0][1].start
     if not least <= start - earlier <= most:
         limit = f"at least {least:g}" if start - earlier < least else f"at most {most:g}"
         message = (

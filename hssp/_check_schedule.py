@@ -22,6 +22,12 @@ def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -
     for row in _with_zeros_restored(rows, terms):
         if row.kind == "unassigned":
             unassigned.append(Unassigned(visit_id=row.visit_id or "", reason=""))
+            if row.carer:
+                message = (
+                    f"{row.origin} has a carer, but its kind is unassigned. "
+                    "Change the kind to visit, or clear the carer."
+                )
+                found.append(Violation("incomplete", message, row.carer, row.visit_id or None))
         elif not row.carer or _moment(row) is None:
             lacking = "time" if row.carer else "carer"
             found.append(

@@ -1,6 +1,7 @@
 """A planned day. Times are minutes after the day's first midnight, so a night shift runs past 1440."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 from hssp._model import Day, Point
@@ -54,7 +55,8 @@ class Round:
 
     @property
     def wait_min(self) -> int:
-        return sum(stop.wait_min for stop in self.stops)
+        """All the time that is not care, travel or a break."""
+        return sum(max(0, stop.start - before.end - stop.travel_min) for before, stop in pairwise(self.stops))
 
 
 @dataclass(frozen=True, kw_only=True)

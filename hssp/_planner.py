@@ -10,6 +10,7 @@ from hssp import _proof
 from hssp._board import Board, spot
 from hssp._check import Violation, cost_of, violations
 from hssp._continuity import CONTINUITY_COST, earlier_carers, share_kept
+from hssp._doubts import doubts
 from hssp._errors import InputError
 from hssp._model import Day, Mode, Search
 from hssp._plan import Plan, Round
@@ -19,9 +20,14 @@ from hssp._timetable import Orders, Timetable
 from hssp._travel import travel_for
 from hssp._travel.base import Travel
 from hssp._watch import Watch
-from hssp._words import count, listing
 
 Progress = Callable[[str, float | None], None]
+
+
+class UnlawfulPlan(RuntimeError):
+    def __init__(self, broken: Sequence[Violation]) -> None:
+        super().__init__(f"hssp made a plan that breaks a rule, and has withheld it. {broken[0]}")
+        self.broken = broken
 
 
 def watching(progress: Progress | None, stop: threading.Event | None) -> Watch:
@@ -97,7 +103,7 @@ def assemble(
         unassigned=unassigned,
         travel_model=board.travel.description,
         cost=cost_of(board.terms, rounds, board.travel),
-        warnings=(*board.day.warnings, *_warnings(board, {entry.visit_id for entry in unassigned})),
+        warnings=(*board.day.warnings, *doubts(board.terms, {entry.visit_id for entry in unassigned})),
         list_order_km=_list_order_km(board, rounds),
         replanned_at=board.now,
         absences=board.absences,
@@ -110,29 +116,8 @@ def lawful(plan: Plan, travel: Travel, excused: Sequence[Violation] = ()) -> Pla
     if broken := [
         fault for fault in violations(plan, travel) if (fault.rule, fault.carer, fault.visit_id) not in known
     ]:
-        raise RuntimeError(f"hssp made a plan that breaks a rule, and has withheld it. {broken[0]}")
+        raise UnlawfulPlan(broken)
     return plan
-
-
-def _warnings(board: Board, left_out: set[str]) -> list[str]:
-    day, warnings = board.day, []
-    if day.office is None and any(shift.base == board.terms.office for shift in board.terms.shifts):
-        lat, lon = board.terms.office
-        warnings.append(
-            f"No office was given, so rounds start from the patients' centre, {lat:.5f}, {lon:.5f}."
-        )
-    if day.carers is None and (skilled := sum(bool(visit.skills) for visit in day.visits)):
-        warnings.append(
-            f"Skills are asked for on {count(skilled, 'visit')}. "
-            "With no carers list, every carer is taken to have them."
-        )
-    if orphans := [
-        f"{visit.id} (after {visit.after})"
-        for visit in day.visits
-        if visit.after in left_out and visit.id not in left_out
-    ]:
-        warnings.append(f"Planned although the call before is unassigned: {listing(orphans)}.")
-    return warnings
 
 
 def _list_order_km(board: Board, rounds: Sequence[Round]) -> float | None:

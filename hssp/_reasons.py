@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from hssp._board import Board, Outset, spot
 from hssp._model import Visit
 from hssp._plan import Round, Stop, Unassigned
-from hssp._words import clock, count, listing
+from hssp._words import DAY_MIN, clock, count, listing
 
 _CARERS_NAMED = 4
+_SUSPECT_LEG_MIN = 180
+_LOOSEN = "Loosen the gap, or widen a window or a shift."
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,12 @@ def _reason(board: Board, visit: Visit, starts: dict[str, int], rounds: dict[str
     closes += board.day.settings.late_minutes
     in_time = [chance for chance in reachable if max(opens, chance.first) <= min(closes, chance.last)]
     if not in_time:
-        return _out_of_time(board, visit, reachable, opens, closes, len(able) < len(outsets))
+        reason = _out_of_time(board, visit, reachable, opens, closes, len(able) < len(outsets))
+        if (nearest := min(reachable, key=lambda chance: chance.out_min)).out_min > _SUSPECT_LEG_MIN:
+            return (
+                f"Check its position: it is {nearest.out_min:,.0f} minutes from the nearest carer. {reason}"
+            )
+        return reason + _other_morning(reachable, opens, closes)
     if visit.carers == 2 and (reason := _no_pair(visit, in_time, opens, closes)):
         return reason
     for other, least, most in board.gaps(visit):
@@ -68,10 +75,21 @@ def _reason(board: Board, visit: Visit, starts: dict[str, int], rounds: dict[str
             if len(in_time) < visit.carers:
                 return (
                     f"With {other} at {clock(starts[other])}, the gap between the two leaves no time at "
-                    "which it "
-                    "can be done. Loosen the gap, or widen a window or a shift."
+                    f"which it can be done. {_LOOSEN}"
                 )
-    return _all_busy(board, visit, in_time, opens, closes, rounds)
+    opens = max(opens, board.terms.not_before(visit))
+    in_time = [chance for chance in in_time if max(opens, chance.first) <= min(closes, chance.last)]
+    if len(in_time) < visit.carers:
+        return f"It comes after {visit.after}, so it cannot start before {clock(opens)}: too late. {_LOOSEN}"
+    return _all_busy(board, visit, in_time, opens, closes, rounds) + _other_morning(reachable, opens, closes)
+
+
+def _other_morning(chances: list[_Chance], opens: float, closes: float) -> str:
+    """Where a night shift reaches the same time a day later."""
+    night = [c.carer for c in chances if max(opens + DAY_MIN, c.first) <= min(closes + DAY_MIN, c.last)]
+    if not night or not math.isfinite(closes):
+        return ""
+    return f" If it is meant for the next morning, pin it to {listing(night, joiner='or')}."
 
 
 def _nobody_may(visit: Visit, outsets: list[Outset], able: list[Outset]) -> str | None:
@@ -132,6 +150,7 @@ def _out_of_time(
 ) -> str:
     if board.now is not None and closes < board.now:
         return f"It had to start by {clock(closes)}, which has passed. Give it a later window."
+    opens = max(opens, board.now or 0)
     on_shift = [
         chance
         for chance in chances
@@ -252,6 +271,10 @@ def _obstacle(
     clashing = [stop for stop in stops if stop.visit_id is not None and in_the_way(stop)]
     if clashing:
         return "is with " + listing((f"{stop.visit_id} at {clock(stop.start)}" for stop in clashing), 3)
-    if shift.rest and last + board.terms.minutes(visit) + chance.home_min > shift.rest.latest:
-        return f"must start a break from {clock(shift.rest.earliest)} to {clock(shift.rest.latest)}"
+    if (rest := shift.rest) is None:
+        return None
+    home_too_late = last + board.terms.minutes(visit) + chance.home_min > rest.latest
+    out_too_early = stops and first - chance.out_min < rest.earliest <= stops[0].end
+    if home_too_late or (out_too_early and stops[-1].arrive > rest.latest):
+        return f"must start a break from {clock(rest.earliest)} to {clock(rest.latest)}"
     return None

@@ -1,23 +1,28 @@
 """Repairing a day under way, so that as few people as possible need a phone call."""
 
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from hssp._board import Board
+from hssp._changes import carers_by_visit, changes_between, changes_since_replan
 from hssp._check import violations
 from hssp._errors import Fault, InputError
-from hssp._model import Search, Visit
-from hssp._plan import Change, Plan
-from hssp._planner import Progress, assemble, lawful, travel_of, watching
+from hssp._model import Day, Search, Visit
+from hssp._plan import Plan
+from hssp._planner import Progress, UnlawfulPlan, assemble, lawful, travel_of, watching
 from hssp._posing import Attachments, Posed
-from hssp._terms import Terms, label
+from hssp._terms import Terms
+from hssp._watch import Watch
 from hssp._words import DAY_MIN, clock, listing, name_key
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
 CHANGE_OF_CARER_COST = 60.0
 CHANGE_OF_TIME_COST = 30.0
 _EFFORT = 0.12
+_DAWN, _NOON = 6 * 60, 12 * 60
+# So long before the first shift, a time is on the same day even if a night shift reaches it again.
+_EARLY_CALL_MIN = 2 * 60
 
 
 def replan(
@@ -27,6 +32,7 @@ def replan(
     absent: Iterable[str] = (),
     add: Iterable[Visit] = (),
     cancel: Iterable[str] = (),
+    next_morning: bool | None = None,
     search: Search | None = None,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
@@ -34,17 +40,61 @@ def replan(
     """The day from the minute `at` on, with carers `absent`, visits to `add` and ids to `cancel`.
 
     What began before `at` stays. The new plan's `changes` say what each carer must be told.
+    Where a night shift makes `at` come twice, `next_morning` says which is meant; without it, the likelier.
     """
-    from hssp._search.evolve import evolve
-
     search, watch = search or Search(), watching(progress, stop)
     if search.method != "adaptive":
         raise InputError("The paper's method cannot repair a day under way. Use the adaptive method.")
-    so_far = _with_news(plan, at, _names(absent), list(add), _names(cancel))
-    board = Board(so_far.day, travel_of(so_far, watch), so_far)
+    absent = _names(absent)
+    now, doubt = _on_time_line(plan, at, next_morning, absent)
+    best = _repaired(plan, _with_news(plan, now, absent, list(add), _names(cancel)), search, watch)
+    return replace(best, warnings=(*doubt, *best.warnings))
+
+
+def amend(plan: Plan, day: Day, search: Search, watch: Watch) -> Plan:
+    """A re-planned day with other lists or settings. Its time, its absences and what has begun stay."""
+    assert plan.replanned_at is not None
+    faults = []
+    if (day.carers is None) != (plan.day.carers is None):
+        faults.append("A carers list cannot be added or removed once the day is under way.")
+    elif day.carers is not None:
+        listed = {carer.name for carer in day.carers}
+        faults += [
+            f"{round_.carer} has a round, but is no longer listed. Put them back, and use Re-plan."
+            for round_ in plan.rounds
+            if round_.carer not in listed
+        ]
+    ids = {visit.id for visit in day.visits}
+    faults += [
+        f"{id_} began at {clock(start)}, but is no longer listed. Put it back."
+        for id_, start in _begun(plan, plan.replanned_at).items()
+        if id_ not in ids
+    ]
+    if faults:
+        raise InputError(Fault("", fault) for fault in faults)
+    so_far = replace(plan, day=replace(day, office=day.office or plan.day.office))
+    old, new = Terms(plan.day), Terms(so_far.day)
+    amended = {
+        round_.carer
+        for round_ in plan.rounds
+        if old.shift(round_.carer) != new.shift(round_.carer) or plan.day.settings != day.settings
+    }
+    try:
+        best = _repaired(plan, so_far, search, watch, amended)
+    except UnlawfulPlan as error:
+        advice = "That has begun, so undo the edit, or plan the whole day afresh."
+        raise InputError(Fault("", f"{fault.message} {advice}") for fault in error.broken) from None
+    return replace(best, changes=changes_since_replan(plan, best))
+
+
+def _repaired(plan: Plan, so_far: Plan, search: Search, watch: Watch, amended: Collection[str] = ()) -> Plan:
+    """`so_far` is the old plan's rounds with the day as it now is."""
+    from hssp._search.evolve import evolve
+
+    board = Board(so_far.day, travel_of(so_far, watch), so_far, amended)
     orders, rests, promised = board.orders()
     # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
-    had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | _carers_by_visit(plan)
+    had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | carers_by_visit(plan)
     at_hand = sum(bool(outset.done) or not outset.absent for outset in map(board.outset, orders))
     excused = violations(plan, None)
     half = replace(search, seconds=search.seconds and max(0.01, search.seconds / 2))
@@ -79,16 +129,20 @@ def _rank(plan: Plan, at_hand: int) -> tuple[list[int], int, int, float]:
     return left_out, 0 if plan.day.carers else max(at_hand, len(plan.rounds)), calls, plan.cost
 
 
-def _with_news(plan: Plan, at: int, absent: list[str], add: list[Visit], cancel: list[str]) -> Plan:
+def _begun(plan: Plan, now: int) -> dict[str, int]:
+    stops = (stop for round_ in plan.rounds for stop in round_.stops)
+    return {stop.visit_id: stop.start for stop in stops if stop.visit_id and stop.start < now}
+
+
+def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel: list[str]) -> Plan:
     """The old rounds, with the day as it now is."""
     terms = Terms(plan.day)
-    now = _on_time_line(plan, terms, at)
     carers = {
         name_key(name): name
         for name in [c.name for c in plan.day.carers or ()] or [r.carer for r in plan.rounds]
     }
     carers.update({name_key(name): name for name, _ in plan.absences})
-    begun = {stop.visit_id: stop.start for round_ in plan.rounds for stop in round_.stops if stop.start < now}
+    begun = _begun(plan, now)
     faults = [
         Fault(
             "Absent",
@@ -119,69 +173,31 @@ def _with_news(plan: Plan, at: int, absent: list[str], add: list[Visit], cancel:
     return replace(plan, day=day, replanned_at=now, absences=tuple(absences.items()))
 
 
-def _on_time_line(plan: Plan, terms: Terms, at: int) -> int:
-    """During a night shift, 02:00 is the one that comes after the shift has begun."""
+def comes_twice(terms: Terms, at: int) -> bool:
+    """Whether a night shift is still running at this time on the next morning."""
+    return at + DAY_MIN <= terms.last_end
+
+
+def _on_time_line(plan: Plan, at: int, next_morning: bool | None, absent: list[str]) -> tuple[int, list[str]]:
+    """The minute that `at` means, and a warning where it could have meant another."""
     if not isinstance(at, int) or not 0 <= at < 2 * DAY_MIN:
         raise InputError(f"The time is {at!r}. Give whole minutes after midnight: 660 is 11:00.")
-    since = min(shift.start for shift in terms.shifts) if plan.replanned_at is None else plan.replanned_at
-    if at < since and at + DAY_MIN <= max(shift.end for shift in terms.shifts):
-        return at + DAY_MIN
-    if plan.replanned_at is not None and at < plan.replanned_at:
+    terms, since, doubt = Terms(plan.day), plan.replanned_at or 0, []
+    if next_morning is None and comes_twice(terms, at):
+        ends = [terms.shift(name).end for name in absent if terms.knows(name)]
+        is_early_call = at >= terms.first_start - _EARLY_CALL_MIN or any(end <= at + DAY_MIN for end in ends)
+        next_morning = at < since or not is_early_call
+        if at >= since and (terms.first_start < _NOON or not next_morning):
+            taken, other = (
+                ("the next morning", "same-day") if next_morning else ("the same day", "next-morning")
+            )
+            doubt = [f"{clock(at)} was taken to be on {taken}. If that is wrong, give --{other}."]
+    elif next_morning is None and at < min(terms.first_start, terms.last_end - _NOON, _DAWN):
+        doubt = [f"{clock(at)} is before any shift starts. For the afternoon, give {clock(at + _NOON)}."]
+    now = at + DAY_MIN * bool(next_morning and at < DAY_MIN)
+    if now < since:
         raise InputError(
             f"This day was last re-planned at {clock(since)}, after {clock(at)}. "
-            f"Give {clock(since)} or later."
+            f"Give {clock(since)} or later, or go back to the plan from before."
         )
-    return at
-
-
-def _carers_by_visit(plan: Plan) -> dict[str, frozenset[str]]:
-    carers: dict[str, frozenset[str]] = {}
-    for round_ in plan.rounds:
-        for id_ in round_.visit_ids:
-            carers[id_] = carers.get(id_, frozenset()) | {round_.carer}
-    return carers
-
-
-def changes_between(old: Plan, new: Plan) -> tuple[Change, ...]:
-    """By carer, and for each in order of time."""
-    before, after = _starts_by_carer(old), _starts_by_carer(new)
-    had, has = _carers_by_visit(old), _carers_by_visit(new)
-    labels = {visit.id: label(visit) for visit in (*old.day.visits, *new.day.visits)}
-    still_wanted = {visit.id for visit in new.day.visits}
-
-    def told(carer: str, was: Mapping[str, int], now: Mapping[str, int]) -> Iterator[Change]:
-        for id_ in sorted({*was, *now}, key=lambda id_: (now.get(id_, was.get(id_)), id_)):
-            gave, took = (
-                sorted(a.get(id_, frozenset()) - b.get(id_, frozenset())) for a, b in ((had, has), (has, had))
-            )
-            if id_ not in was:
-                message = (
-                    f"Takes {labels[id_]} at {clock(now[id_])}{f', from {listing(gave)}' if gave else ''}."
-                )
-                yield Change(carer=carer, visit_id=id_, kind="added", message=message)
-            elif id_ not in now:
-                fate = (
-                    f"goes to {listing(took)}"
-                    if took
-                    else "is unassigned"
-                    if id_ in still_wanted
-                    else "is cancelled"
-                )
-                message = f"No longer has {labels[id_]} at {clock(was[id_])}: it {fate}."
-                yield Change(carer=carer, visit_id=id_, kind="removed", message=message)
-            elif was[id_] != now[id_]:
-                message = f"{labels[id_]} moves from {clock(was[id_])} to {clock(now[id_])}."
-                yield Change(carer=carer, visit_id=id_, kind="retimed", message=message)
-
-    return tuple(
-        change
-        for carer in {**before, **after}
-        for change in told(carer, before.get(carer, {}), after.get(carer, {}))
-    )
-
-
-def _starts_by_carer(plan: Plan) -> dict[str, dict[str, int]]:
-    return {
-        round_.carer: {stop.visit_id: stop.start for stop in round_.stops if stop.visit_id}
-        for round_ in plan.rounds
-    }
+    return now, doubt

@@ -33,8 +33,8 @@ def more_carers(plan: Plan, watch: Watch) -> Staffing:
     if plan.day.carers is None or not left_out:
         return _answer((), left_out, len(left_out))
     terms = Terms(plan.day)
-    start = min(shift.start for shift in terms.shifts)
-    end = min(max(shift.end for shift in terms.shifts), start + DAY_MIN - 1) % DAY_MIN
+    start = terms.first_start
+    end = min(terms.last_end, start + DAY_MIN - 1) % DAY_MIN
     skills = {skill_key(skill): skill for visit in plan.day.visits for skill in visit.skills}
     taken = {name_key(carer.name) for carer in plan.day.carers}
     most = min(sum(terms.visits[id_].carers for id_ in left_out), MAX_CARERS - len(taken))

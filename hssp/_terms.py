@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hssp._model import Carer, Day, Mode, Point, Visit
+from hssp._strays import Area
 from hssp._words import DAY_MIN, name_key, skill_key
 
 UNLISTED_MAX_VISITS = 5
+# Beside a night shift, one that starts before this time is part of the same night.
+_SMALL_HOURS_END = 4 * 60
 
 # What the soft rules cost, in minutes of travel.
 LATE_MINUTE_COST = 3.0
@@ -54,9 +57,12 @@ def label(visit: Visit) -> str:
 
 
 def centre(points: list[Point]) -> Point:
-    """The mean direction from the Earth's centre, which is right across longitude 180 too."""
+    """The mean direction from the Earth's centre, which is right across longitude 180 too.
+
+    Far-off points are left out: one mistyped position must not move everyone's start.
+    """
     x = y = z = 0.0
-    for lat, lon in points:
+    for lat, lon in filter(Area(points).holds, points):
         x += math.cos(math.radians(lat)) * math.cos(math.radians(lon))
         y += math.cos(math.radians(lat)) * math.sin(math.radians(lon))
         z += math.sin(math.radians(lat))
@@ -68,6 +74,9 @@ class Terms:
         self.day = day
         self.visits = {visit.id: visit for visit in day.visits}
         self.office = day.office or centre([(visit.lat, visit.lon) for visit in day.visits])
+        hours = [self._hours(carer) for carer in day.carers or [Carer(name="Carer 1")]]
+        self._has_night_shift = any(end > DAY_MIN for _, end in hours)
+        self._not_before: dict[str, float] = {}
         self._listed = {name_key(carer.name): self._shift(carer) for carer in day.carers or ()}
         self._windows: dict[str, tuple[float, float]] = {}
 
@@ -99,29 +108,51 @@ class Terms:
             closes = math.inf if visit.latest is None else visit.latest
             if closes < opens:
                 closes += DAY_MIN
-            elif self._is_next_morning(visit):
+            elif self.is_next_morning(visit):
                 opens, closes = (0 if visit.earliest is None else opens + DAY_MIN), closes + DAY_MIN
             self._windows[visit.id] = opens, closes
         return self._windows[visit.id]
 
-    @cached_property
-    def _has_night_shift(self) -> bool:
-        return any(shift.end > DAY_MIN for shift in self.shifts)
+    def not_before(self, visit: Visit) -> float:
+        """The earliest start that leaves room for the calls before it, whether or not they have a carer."""
+        chain = []
+        while visit.id not in self._not_before and visit.after is not None:
+            chain.append(visit)
+            visit = self.visits[visit.after]
+        time = self._not_before.get(visit.id, 0)
+        for later in reversed(chain):
+            time = max(time, self.window(visit)[0], self.first_start) + self.gap(later)[0]
+            self._not_before[later.id], visit = time, later
+        return time
 
-    def _is_next_morning(self, visit: Visit) -> bool:
+    @cached_property
+    def first_start(self) -> int:
+        return min(shift.start for shift in self.shifts)
+
+    @cached_property
+    def last_end(self) -> int:
+        return max(shift.end for shift in self.shifts)
+
+    def is_next_morning(self, visit: Visit) -> bool:
         """Its times are over before anyone who may go has started, and a night shift reaches them."""
         times = [time for time in (visit.earliest, visit.latest) if time is not None]
         if not times or not self._has_night_shift:
             return False
         able = [shift for shift in self.shifts if shift.may_do(visit)] or self.shifts
         first_start, last_end = min(shift.start for shift in able), max(shift.end for shift in able)
-        return times[-1] < first_start and (visit.earliest or 0) + DAY_MIN < last_end
+        is_over = times[-1] < first_start or visit.latest == first_start
+        return is_over and (visit.earliest or 0) + DAY_MIN < last_end
+
+    def _hours(self, carer: Carer) -> tuple[int, int]:
+        start = self.day.settings.start if carer.start is None else carer.start
+        end = self.day.settings.end if carer.end is None else carer.end
+        return start, end + DAY_MIN * (end < start)
 
     def _shift(self, carer: Carer) -> Shift:
         settings, listed = self.day.settings, self.day.carers is not None
-        start = settings.start if carer.start is None else carer.start
-        end = settings.end if carer.end is None else carer.end
-        end += DAY_MIN * (end < start)
+        start, end = self._hours(carer)
+        if self._has_night_shift and start < _SMALL_HOURS_END and end < DAY_MIN:
+            start, end = start + DAY_MIN, end + DAY_MIN
         cap = settings.max_visits or (None if listed else UNLISTED_MAX_VISITS)
         rest = None
         if carer.break_minutes and carer.break_earliest is not None and carer.break_latest is not None:

@@ -205,6 +205,9 @@ class Timetable:
         for number, arrive in enumerate(times.arrivals):
             visit = visits[number] if number < len(visits) else None
             place = spot(visit) if visit else outset.shift.base
+            rests_first = number == times.rest_leg and times.rest is not None and not times.rest[1]
+            if number == 0 and outset.done and place == spot(outset.ahead[0]) and not rests_first:
+                arrive = min(arrive, outset.ahead[0].arrive)  # already there, and waiting
             if times.rest and outset.shift.rest and number == times.rest_leg:
                 (start, on_arrival), minutes = times.rest, outset.shift.rest.minutes
                 if on_arrival:
@@ -221,9 +224,14 @@ class Timetable:
 
     def _is_as_planned(self, outset: Outset, visits: list[Visit], times: _Times) -> bool:
         """A re-plan leaves an untouched round exactly as its carer has it, break and all."""
-        planned = [(stop.visit_id, stop.start) for stop in outset.ahead if stop.visit_id is not None]
-        now = [(visit.id, start) for visit, start in zip(visits, times.starts, strict=True)]
-        return bool(outset.ahead) and planned == now
+        planned = [
+            (stop.visit_id, spot(stop), stop.start, stop.end) for stop in outset.ahead if stop.visit_id
+        ]
+        now = [
+            (visit.id, spot(visit), start, start + self._board.terms.minutes(visit))
+            for visit, start in zip(visits, times.starts, strict=True)
+        ]
+        return bool(outset.ahead) and planned == now and outset.shift.carer not in self._board.amended
 
 
 def _stop(

@@ -176,9 +176,15 @@ class BruteForce:
             *(("after", leg) for leg in legs),
         ]
 
+    def _opens(self, visit):
+        opens = max(self.terms.window(visit)[0], min(shift.start for shift in self.shifts))
+        if visit.after is None:
+            return opens
+        return max(opens, self._opens(self.terms.visits[visit.after]) + self.terms.gap(visit)[0])
+
     def _lateness(self, orders, rests):
         served = {visit.id: visit for order in orders for visit in order}
-        starts = {id_: self.terms.window(visit)[0] for id_, visit in served.items()}
+        starts = {id_: self._opens(visit) for id_, visit in served.items()}
         for _ in range(2 * len(served) + 2):
             before = dict(starts)
             if not all(

@@ -92,6 +92,26 @@ def test_a_later_call_is_served_when_the_first_cannot_be():
     assert "W (after V)" in found.warnings[0]
 
 
+def test_a_later_call_never_takes_the_place_of_the_first():
+    visits = [visit("V", window="11:00"), visit("W", after="V", min_gap=240)]
+    found = plan(visits, [replace(ANN, end=at("15:00"))])
+    assert found.rounds[0].visit_ids == ("V",)
+
+
+def test_a_chain_keeps_its_order_round_a_call_that_is_left_out():
+    second = visit("W", after="V", min_gap=180, skills=["peg"])
+    found = plan([visit("V", window="09:00"), second, visit("X", after="W", min_gap=180)], [ANN])
+    assert stops(found, "X")[0].start == at("15:00")
+    too_soon = replace(found.day.visits[2], min_gap=200)
+    edited = replace(found, day=replace(found.day, visits=(*found.day.visits[:2], too_soon)))
+    assert [fault.rule for fault in hssp.check(edited)] == ["gap"]
+
+
+def test_a_clash_is_not_blamed_on_a_later_call():
+    visits = [visit("V", window="11:00"), visit("X", window="11:00", priority=2), visit("W", after="V")]
+    assert "Ann is with X at 11:00" in only_reason(plan(visits, [ANN]))
+
+
 RESTING = replace(ANN, break_minutes=30, break_earliest=at("13:00"), break_latest=at("14:00"))
 
 
@@ -150,6 +170,39 @@ def test_day_and_night_carers_share_a_day():
     ]
     found = plan([visit("dawn", window="06:30-07:30"), visit("night", window="02:00-03:00")], carers)
     assert (who(found, "dawn"), who(found, "night")) == (["Ann"], ["Bo"])
+
+
+NIGHT = replace(ANN, start=at("22:00"), end=at("08:00"))
+
+
+def test_a_shift_in_the_small_hours_is_part_of_the_same_night():
+    found = plan([visit("V", window="02:00", carers=2)], [NIGHT, replace(BO, start=0, end=at("08:00"))])
+    assert [stop.start for stop in stops(found, "V")] == [at("26:00")] * 2
+
+
+def test_an_early_visit_says_which_morning_it_was_taken_for():
+    carers = [NIGHT, replace(BO, start=at("07:00"))]
+    found = plan([visit("V", F, "06:00-07:00"), visit("W", F, "06:00-07:10")], carers)
+    assert (who(found, "V"), found.warnings) == (["Ann"], ("Taken to be after the coming midnight: V.",))
+    assert "for the next morning, pin it to Ann" in only_reason(found)
+    assert plan([visit("W", F, "06:00-07:10", pinned=["Ann"])], carers).unassigned == ()
+
+
+@pytest.mark.parametrize(
+    ("carer", "says"),
+    [
+        (replace(ANN, start=at("19:00")), "Ann's shift lasts 23 h"),
+        (replace(RESTING, break_earliest=60, break_latest=120), "If it means 13:00, write that"),
+    ],
+)
+def test_likely_slips_of_the_clock_are_named(carer, says):
+    assert says in plan([visit("V")], [carer]).warnings[0]
+
+
+def test_a_mistyped_position_does_not_move_the_guessed_office():
+    visits = [visit("V"), visit("W", F), visit("X"), visit("east", {"lat": 51.758, "lon": 4.25})]
+    found = hssp.plan(Day(visits=visits))
+    assert (found.rounds[0].stops[0].lon, only_reason(found)[:18]) == (-1.25, "Check its position")
 
 
 @pytest.mark.parametrize(

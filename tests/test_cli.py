@@ -255,3 +255,17 @@ def test_solve_an_hhcrsp_file(hssp_):
 )
 def test_solve_reaches_the_published_cost(hssp_, name, cost):
     assert f"Cost {cost}" in hssp_("solve", shared(f"data/{name}"), "--out", "solution")[2]
+
+
+def test_check_queries_an_unassigned_row_that_has_a_carer(hssp_):
+    Path("edited.csv").write_text("carer,kind,id,start\n,unassigned,007,\nBo,unassigned,NA,03:00\n")
+    code, out, _ = hssp_("check", "edited.csv", "visits.csv")
+    assert (code, out.count("its kind is unassigned")) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    ("options", "says"), [(["--traffic", 2], "only with --roads"), (["--start", "9.3"], "was read as 09:30")]
+)
+def test_options_that_may_not_do_what_was_meant_are_named(hssp_, options, says):
+    code, _, err = hssp_("plan", "visits.csv", *options)
+    assert (code, says in err) == (0, True)

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from days import BruteForce, merit, random_day
@@ -15,6 +16,7 @@ from hssp._board import Board
 from hssp._export import dumps, loads
 from hssp._planner import assemble, travel_of
 from hssp._posing import Posed
+from hssp._replan import amend
 from hssp._search.evolve import evolve
 from hssp._travel import travel_for
 from hssp._watch import Watch
@@ -94,6 +96,24 @@ def test_replanning_twice_keeps_the_past_and_stays_lawful(seed):
         assert {(change.carer, change.visit_id) for change in plan.changes} == {
             call[:2] for call in was ^ is_
         }
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_edits_to_the_rest_of_a_day_keep_the_past_and_stay_lawful(seed):
+    draw, day = random.Random(seed), mixed_day(seed)
+    now = day.settings.start + draw.randrange(300)
+    old = hssp.replan(hssp.plan(day, QUICK), at=now, search=QUICK)
+
+    def begun(plan):
+        stops = (stop for round_ in plan.rounds for stop in round_.stops)
+        return {stop for stop in stops if stop.visit_id and stop.start < now}
+
+    fixed = {stop.visit_id for stop in begun(old)}
+    edits = ({}, {}, {"minutes": 75}, {"lat": 51.78}, {"carers": 2}, {"skills": ["peg"]})
+    visits = [replace(visit, **({} if visit.id in fixed else draw.choice(edits))) for visit in day.visits]
+    plan = amend(old, replace(old.day, visits=visits), QUICK, Watch())
+    assert_accounted_for(plan)
+    assert begun(plan) == begun(old)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))

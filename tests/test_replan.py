@@ -9,6 +9,7 @@ import hssp
 from hssp import Carer, Day, InputError, Search, Settings, Visit
 from hssp._adjust import BROKEN_RULE, Desk
 from hssp._planner import travel_of
+from hssp._replan import amend
 from hssp._staffing import more_carers
 from hssp._watch import Watch
 
@@ -217,3 +218,79 @@ def test_how_many_more_carers_would_cover_the_day():
         "2 more carers, working 08:00 to 18:00 with peg, would cover the rest of the day."
     )
     assert [entry.visit_id for entry in hssp.plan(day(visits, [ANN, *answer.carers])).unassigned] == ["early"]
+
+
+@pytest.fixture(scope="module")
+def round_the_clock():
+    carers = [ANN, BO, Carer(name="Owl", start=at("22:00"), end=at("08:00"))]
+    return hssp.plan(day([fixed("day", "10:00", preferred=["Ann"]), fixed("late", "23:00")], carers))
+
+
+@pytest.mark.parametrize(
+    ("time", "news", "now"),
+    [
+        ("06:30", {}, "06:30"),
+        ("03:00", {"absent": ["Ann"]}, "03:00"),
+        ("03:00", {"absent": ["Owl"]}, "27:00"),
+        ("03:00", {"next_morning": False}, "03:00"),
+        ("07:30", {"next_morning": True}, "31:30"),
+    ],
+)
+def test_a_time_that_comes_twice(round_the_clock, time, news, now):
+    plan = hssp.replan(round_the_clock, at=at(time), **news)
+    assert plan.replanned_at == at(now)
+    assert (f"{time} was taken to be" in plan.warnings[0] if plan.warnings else False) == (
+        "next_morning" not in news
+    )
+
+
+def test_half_past_two_is_queried(morning):
+    assert "For the afternoon, give 14:30" in hssp.replan(morning, at=at("02:30")).warnings[0]
+
+
+def test_a_visit_that_comes_in_after_the_shifts_have_ended(morning):
+    plan = hssp.replan(morning, at=at("23:00"), add=[Visit(id="new", **A)])
+    assert "Nobody is on shift from 23:00" in plan.unassigned[0].reason
+
+
+def test_a_carer_who_is_already_waiting_keeps_their_arrival(morning):
+    plan = hssp.replan(morning, at=at("11:00"), add=[fixed("new", "15:00", F, pinned=["Bo"])])
+    assert plan.rounds[1].stops[:3] == morning.rounds[1].stops[:3]
+    turned = hssp.replan(morning, at=at("11:00"), cancel=["b2"], add=[fixed("new", "15:00", pinned=["Bo"])])
+    bo = turned.rounds[1]
+    assert bo.care_min + bo.travel_min + bo.wait_min == bo.stops[-1].arrive - bo.stops[0].end
+
+
+def amended(plan, **changes):
+    return amend(plan, replace(plan.day, **changes), Search(), Watch())
+
+
+def test_a_longer_shift_keeps_the_absence_and_what_has_begun(morning):
+    first = hssp.replan(morning, at=at("11:00"), absent=["Ann"], add=[fixed("bed", "19:00")])
+    plan = amended(first, carers=[ANN, replace(BO, end=at("21:00"))])
+    assert calls(plan) == {*calls(first), ("Bo", "bed", at("19:00"))}
+    assert (plan.absences, plan.changes[:-1]) == (first.absences, first.changes)
+    assert plan.changes[-1].message == "Changed since: Takes bed at 19:00."
+
+
+@pytest.mark.parametrize("edit", [{"minutes": 20}, F, {"earliest": at("15:00"), "latest": at("15:00")}])
+def test_a_visit_still_to_come_can_be_edited(morning, edit):
+    first = hssp.replan(morning, at=at("11:00"))
+    visits = [replace(visit, **edit) if visit.id == "a3" else visit for visit in first.day.visits]
+    plan = amended(first, visits=visits)
+    assert (plan.unassigned, hssp.check(plan), plan.rounds == first.rounds) == ((), (), False)
+
+
+@pytest.mark.parametrize(
+    ("edit", "says"),
+    [
+        (lambda day: {"visits": day.visits[1:]}, "a1 began at 09:00"),
+        (lambda day: {"visits": [replace(day.visits[0], minutes=5), *day.visits[1:]]}, "That has begun"),
+        (lambda day: {"carers": [ANN, replace(BO, start=at("10:00"))]}, "That has begun"),
+        (lambda day: {"carers": [ANN], "visits": day.visits[:4]}, "Bo has a round"),
+    ],
+)
+def test_edits_to_what_has_begun_are_refused(morning, edit, says):
+    first = hssp.replan(morning, at=at("11:00"))
+    with pytest.raises(InputError, match=says):
+        amended(first, **edit(first.day))

@@ -123,7 +123,7 @@ def test_the_patients_centre_may_lie_in_a_field_but_not_off_the_map():
     assert list(travel.off_road("car")) == [2]
     assert travel.minutes("car")[0, 1] < 10
     with pytest.raises(InputError, match="No office is given"):
-        town_travel(town.UPSTREAM, town.ABROAD, office=None)
+        town_travel(town.UPSTREAM, (52.1, -1.25), office=None)
 
 
 @with_engine

@@ -39,6 +39,6 @@ def main() -> None:
     except InputError as error:
         for fault in error.faults:
             say(f"Error: {fault}")
-        if sum(fault.row is not None for fault in error.faults) > 1:
+        if sum(fault.row is not None for fault in error.faults) > 1 and "--skip-bad-rows" not in sys.argv:
             say("Mend these rows, or add --skip-bad-rows to go on without those that cannot be read.")
         sys.exit(_BAD_INPUT)

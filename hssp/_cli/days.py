@@ -8,7 +8,7 @@ import typer
 
 import hssp
 from hssp._check_schedule import schedule_violations
-from hssp._cli.options import DayOptions, Roads, parsed
+from hssp._cli.options import DayOptions, Roads, clock_option
 from hssp._cli.terminal import emit, say, summarise, watched
 from hssp._errors import Fault, InputError
 from hssp._export import check_targets, schedule_csv, write_all
@@ -18,7 +18,6 @@ from hssp._read import (
     LookUp,
     ReadOptions,
     open_table,
-    parse_clock,
     read_day_watched,
     read_schedule,
     read_visits,
@@ -66,7 +65,10 @@ def plan(
 ) -> None:
     """Plan a day."""
     _check_targets(out, [visits, carers, reading.places])
-    Search(seconds=prove_seconds)
+    try:
+        Search(seconds=prove_seconds)
+    except InputError as error:
+        raise InputError(Fault("--prove-seconds", fault.message) for fault in error.faults) from None
     with watched() as watch:
         given = read_day_watched(
             visits, carers, office=day.office, settings=day.settings, options=reading, watch=watch
@@ -96,10 +98,14 @@ def replan(
     ] = None,
     out: Out = None,
     roads: Roads = None,
+    next_morning: Annotated[
+        bool | None,
+        typer.Option("--next-morning/--same-day", help="With a night shift, which day --at is on."),
+    ] = None,
 ) -> None:
     """Repair a day under way."""
     _check_targets(out, [*(add or ()), reading.places])
-    time, old = parsed("--at", parse_clock, at), hssp.load(saved)
+    time, old = clock_option("--at", at), hssp.load(saved)
     if roads:
         if not old.day.settings.roads:
             raise InputError(
@@ -124,6 +130,7 @@ def replan(
         found = hssp.replan(
             old,
             at=time,
+            next_morning=next_morning,
             absent=absent or (),
             add=new,
             cancel=cancel or (),

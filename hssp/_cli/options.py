@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
+from hssp._cli.terminal import say
 from hssp._errors import Fault, InputError
 from hssp._model import Point, Search, Settings
 from hssp._read import ReadOptions, parse_clock, parse_minutes, parse_point
@@ -21,6 +22,14 @@ def parsed(flag: str, parse: Callable[[str], T], text: str) -> T:
         return parse(text)
     except InputError as error:
         raise InputError(Fault(flag, fault.message) for fault in error.faults) from None
+
+
+def clock_option(flag: str, text: str) -> int:
+    guesses: list[str] = []
+    minute = parsed(flag, lambda typed: parse_clock(typed, guesses), text)
+    for guess in guesses:
+        say(f"Warning: {flag} {text} {guess}")
+    return minute
 
 
 def _option(panel: str, metavar: str | None, help_: str, *names: str) -> Any:
@@ -66,8 +75,8 @@ def day_options(
     time_zone: Annotated[str | None, _day("ZONE", "Such as Europe/London, for calendars.")] = None,
 ) -> DayOptions:
     settings = Settings(
-        start=parsed("--start", parse_clock, start),
-        end=parsed("--end", parse_clock, end),
+        start=clock_option("--start", start),
+        end=clock_option("--end", end),
         visit_minutes=parsed("--visit-minutes", parse_minutes, visit_minutes),
         max_visits=max_visits,
         mode=mode.lower(),  # type: ignore[arg-type]
@@ -81,6 +90,8 @@ def day_options(
         date=None if date is None else parsed("--date", _parse_date, date),
         time_zone=time_zone,
     )
+    if not roads and (traffic != 1 or parking_minutes):
+        say("Warning: --traffic and --parking-minutes count only with --roads. Without it, lower --speed.")
     return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)
 
 
