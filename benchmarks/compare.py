@@ -3,6 +3,7 @@
 import argparse
 import csv
 import functools
+import math
 import tempfile
 import time
 from collections import defaultdict
@@ -10,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import mean
+from statistics import mean, variance
 from typing import Any, NamedTuple
 
 import peers
@@ -136,6 +137,18 @@ class Bench:
     def gaps(self, runs: Iterable[Run]) -> str:
         return f"{mean(map(self.gap, runs)):+.2f}%"
 
+    def kilometres(self, run: Run, spread: str = "") -> str:
+        left_out = max(result.left_out for result in self.results[run])
+        return f"{self.cost(run):.1f}{spread} km" + f", up to {left_out} missed" * bool(left_out)
+
+    def standard_error(self, runs: Sequence[Run]) -> float:
+        """Of their mean over the seeds: in points of gap, or in kilometres for a day."""
+        variances = (
+            variance(result.cost * 100 / self.known.get(run.path, 100) for result in self.results[run])
+            for run in runs
+        )
+        return math.sqrt(sum(variances) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
+
     def day(self, kind: str, size: int) -> Path:
         return make_day(self.shared, kind, size, 1, self.scratch)
 
@@ -237,14 +250,10 @@ def windows(bench: Bench) -> None:
     grid = {size: [Run(bench.day("windows", size), solver) for solver in solvers] for size in (20, 60)}
     bench.run(run for row in grid.values() for run in row)
 
-    def cell(run: Run) -> str:
-        left_out = max(result.left_out for result in bench.results[run])
-        return f"{bench.cost(run):.1f} km" + f", up to {left_out} missed" * bool(left_out)
-
     print_table(
         "Days with windows and skills",
         ["Day", *solvers],
-        ([f"windows {size}", *map(cell, row)] for size, row in grid.items()),
+        ([f"windows {size}", *map(bench.kilometres, row)] for size, row in grid.items()),
     )
 
 
@@ -253,6 +262,7 @@ def _families(bench: Bench) -> dict[str, list[Path]]:
         "X (275, 502, 957)": [bench.x[n] for n in (3, 5, 7)],
         "Home care (D2, E3, F1)": [bench.homecare[label] for label in ("D2", "E3", "F1")],
         "agency 30": [bench.day("agency", 30)],
+        "agency 250": [bench.day("agency", 250)],
     }
 
 
@@ -267,9 +277,8 @@ def _family_table(
 
     def cell(runs: list[Run]) -> str:
         if runs[0].path in bench.known:
-            return bench.gaps(runs)
-        left_out = max(result.left_out for result in bench.results[runs[0]])
-        return f"{bench.cost(runs[0]):.1f} km" + f", up to {left_out} missed" * bool(left_out)
+            return f"{bench.gaps(runs)} ± {bench.standard_error(runs):.2f}"
+        return bench.kilometres(runs[0], f" ± {bench.standard_error(runs):.1f}")
 
     rows = (
         [name, *(cell(list(map(variant, paths))) for paths in families.values())]

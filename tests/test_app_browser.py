@@ -83,8 +83,16 @@ def test_a_bad_file_lists_its_faults_and_keeps_the_plan(user):
     assert user.page.get_by_text("to mend before").count() == 0
 
 
+def test_the_templates_can_be_uploaded_as_they_are(user):
+    user.upload("carers_file", "carers.xlsx", user.download("For carers"))
+    user.upload("visits_file", "visits.xlsx", user.download("Template"))
+    assert set(carer_of(user.schedule())) == {"V1", "V2"}
+    assert user.page.get_by_text("Please check").count() == 0
+
+
 def test_columns_can_be_picked(user):
     user.upload("visits_file", "odd.csv", VISITS.replace("lat,lon", "up,across"))
+    assert "--" not in user.page.locator(".notice.alert").inner_text()
     user.choose("column_visits_lat", "up")
     user.choose("column_visits_lon", "across")
     user.press("Read with these columns")
@@ -137,6 +145,8 @@ def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
 
     user.press("Visits and carers", "tab")
     user.type_in_grid("visits_", 1, "Renamed")
+    user.press("Timetables", "tab")
+    user.press("Visits and carers", "tab")
     user.press("Use these lists and plan")
     assert "Renamed" in {row["name"] for row in user.schedule()}
 
@@ -158,6 +168,8 @@ def test_the_whole_day(user):
     user.press("Re-plan", "tab")
     user.set_time("now", "0930")
     user.choose("absent", planned["P3"])
+    user.press("Timetables", "tab")
+    user.press("Re-plan", "tab")
     user.press("Re-plan")
     user.sees("Whom to ring, from 09:30")
     replanned = user.schedule()
@@ -166,6 +178,12 @@ def test_the_whole_day(user):
         True,
     ]
     assert set(carer_of(replanned)) == IDS
+
+    user.upload("carers_file", "more.csv", CARERS + "Di,4\n")
+    assert user.schedule() == replanned
+    user.press("Update the day from 09:30")
+    user.sees("Re-planned at 09:30. Off:")
+    assert carer_of(user.schedule()) == carer_of(replanned)
 
     user.press("Hand out and save", "tab")
     saved = user.download("Save the plan")
@@ -211,6 +229,7 @@ def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_pa
         assert "Patient" not in (tmp_path / "config/kept.json").read_text()
 
         tomorrow = Coordinator(chromium, url, width=820)
+        tomorrow.sees("Your kept office and 3 carers will be used")
         tomorrow.upload("visits_file", "tuesday.csv", "lat,lon\n51.76,-1.26\n")
         first = tomorrow.schedule()[0]
         assert (first["carer"] in CARERS, first["lat"]) == (True, "51.75")

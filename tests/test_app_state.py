@@ -10,8 +10,11 @@ from support import OFFICE, A
 
 import hssp
 from hssp._export import dumps, loads
-from hssp._ui.inputs import sample
+from hssp._read import CARER_COLUMNS, VISIT_COLUMNS, LookUp, paste_table, read_carers, read_visits
+from hssp._ui.inputs import Inputs, file_source, sample
 from hssp._ui.kept import Kept, forget, keep, kept_path, recall
+from hssp._ui.templates import visits_template
+from hssp._ui.wording import heading_of, in_app_words
 
 ROOT = Path(__file__).parents[1]
 
@@ -65,3 +68,31 @@ def test_an_opened_plan_reaches_no_server_until_that_is_confirmed():
     space.plan_day()
     assert "Confirm it" in str(space.refusal[1])
     assert any(button.label == "That server is ours" for button in app.run().button)
+
+
+@pytest.mark.parametrize(("read", "columns"), [(read_visits, VISIT_COLUMNS), (read_carers, CARER_COLUMNS)])
+def test_the_reader_understands_every_heading_that_the_app_shows(read, columns):
+    reading = read(paste_table(",".join(map(heading_of, columns))))
+    assert reading.columns == {column: heading_of(column) for column in columns}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,postcode\nAl,PA1 1AA",
+        "x,y,earlest\n-1.2,51.7,9",
+        "lat,lon,postcode\n451300,206200,\n451301,206200,\n,,PA1",
+        "client id,type,lat,lon,from\n1,,51.7,-1.2,9\n1,,51.7,-1.2,9\n,office,51,-1,\n,office,51.1,-1,",
+    ],
+)
+def test_the_app_names_no_command_line_option(text):
+    reading = read_visits(paste_table(text))
+    said = [*map(str, reading.faults), *reading.notes]
+    assert "--" in " ".join(said)
+    assert [line for line in map(in_app_words, said) if "--" in line] == []
+
+
+@pytest.mark.parametrize("in_template", [OFFICE, None])
+def test_another_office_in_the_list_is_pointed_out(in_template):
+    inputs = Inputs(visits=file_source(visits_template(in_template), "v.xlsx"), usual_office=OFFICE)
+    assert ("from your usual one" in " ".join(inputs.read(LookUp()).day.warnings)) == (in_template is None)

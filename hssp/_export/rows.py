@@ -1,5 +1,6 @@
 """A plan in the words and numbers that all its outputs share."""
 
+import datetime
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -122,12 +123,14 @@ class Timetables:
         return f"{count(served, 'visit')} · {count(len(plan.rounds), 'carer')} · {plan.travel_km:,.1f} km"
 
     def day_words(self) -> str:
-        """'Friday 6 March 2026, re-planned at 11:00', as far as there is either to tell."""
+        """'Friday 6 March 2026, re-planned at 11:00'. With no date set, today's tells old sheets from new."""
         date, replanned_at = self.plan.day.settings.date, self.plan.replanned_at
-        words = [f"{date:%A} {date.day} {date:%B} {date.year}"] if date else []
-        if replanned_at is not None:
-            words.append(f"{'re' if date else 'Re'}-planned at {clock(replanned_at)}")
-        return ", ".join(words)
+        shown = date or datetime.date.today()
+        words = f"{'' if date else 'Issued '}{shown:%A} {shown.day} {shown:%B} {shown.year}"
+        return words if replanned_at is None else f"{words}, re-planned at {clock(replanned_at)}"
+
+    def absence(self, carer: str) -> str:
+        return next((f"Off from {clock(time)}" for name, time in self.plan.absences if name == carer), "")
 
 
 def _leg(origin: Point, stop: Stop) -> tuple[Point, ...]:

@@ -82,7 +82,7 @@ def _overview(
     new_sheet: _NewSheet, tables: Timetables, names: dict[str, str], colours: dict[str, str]
 ) -> None:
     plan, sheet = tables.plan, new_sheet(OVERVIEW, _OVERVIEW_COLUMNS, BRAND)
-    sheet.title(tables.day_words() or "The day's rounds")
+    sheet.title(tables.day_words())
     sheet.say(tables.headline(), INK, bold=True)
     if plan.unassigned:
         sheet.say(
@@ -152,6 +152,7 @@ def _round(new_sheet: _NewSheet, tables: Timetables, round_: Round, name: str, c
     figures = [
         tables.day_words(),
         round_hours(round_),
+        tables.absence(round_.carer),
         count(len(round_.visit_ids), "visit"),
         f"{duration(round_.travel_min)} and {round_.travel_km:.1f} km of travel",
     ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import pandas as pd
 import streamlit as st
 
 from hssp._adjust import Adjustment, Desk, Option, Spot
@@ -12,8 +11,8 @@ from hssp._model import Visit
 from hssp._plan import Plan
 from hssp._terms import label
 from hssp._ui import jobs
-from hssp._ui.text import heading, notice, quiet
-from hssp._ui.timetable_tab import timetable
+from hssp._ui.text import heading, notice, quiet, table
+from hssp._ui.timetable_tab import show_timetable
 from hssp._ui.workspace import Workspace
 from hssp._words import clock, count, listing
 
@@ -35,6 +34,9 @@ def render(space: Workspace, plan: Plan) -> None:
         desk = space.desk()
         movable = set(desk.movable)
         labels = {id_: text for id_, text in visit_labels(plan).items() if id_ in movable}
+        with st.container():
+            if space.last_move:
+                _confirm(space)
         heading("Move a visit")
         chosen = st.selectbox(
             "Visit",
@@ -51,6 +53,15 @@ def render(space: Workspace, plan: Plan) -> None:
         _pins(space, desk, labels)
     except InputError as error:
         notice("That cannot be done.", error.faults, "alert")
+
+
+def _confirm(space: Workspace) -> None:
+    message, button = st.columns([4, 1], vertical_alignment="center")
+    with message:
+        notice(f"Done. {space.last_move}")
+    if button.button("Undo", icon=":material/undo:", width="stretch", key="undo_move"):
+        space.undo()
+        st.rerun()
 
 
 def _choose_change(desk: Desk, visit: Visit, labels: Mapping[str, str], key: str) -> Adjustment | None:
@@ -98,7 +109,7 @@ def _options_table(options: Sequence[Option]) -> None:
         quiet("No other carer has the skills for this visit.")
         return
     quiet("The best other carers for it")
-    rows = (
+    rows = [
         {
             "Carer": listing(carer for carer, _ in option.spots),
             "Starts": clock(option.start),
@@ -106,8 +117,8 @@ def _options_table(options: Sequence[Option]) -> None:
             "Rules broken": _in_brief(option.broken),
         }
         for option in options
-    )
-    st.dataframe(pd.DataFrame(rows), hide_index=True)
+    ]
+    table(rows, wrapping=("Carer", "Rules broken"))
 
 
 def _in_brief(broken: Sequence[Violation]) -> str:
@@ -143,11 +154,12 @@ def _preview(space: Workspace, adjustment: Adjustment, visit_id: str) -> None:
         disabled=not adjustment.changes,
     ):
         space.adopt(adjustment.plan)
+        space.last_move = f"{visit_labels(adjustment.plan)[visit_id]}."
         st.rerun()
     for round_ in adjustment.plan.rounds:
         if visit_id in round_.visit_ids:
             quiet(f"{round_.carer}'s round would be")
-            st.dataframe(timetable(adjustment.plan, round_), hide_index=True, height="content")
+            show_timetable(adjustment.plan, round_)
     if adjustment.changes:
         notice(
             "All that would change", (f"{change.carer}: {change.message}" for change in adjustment.changes)
@@ -175,3 +187,4 @@ def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
         search = space.repair_search
         space.rework(lambda _, watch: desk.with_pins(chosen).optimise(search, watch))
         st.rerun()
+    jobs.echo()

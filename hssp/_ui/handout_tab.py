@@ -6,6 +6,7 @@ import streamlit as st
 
 from hssp import _export
 from hssp._plan import Plan
+from hssp._ui.overview import dated
 from hssp._ui.text import heading, quiet
 from hssp._ui.workspace import Workspace
 
@@ -26,13 +27,24 @@ def render(space: Workspace, plan: Plan) -> None:
     everyone, one, later = (column.container(border=True) for column in st.columns(3))
     with everyone:
         heading("For the office")
-        _download("Everything (zip)", lambda: _export.zip_file(plan), "rounds.zip", "folder_zip", main=True)
         _download(
-            "All run sheets, to print", lambda: _export.run_sheet_file(plan), "run-sheets.html", "print"
+            "Everything (zip)",
+            lambda: _export.zip_file(plan),
+            dated(plan, "rounds", "zip"),
+            "folder_zip",
+            main=True,
         )
-        _download("Excel workbook", lambda: _export.workbook_file(plan), "schedule.xlsx", "table")
-        _download("Map", lambda: _export.map_file(plan), "map.html", "map")
-        _download("GeoJSON", lambda: _export.geojson_file(plan), "rounds.geojson", "polyline")
+        _download(
+            "All run sheets, to print",
+            lambda: _export.run_sheet_file(plan),
+            dated(plan, "run-sheets", "html"),
+            "print",
+        )
+        _download(
+            "Excel workbook", lambda: _export.workbook_file(plan), dated(plan, "schedule", "xlsx"), "table"
+        )
+        _download("Map", lambda: _export.map_file(plan), dated(plan, "map", "html"), "map")
+        _download("GeoJSON", lambda: _export.geojson_file(plan), dated(plan, "rounds", "geojson"), "polyline")
     with one:
         heading("For one carer")
         stems = _export.file_stems(plan)
@@ -45,15 +57,25 @@ def render(space: Workspace, plan: Plan) -> None:
             _download(
                 "Run sheet",
                 lambda: _export.run_sheet_file(plan, carer),
-                f"{stems[carer]}.html",
+                dated(plan, stems[carer], "html"),
                 "description",
             )
-            _download("Calendar", lambda: _export.calendar_file(plan, carer), f"{stems[carer]}.ics", "event")
-            _download("Schedule (CSV)", lambda: _export.csv_file(plan, carer), f"{stems[carer]}.csv", "table")
+            _download(
+                "Calendar",
+                lambda: _export.calendar_file(plan, carer),
+                dated(plan, stems[carer], "ics"),
+                "event",
+            )
+            _download(
+                "Schedule (CSV)",
+                lambda: _export.csv_file(plan, carer),
+                dated(plan, stems[carer], "csv"),
+                "table",
+            )
             quiet("These hold only that carer's patients.")
     with later:
         heading("For later")
-        _download("Save the plan", lambda: _export.dumps(plan), "plan.json", "save")
+        _download("Save the plan", lambda: _export.dumps(plan), dated(plan, "plan", "json"), "save")
         quiet(
             "Closing or reloading this page forgets the patients. "
             "Save the plan to re-plan later today, or to keep patients with their carer tomorrow."

@@ -19,7 +19,9 @@ from hssp._read import (
     rows_table,
     visit_rows,
 )
+from hssp._strays import km_between
 
+_SAME_OFFICE_KM = 0.2
 EXAMPLES = {"Simple day": ("paisley-45.csv", None), "Agency day": ("agency-visits.csv", "agency-carers.csv")}
 
 
@@ -73,6 +75,11 @@ class Inputs:
     def office_in_use(self) -> Point | None:
         return self.office or (self.visits_read and self.visits_read.office) or self.usual_office
 
+    @property
+    def own_office(self) -> Point | None:
+        """Never the example's."""
+        return (self.office or self.usual_office) if self.is_example else self.office_in_use
+
     def read(self, look_up: LookUp) -> "Inputs":
         """Call after a change to either list, or to how they are read."""
         try:
@@ -98,13 +105,14 @@ class Inputs:
         settings = replace(self.settings, roads=()) if self.is_example else self.settings
         office = None if self.office is None and self.visits_read.office else self.office_in_use
         try:
-            return replace(
-                self,
-                day=make_day(self.visits_read, self.carers_read, office=office, settings=settings),
-                faults=(),
-            )
+            day = make_day(self.visits_read, self.carers_read, office=office, settings=settings)
         except InputError as error:
             return replace(self, day=None, faults=error.faults)
+        if office is None and day.office and self.usual_office and not self.is_example:
+            apart_km = km_between(day.office, self.usual_office)
+            note = f"The list's office was used, which is {apart_km:,.1f} km from your usual one."
+            day = replace(day, warnings=day.warnings + (note,) * (apart_km > _SAME_OFFICE_KM))
+        return replace(self, day=day, faults=())
 
     def _options(self, source: Source) -> ReadOptions:
         return ReadOptions(columns=source.columns, sheet=source.sheet, crs=self.crs, geocoder=self.geocoder)

@@ -76,6 +76,14 @@ def show() -> None:
         notice("That could not be done, so nothing has changed.", failure, "alert")
 
 
+def echo() -> None:
+    """Beside a button far down the page, from where the top is out of sight."""
+    if is_running():
+        notice("Working on it…")
+    else:
+        show()
+
+
 @st.fragment(run_every=0.4)
 def _progress() -> None:
     job: _Job[Any] | None = st.session_state.get(_JOB)

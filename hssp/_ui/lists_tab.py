@@ -8,15 +8,17 @@ import streamlit as st
 
 from hssp._plan import Plan
 from hssp._read import Table, carer_rows, rows_table, visit_rows
-from hssp._ui import mending
+from hssp._ui import jobs, mending
 from hssp._ui.inputs import Source
-from hssp._ui.text import heading, quiet
+from hssp._ui.text import heading, notice, quiet
+from hssp._ui.wording import READING_CHOICES, text_column
 from hssp._ui.workspace import Workspace
+from hssp._words import clock
 
 
 def edited_table(header: Sequence[str], rows: Sequence[Sequence[str]], name: str, key: str) -> Table | None:
     """An editor of plain text cells. None while it has no rows."""
-    columns = {column: st.column_config.TextColumn(default="") for column in header}
+    columns = {column: text_column(column) for column in header}
     frame = pd.DataFrame(rows, columns=list(header), dtype="string")
     edited = st.data_editor(frame, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
     cells = [row for row in edited.fillna("").to_numpy().tolist() if any(row)]
@@ -26,13 +28,11 @@ def edited_table(header: Sequence[str], rows: Sequence[Sequence[str]], name: str
 def render(space: Workspace, plan: Plan) -> None:
     inputs = space.inputs
     if inputs.day is None or inputs.visits_read is None:
-        quiet("The lists can be edited here once they have been read without faults.")
+        notice("The lists have something to mend: see the top of the page.", inputs.faults, "alert")
         return
+    quiet("Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it.")
+    action = st.container()
     heading("Visits")
-    quiet(
-        "Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it. "
-        "Press the button below before leaving this tab."
-    )
     visits = edited_table(
         *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
     )
@@ -40,12 +40,12 @@ def render(space: Workspace, plan: Plan) -> None:
     if inputs.day.carers is None:
         quiet("With no carers listed, as few as possible are used.")
     carers = edited_table(*carer_rows(inputs.day.carers or ()), "Carers", f"carers_{space.edition}")
-    if st.button("Use these lists and plan", type="primary"):
-        space.take(
-            replace(
-                inputs, visits=Source(visits) if visits else None, carers=Source(carers) if carers else None
-            )
-        )
-        st.rerun()
-    with st.expander("How the files were read", expanded=bool(inputs.visits_read.unsure)):
+    with action:
+        how = f"update the day from {clock(plan.replanned_at or 0)}" if space.is_under_way else "plan"
+        if st.button(f"Use these lists and {how}", type="primary"):
+            sources = [Source(table) if table else None for table in (visits, carers)]
+            space.take(replace(inputs, visits=sources[0], carers=sources[1]), space.update_day)
+            st.rerun()
+        jobs.echo()
+    with st.expander(READING_CHOICES, expanded=bool(inputs.visits_read.unsure)):
         mending.reading_choices(space)

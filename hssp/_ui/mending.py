@@ -11,8 +11,9 @@ from hssp._errors import Fault, InputError
 from hssp._read import CARER_COLUMNS, VISIT_COLUMNS, Places, Reading, load_table
 from hssp._read.limits import MAX_FILE_MB
 from hssp._ui.inputs import Source, file_source
-from hssp._ui.text import flag_hint, heading, notice, quiet
+from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
+from hssp._ui.wording import READING_CHOICES, heading_of
 from hssp._ui.workspace import Workspace
 from hssp._words import count
 
@@ -52,13 +53,13 @@ def _change(space: Workspace, **changes: Any) -> None:
 
 def render(space: Workspace) -> None:
     faults = space.inputs.faults
-    below = " The plan below is the one from before." * (space.plan is not None)
+    shown = "only the example" if space.plan_is_example else "the one from before"
+    below = f" The plan below is {shown}." * (space.plan is not None)
     notice(f"{count(len(faults), 'thing')} to mend before this can be planned.{below}", faults, "alert")
-    flag_hint(faults, "below")
     for kind, source, reading in _lists(space):
         if own := [fault for fault in faults if reading.owns(fault) and fault.row in reading.cells]:
             _mend_rows(space, kind, source, reading, own)
-    with st.expander("How the files were read", expanded=any(fault.row is None for fault in faults)):
+    with st.expander(READING_CHOICES, expanded=any(fault.row is None for fault in faults)):
         reading_choices(space)
     st.divider()
 
@@ -73,10 +74,10 @@ def _mend_rows(
     labels: dict[str, Any] = {
         "row": st.column_config.NumberColumn("Row", disabled=True),
         "leave out": "Leave out",
-        **_header_labels(reading),
+        **_header_labels(reading, faults),
     }
     quiet(
-        f"Type over the wrong cells of {reading.source} here, or tick rows to leave out. "
+        f"Type over the wrong cells of {reading.source}, in the columns marked ⚠, or tick rows to leave out. "
         "Your file is not changed."
     )
     edited = st.data_editor(
@@ -120,11 +121,17 @@ def _cells(reading: Reading[Any], numbers: Sequence[int]) -> pd.DataFrame:
     )
 
 
-def _header_labels(reading: Reading[Any]) -> dict[str, str]:
-    return {str(position): header for position, header in enumerate(reading.headers)}
+def _header_labels(reading: Reading[Any], faults: Sequence[Fault] = ()) -> dict[str, str]:
+    names = {fault.column or "" for fault in faults}
+    wrong = {reading.columns.get(name) for name in (*names, *["lon"] * ("lat" in names))}
+    return {str(n): "⚠ " * (header in wrong) + header for n, header in enumerate(reading.headers)}
 
 
 def reading_choices(space: Workspace) -> None:
+    columns = space.inputs.visits_read.columns if space.inputs.visits_read else {}
+    only_addresses = columns.keys() & {"address", "postcode"} and not columns.keys() & {"lat", "position"}
+    if only_addresses:
+        _positions(space)
     for kind, source, reading in _lists(space):
         heading(f"{reading.source}: {count(len(reading.items), kind[:-1])} read")
         st.dataframe(
@@ -134,7 +141,8 @@ def reading_choices(space: Workspace) -> None:
         )
         _sheet_and_encoding(space, kind, source, reading)
         _column_pickers(space, kind, source, reading)
-    _positions(space)
+    if not only_addresses:
+        _positions(space)
 
 
 def _sheet_and_encoding(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
@@ -172,7 +180,7 @@ def _column_pickers(space: Workspace, kind: str, source: Source, reading: Readin
             [
                 *(VISIT_COLUMNS if kind == "visits" else CARER_COLUMNS),
                 *reading.columns,
-                *["postcode"] * (kind == "visits"),
+                *(("window", "postcode") if kind == "visits" else ("shift",)),
             ]
         )
     )
@@ -181,7 +189,7 @@ def _column_pickers(space: Workspace, kind: str, source: Source, reading: Readin
     with st.container(horizontal=True):
         for name in names:
             now = reading.columns.get(name, _NOT_USED)
-            label = name.replace("_", " ") + " **?**" * (name in reading.unsure)
+            label = heading_of(name) + " **?**" * (name in reading.unsure)
             choice = st.selectbox(
                 label,
                 choices,
@@ -197,6 +205,10 @@ def _column_pickers(space: Workspace, kind: str, source: Source, reading: Readin
 
 def _positions(space: Workspace) -> None:
     heading("No latitudes and longitudes?")
+    quiet(
+        "The surest way is a table of postcodes with their latitudes and longitudes. In the UK, the Office "
+        "for National Statistics gives one away, the ONS Postcode Directory: take the file for your area."
+    )
     inputs, key = space.inputs, space.edition
 
     def use_places(data: bytes, name: str) -> None:

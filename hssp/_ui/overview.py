@@ -1,5 +1,6 @@
 """The plan at a glance: headline figures, the map, and whatever needs attention."""
 
+import datetime
 from typing import Any
 
 import altair as alt
@@ -14,11 +15,19 @@ from hssp._export.look import BRAND
 from hssp._plan import Plan
 from hssp._proof import why_not
 from hssp._staffing import Staffing, more_carers
-from hssp._terms import label
+from hssp._terms import Terms, label
 from hssp._ui import jobs
-from hssp._ui.text import figures, flag_hint, heading, notice, quiet
+from hssp._ui.text import figures, heading, notice, quiet
+from hssp._ui.wording import READING_CHOICES, in_app_words
 from hssp._ui.workspace import Workspace
-from hssp._words import clock, count, duration
+from hssp._words import clock, count, duration, listing
+
+MISSED_COLUMN = "was not used. Did you mean"
+
+
+def dated(plan: Plan, stem: str, ending: str) -> str:
+    """A download's name, so that today's is not taken for yesterday's."""
+    return f"{stem}-{plan.day.settings.date or datetime.date.today()}.{ending}"
 
 
 def render(space: Workspace, plan: Plan) -> None:
@@ -27,13 +36,9 @@ def render(space: Workspace, plan: Plan) -> None:
         warning.removeprefix(BROKEN_RULE) for warning in plan.warnings if warning.startswith(BROKEN_RULE)
     ]:
         notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
         with st.container(width="stretch"):
-            quiet(
-                "This is an example with invented patients. Upload your own visits above."
-                if space.plan_is_example
-                else _provenance(plan)
-            )
+            quiet(_invitation(space) if space.plan_is_example else _provenance(plan))
         names = [round_.carer for round_ in plan.rounds]
         carer = st.selectbox(
             "Round on the map",
@@ -49,7 +54,7 @@ def render(space: Workspace, plan: Plan) -> None:
         st.download_button(
             "Download schedule",
             space.schedule,
-            "schedule.csv",
+            dated(plan, "schedule", "csv"),
             "text/csv",
             on_click="ignore",
             type="primary",
@@ -59,7 +64,7 @@ def render(space: Workspace, plan: Plan) -> None:
         st_folium(
             build_map(plan, carer=carer),
             key=f"map_{space.plan_number}",
-            height=440,
+            height=410,
             use_container_width=True,
             returned_objects=[],
         )
@@ -68,11 +73,22 @@ def render(space: Workspace, plan: Plan) -> None:
     _unassigned(space, plan)
     if notes := [warning for warning in plan.warnings if not warning.startswith(BROKEN_RULE)]:
         notice("Please check", notes, "warning")
-        flag_hint(notes, "in the Visits and carers tab")
+        if any(READING_CHOICES in in_app_words(note) for note in notes):
+            quiet(f"“{READING_CHOICES}” is in the Visits and carers tab.")
+
+
+def _invitation(space: Workspace) -> str:
+    kept = ["office"] * bool(space.kept.office)
+    kept += [count(len(space.kept.carers), "carer")] * bool(space.kept.carers)
+    return (
+        "This is an example with invented patients. Upload your own visits above."
+        + f" Your kept {listing(kept)} will be used." * bool(kept)
+    )
 
 
 def _provenance(plan: Plan) -> str:
     replanned = f"Re-planned at {clock(plan.replanned_at)}. " if plan.replanned_at is not None else ""
+    replanned += f"Off: {listing(dict(plan.absences))}. " * bool(plan.absences)
     notes = sum(not warning.startswith(BROKEN_RULE) for warning in plan.warnings)
     return (
         f"{replanned}{plan.travel_model.rstrip('.')}."
@@ -95,7 +111,7 @@ def _headline(plan: Plan) -> None:
     if plan.list_order_km:
         saving = 1 - plan.travel_km / plan.list_order_km
         entries.append(
-            (f"{abs(saving):.0%} {'less' if saving > -0.005 else 'more'}", "than in list order", False)
+            (f"{abs(saving):.0%} {'less' if saving > -0.005 else 'more'}", "travel than list order", False)
         )
     if plan.continuity is not None:
         entries.append((f"{plan.continuity:.0%}", "keep their carer", False))
@@ -107,7 +123,7 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
         return
     visits = {visit.id: visit for visit in plan.day.visits}
     lines = (f"{label(visits[entry.visit_id])}: {entry.reason}" for entry in plan.unassigned)
-    notice(f"{count(len(plan.unassigned), 'visit')} without a carer", lines, "alert")
+    notice(f"{count(len(plan.unassigned), 'visit')} without a carer{_shortfall(plan)}", lines, "alert")
 
     def answer(staffing: Staffing) -> None:
         space.staffing = staffing.message
@@ -123,6 +139,15 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
         st.button("How many more carers would cover the day?", on_click=ask, disabled=jobs.is_running())
 
 
+def _shortfall(plan: Plan) -> str:
+    terms = Terms(plan.day)
+    needed = sum(terms.minutes(visit) * visit.carers for visit in plan.day.visits)
+    on_duty = sum(shift.end - shift.start for shift in terms.shifts)
+    if plan.day.carers is None or needed <= on_duty:
+        return ""
+    return f". The day needs {duration(needed)} of care, and all the shifts add up to {duration(on_duty)}."
+
+
 def quality(space: Workspace, plan: Plan) -> None:
     heading("How close is this to the best possible?")
     if plan.proof:
@@ -136,6 +161,7 @@ def quality(space: Workspace, plan: Plan) -> None:
                 lambda routable, watch: hssp.prove(routable, progress=watch.progress, stop=watch.stop)
             )
             st.rerun()
+        jobs.echo()
     heading("Search details")
     quiet(f"Travel: {plan.travel_model}")
     if (report := plan._report) is None:

@@ -15,7 +15,9 @@ from hssp._ui import (
     uploads,
 )
 from hssp._ui.text import notice
+from hssp._ui.wording import READING_CHOICES
 from hssp._ui.workspace import Workspace, workspace
+from hssp._words import clock
 
 _TABS = {
     "Timetables": timetable_tab.render,
@@ -25,6 +27,8 @@ _TABS = {
     "Visits and carers": lists_tab.render,
     "How good is it?": overview.quality,
 }
+# Streamlit forgets what was typed into a widget as soon as it is not drawn.
+_DRAWN_ONCE_OPENED = ("Re-plan", "Visits and carers")
 
 
 def render() -> None:
@@ -56,6 +60,8 @@ def _status(space: Workspace) -> None:
         notice(
             "Upload the day's visits to plan them." + " Below is the last plan." * (space.plan is not None)
         )
+    elif space.is_stale and space.is_under_way:
+        _choose_how_to_go_on(space)
     elif space.is_stale or space.plan is None:
         message, button = st.columns([4, 1], vertical_alignment="center")
         words = (
@@ -63,17 +69,36 @@ def _status(space: Workspace) -> None:
             if space.plan
             else "The day is ready to plan."
         )
-        if space.plan and space.plan.replanned_at is not None:
-            words += " Planning again starts the whole day afresh; to keep what has begun, use Re-plan."
         with message:
             notice(words, tone="warning")
         button.button("Plan again", type="primary", on_click=space.plan_day, width="stretch")
+    elif missed := [warning for warning in space.inputs.day.warnings if overview.MISSED_COLUMN in warning]:
+        title = f"Some columns may have been missed. “{READING_CHOICES}” is in the Visits and carers tab."
+        notice(title, missed, "warning")
+
+
+def _choose_how_to_go_on(space: Workspace) -> None:
+    assert space.plan is not None
+    since = clock(space.plan.replanned_at or 0)
+    notice(
+        f"This plan no longer matches your lists or settings. It was re-planned at {since}: "
+        "planning afresh forgets who is off and what has begun.",
+        tone="warning",
+    )
+    with st.container(horizontal=True):
+        st.button(f"Update the day from {since}", type="primary", on_click=space.update_day)
+        st.button("Plan the whole day afresh", on_click=space.plan_day)
 
 
 @st.fragment
 def _tabs(space: Workspace) -> None:
     """A fragment, so that working in a tab does not draw the map again."""
-    for tab, draw in zip(st.tabs(list(_TABS), key="tab", on_change="rerun"), _TABS.values(), strict=True):
-        if tab.open and space.plan is not None:
+    opened = st.session_state.setdefault("opened_tabs", set())
+    for tab, (name, draw) in zip(
+        st.tabs(list(_TABS), key="tab", on_change="rerun"), _TABS.items(), strict=True
+    ):
+        if tab.open and name in _DRAWN_ONCE_OPENED:
+            opened.add(name)
+        if (tab.open or name in opened) and space.plan is not None:
             with tab:
                 draw(space, space.plan)

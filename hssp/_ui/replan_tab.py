@@ -8,8 +8,10 @@ import streamlit as st
 import hssp
 from hssp._model import Visit
 from hssp._plan import Plan
-from hssp._read import VISIT_COLUMNS, ReadOptions, Table, load_table, read_visits
+from hssp._read import ReadOptions, Table, load_table, read_visits, visit_rows
 from hssp._read.limits import MAX_FILE_MB
+from hssp._replan import comes_twice
+from hssp._terms import Terms, label
 from hssp._ui import jobs
 from hssp._ui.adjust_tab import visit_labels
 from hssp._ui.lists_tab import edited_table
@@ -17,26 +19,55 @@ from hssp._ui.sidebar import clock_input
 from hssp._ui.text import heading, notice
 from hssp._ui.workspace import Workspace
 from hssp._watch import Watch
-from hssp._words import clock
+from hssp._words import DAY_MIN, clock
+
+_OF_THE_PATIENT = ("name", "lat", "lon", "address", "phone")
+
+
+def _whom_to_ring(plan: Plan, since: int) -> None:
+    heading(f"Whom to ring, from {clock(since)}")
+    calls: dict[str, list[str]] = {}
+    for change in plan.changes:
+        calls.setdefault(change.carer, []).append(change.message)
+    columns = st.columns(2)
+    for number, (carer, messages) in enumerate(calls.items()):
+        with columns[2 * number // len(calls)]:
+            notice(carer, messages)
+    if not calls:
+        notice("Nobody's round has changed.")
+
+
+def _typed_visits(plan: Plan, key: int) -> Table | None:
+    visits = {visit.id: visit for visit in plan.day.visits}
+    known = st.multiselect(
+        "A further call on one of today's patients",
+        list(visits),
+        format_func=lambda id_: label(visits[id_]),
+        key=f"again_{key}",
+        select_all=False,
+    )
+    header, rows = visit_rows(visits[id_] for id_ in known)
+    columns = [name for name in header if name != "type"]
+    cells = [[row[header.index(name)] * (name in _OF_THE_PATIENT) for name in columns] for row in rows]
+    return edited_table(columns, cells, "New visits", f"new_rows_{key}_{hash(tuple(known))}")
 
 
 def render(space: Workspace, plan: Plan) -> None:
-    if plan.replanned_at is not None:
-        heading(f"Whom to ring, from {clock(plan.replanned_at)}")
-        calls: dict[str, list[str]] = {}
-        for change in plan.changes:
-            calls.setdefault(change.carer, []).append(change.message)
-        columns = st.columns(2)
-        for number, (carer, messages) in enumerate(calls.items()):
-            with columns[2 * number // len(calls)]:
-                notice(carer, messages)
-        if not calls:
-            notice("Nobody's round has changed.")
+    with st.container():
+        if plan.replanned_at is not None:
+            _whom_to_ring(plan, plan.replanned_at)
     heading("What has happened?")
     key, now = space.plan_number, datetime.datetime.now()
     time, who, what = st.columns([1, 2, 3])
     with time:
-        at = clock_input("From", max(plan.replanned_at or 0, now.hour * 60 + now.minute), f"now_{key}")
+        at = (
+            clock_input("From", max(plan.replanned_at or 0, now.hour * 60 + now.minute), f"now_{key}")
+            % DAY_MIN
+        )
+        terms, next_morning = Terms(plan.day), False
+        if comes_twice(terms, at):
+            likely = at < (plan.replanned_at or 0) or terms.first_start >= DAY_MIN / 2
+            next_morning = st.checkbox("The next morning", likely, key=f"next_{key}_{likely}")
     gone = dict(plan.absences)
     carers = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
     absent = who.multiselect(
@@ -54,12 +85,14 @@ def render(space: Workspace, plan: Plan) -> None:
         select_all=False,
     )
     with st.expander("New visits"):
-        file = st.file_uploader("From a file", key=f"new_file_{key}", max_upload_size=MAX_FILE_MB)
-        typed = edited_table(
-            [name for name in VISIT_COLUMNS if name != "type"], [], "New visits", f"new_rows_{key}"
-        )
+        typed = _typed_visits(plan, key)
+        file = st.file_uploader("Or from a file", key=f"new_file_{key}", max_upload_size=MAX_FILE_MB)
     st.caption("Visits that have begun stay as they are, and as few others as possible change.")
-    if st.button("Re-plan", type="primary", disabled=jobs.is_running()):
+    pressed = st.button("Re-plan", type="primary", disabled=jobs.is_running())
+    jobs.echo()
+    if pressed and not (absent or cancel or typed or file or plan.unassigned):
+        notice("Choose who is off, what is cancelled or what is new first.", tone="warning")
+    elif pressed:
         search, inputs, look_up = space.repair_search, space.inputs, space.look_up
 
         def work(old: Plan, watch: Watch) -> Plan:
@@ -76,6 +109,7 @@ def render(space: Workspace, plan: Plan) -> None:
             found = hssp.replan(
                 old,
                 at=at,
+                next_morning=next_morning,
                 absent=absent,
                 add=new,
                 cancel=cancel,

@@ -1,6 +1,7 @@
 """The day's settings in plain words, with the rarer ones folded away."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,8 @@ from streamlit_folium import st_folium
 
 from hssp._errors import InputError
 from hssp._export import loads, picker_map
-from hssp._model import Point, Search, Settings
+from hssp._export.saved import MAX_MEGABYTES
+from hssp._model import Carer, Point, Search, Settings
 from hssp._read import parse_point
 from hssp._travel.planar import MODE_WORDS, SPEED_KMH
 from hssp._ui import jobs, kept, roads
@@ -29,7 +31,7 @@ def clock_input(label: str, minute: int, key: str) -> int:
 def render(space: Workspace) -> None:
     heading("The day")
     old, key = space.inputs.settings, space.edition
-    chosen = _usual_settings(old, key, space.inputs.carers is not None)
+    chosen = _usual_settings(old, key, space.inputs.carers_read.items if space.inputs.carers_read else ())
     _office(space)
     with st.expander("Travel"):
         chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
@@ -57,12 +59,14 @@ def render(space: Workspace) -> None:
         _search(space)
 
 
-def _usual_settings(old: Settings, key: int, has_carers: bool) -> dict[str, Any]:
+def _usual_settings(old: Settings, key: int, carers: Sequence[Carer]) -> dict[str, Any]:
     left, right = st.columns(2)
     with left:
         start = clock_input("Shift starts", old.start, f"start_{key}")
     with right:
         end = clock_input("Shift ends", old.end, f"end_{key}")
+    if any(carer.start is not None or carer.end is not None for carer in carers):
+        quiet("Hours in the carers list come first. Change them in the Visits and carers tab.")
     left, right = st.columns(2)
     modes = list(MODE_WORDS)
     return {
@@ -76,7 +80,7 @@ def _usual_settings(old: Settings, key: int, has_carers: bool) -> dict[str, Any]
             1,
             MAX_VISITS,
             old.max_visits,
-            placeholder="No cap" if has_carers else "5",
+            placeholder="No cap" if carers else "5",
             key=f"cap_{key}",
         ),
         "mode": st.selectbox(
@@ -105,11 +109,13 @@ def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
 
     def use(data: bytes | None, name: str = "") -> None:
         space.previous = None if data is None else loads(data, name)
-        space.plan_day()
+        if not space.is_under_way:
+            space.plan_day()
 
     st.file_uploader(
         "Yesterday's saved plan, to keep patients with their carer",
         key="previous_file",
+        max_upload_size=MAX_MEGABYTES,
         on_change=on_upload(space, "previous_file", use, lambda: use(None)),
     )
     return {"late_minutes": late, "fairness": fairness}
@@ -125,6 +131,9 @@ def _office(space: Workspace) -> None:
     office, key = space.inputs.office_in_use, f"office_{space.edition}"
 
     def typed() -> None:
+        # A page that is being replaced can still report its old box, which must not move the new office.
+        if key != f"office_{space.edition}":
+            return
         text = st.session_state[key].strip()
         space.attempt(
             "The office has not been moved.", lambda: _set_office(space, parse_point(text) if text else None)

@@ -1,11 +1,13 @@
 """Words on the page. Streamlit's own elements read Markdown, so anything a user typed goes through these."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Literal
 
 import streamlit as st
+
+from hssp._ui.wording import in_app_words
 
 _MOST_LINES = 200
 
@@ -13,7 +15,7 @@ _MOST_LINES = 200
 def notice(
     title: str, lines: Iterable[object] = (), tone: Literal["info", "warning", "alert"] = "info"
 ) -> None:
-    items = [str(line) for line in lines]
+    items = [in_app_words(str(line)) for line in lines]
     too_many = len(items) > _MOST_LINES
     bullets = "" if too_many else "".join(f"<li>{escape(item)}</li>" for item in items)
     body = f"<b>{escape(title)}</b><ul>{bullets}</ul>" if items else escape(title)
@@ -22,10 +24,16 @@ def notice(
         st.dataframe({title: items}, hide_index=True, height=280)
 
 
-def flag_hint(lines: Iterable[object], where: str) -> None:
-    """The reader's advice names command-line options, which have their twins in the app."""
-    if any(re.search(r"--(column|sheet|encoding|crs|places|geocoder)", str(line)) for line in lines):
-        quiet(f"Here, choices such as --column are made under “How the files were read”, {where}.")
+def table(rows: Sequence[Mapping[str, str]], wrapping: Sequence[str]) -> None:
+    """Unlike a data frame, it lets long text in the `wrapping` columns run on. Empty columns are left out."""
+    names = [name for name in rows[0] if any(row[name] for row in rows)]
+    kinds = {name: ' class="wraps"' * (name in wrapping) for name in names}
+    head = "".join(f"<th>{escape(name)}</th>" for name in names)
+    body = "".join(
+        "<tr>" + "".join(f"<td{kinds[name]}>{escape(row[name])}</td>" for name in names) + "</tr>"
+        for row in rows
+    )
+    st.html(f'<div class="rows"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 
 def heading(text: str) -> None:

@@ -1,17 +1,19 @@
 """The timeline of the day, each carer's totals, and one carer's timetable."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
 from hssp._export import csv_file, file_stems
-from hssp._export.look import BRAND
-from hssp._export.rows import Timetables, visit_title
+from hssp._export.look import ALERT, BRAND
+from hssp._export.rows import Timetables, visit_title, window_words
 from hssp._model import Visit
 from hssp._plan import Plan, Round
-from hssp._ui.text import heading
+from hssp._ui.overview import dated
+from hssp._ui.text import heading, table
 from hssp._ui.workspace import Workspace
 from hssp._words import clock, duration
 
@@ -23,6 +25,8 @@ _COLOURS = {
     "Waiting": "#E6E1D3",
     "Break": "#E0A52B",
 }
+_TOOLTIP = ["Carer", "What", "When"]
+_ROOM_FOR_A_NAME = "max(1, scale('x', datum.end) - scale('x', datum.begin) - 6)"
 _CLOCK_LABEL = "format(floor(datum.value / 60) % 24, '02d') + ':00'"
 
 
@@ -51,24 +55,24 @@ def render(space: Workspace, plan: Plan) -> None:
         st.download_button(
             "Download this round",
             lambda: csv_file(plan, carer),
-            f"{file_stems(plan)[carer]}.csv",
+            dated(plan, file_stems(plan)[carer], "csv"),
             "text/csv",
             on_click="ignore",
             icon=":material/download:",
         )
-    st.dataframe(timetable(plan, rounds[carer]), hide_index=True, height="content")
+    show_timetable(plan, rounds[carer])
 
     heading("Every carer's day")
     st.dataframe(
-        pd.DataFrame(map(_totals, plan.rounds)),
+        _everyone(plan),
         hide_index=True,
         column_config={"km": st.column_config.NumberColumn(format="%.1f")},
     )
 
 
-def timetable(plan: Plan, round_: Round) -> pd.DataFrame:
+def show_timetable(plan: Plan, round_: Round) -> None:
     words = {"start": "Leave", "break": "Break", "end": "Finish"}
-    return pd.DataFrame(
+    rows = [
         {
             "Stop": str(row.number) if row.visit else "",
             "What": visit_title(row.visit) if row.visit else words[stop.kind],
@@ -77,11 +81,26 @@ def timetable(plan: Plan, round_: Round) -> pd.DataFrame:
             "Wait": duration(stop.wait_min) if stop.wait_min else "",
             "Start": clock(stop.start) if stop.kind in ("visit", "break") else "",
             "End": clock(stop.end) if stop.kind != "end" else "",
+            "Due": window_words(row.visit) if row.visit else "",
             "Where": row.visit.address if row.visit else row.place,
             "Note": row.note,
         }
         for row, stop in zip(Timetables(plan).rows(round_), round_.stops, strict=True)
+    ]
+    table(rows, wrapping=("What", "Where", "Note"))
+
+
+def _everyone(plan: Plan) -> pd.DataFrame:
+    """Those with no round too, as they are who could take more."""
+    tables = Timetables(plan)
+    idle = [carer.name for carer in plan.day.carers or () if not tables.has_round(carer.name)]
+    nothing = {"Visits": 0, "Leaves": "", "Finishes": ""}
+    frame = pd.DataFrame([*map(_totals, plan.rounds), *({"Carer": name, **nothing} for name in idle)]).fillna(
+        0
     )
+    if plan.absences:
+        frame["Note"] = frame["Carer"].map(tables.absence)
+    return frame
 
 
 def _totals(round_: Round) -> dict[str, object]:
@@ -110,7 +129,7 @@ def _spans(round_: Round, visits: Mapping[str, Visit]) -> Iterator[tuple[str, in
         free = stop.end
 
 
-def _timeline(plan: Plan, rounds: Sequence[Round]) -> alt.Chart:
+def _timeline(plan: Plan, rounds: Sequence[Round]) -> Any:
     visits = {visit.id: visit for visit in plan.day.visits}
     bars = pd.DataFrame(
         {
@@ -141,7 +160,16 @@ def _timeline(plan: Plan, rounds: Sequence[Round]) -> alt.Chart:
             alt.Color("kind:N", title=None)
             .scale(domain=kinds, range=[_COLOURS[kind] for kind in kinds])
             .legend(orient="bottom"),
-            tooltip=["Carer", "What", "When"],
+            tooltip=_TOOLTIP,
         )
     )
-    return chart.properties(height=alt.Step(27))
+    names = (
+        alt.Chart(bars[bars["kind"].isin(["Visit", "Double-up"])])
+        .mark_text(align="left", dx=4, color="white", fontSize=11, limit=alt.ExprRef(_ROOM_FOR_A_NAME))
+        .encode(alt.X("begin:Q"), alt.Y("Carer:N", sort=None), alt.Text("What:N"), tooltip=_TOOLTIP)
+    )
+    layers = [chart, names]
+    if plan.replanned_at is not None and hours[0] <= plan.replanned_at <= hours[-1]:
+        now = alt.Chart(pd.DataFrame({"begin": [plan.replanned_at]}))
+        layers.append(now.mark_rule(color=ALERT, strokeDash=[4, 3], strokeWidth=1.5).encode(alt.X("begin:Q")))
+    return alt.layer(*layers).properties(height=alt.Step(27))

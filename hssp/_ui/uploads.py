@@ -5,12 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 
 from hssp._export import loads
+from hssp._export.saved import MAX_MEGABYTES
 from hssp._read import paste_table
 from hssp._read.limits import MAX_FILE_MB
-from hssp._ui.inputs import EXAMPLES, Source, file_source, sample
+from hssp._ui.inputs import EXAMPLES, Source, file_source
+from hssp._ui.templates import carers_template, visits_template
 from hssp._ui.workspace import Workspace
-
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
 def on_upload(
@@ -32,7 +32,7 @@ def on_upload(
 
 
 def render(space: Workspace) -> None:
-    listed = space.inputs.carers_read
+    listed, own_office = space.inputs.carers_read, space.inputs.own_office
     visits, carers, more = st.container(key="uploads").columns([5, 5, 3], vertical_alignment="bottom")
     visits.file_uploader(
         "**Today's visits** (Excel or CSV)",
@@ -54,17 +54,16 @@ def render(space: Workspace) -> None:
         ),
     )
     with more:
-        st.download_button(
-            "Template",
-            _BYTE_ORDER_MARK + sample("template.csv"),
-            "visits-template.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/table:",
-            width="stretch",
-        )
+        with st.container(horizontal=True, gap="xsmall", key="templates"):
+            _template("Template", "visits", lambda: visits_template(own_office))
+            _template("For carers", "carers", carers_template)
         with st.popover("Paste or open", width="stretch"):
             _other_ways(space)
+
+
+def _template(label: str, kind: str, make: Callable[[], bytes]) -> None:
+    hint = f"An Excel template for the {kind}"
+    st.download_button(label, make, f"{kind}-template.xlsx", help=hint, on_click="ignore", width="stretch")
 
 
 def _other_ways(space: Workspace) -> None:
@@ -82,18 +81,10 @@ def _other_ways(space: Workspace) -> None:
     st.file_uploader(
         "Open a saved plan",
         key=f"plan_file_{space.uploads}",
+        max_upload_size=MAX_MEGABYTES,
         on_change=on_upload(space, f"plan_file_{space.uploads}", lambda *file: space.open(loads(*file))),
     )
     st.caption("Or look at an example, with invented patients")
     with st.container(horizontal=True):
         for name in EXAMPLES:
             st.button(name, on_click=space.show_example, args=(name,))
-    st.download_button(
-        "Carers template",
-        _BYTE_ORDER_MARK + sample("agency-carers.csv"),
-        "carers-template.csv",
-        "text/csv",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/table:",
-    )

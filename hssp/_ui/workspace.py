@@ -14,6 +14,7 @@ from hssp._model import Search
 from hssp._plan import Plan
 from hssp._planner import travel_of
 from hssp._read import LookUp
+from hssp._replan import amend
 from hssp._travel.base import Travel
 from hssp._ui import jobs
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample, visits_source
@@ -40,6 +41,8 @@ class Workspace:
         self.previous: Plan | None = None
         self.refusal: tuple[str, InputError] | None = None
         self.staffing = ""
+        self.last_move = ""
+        """The change by hand that made this plan."""
         self._planned_inputs = Inputs()
         self._desk: Desk | None = None
         self._travel: Travel | None = None
@@ -55,6 +58,12 @@ class Workspace:
     @property
     def is_stale(self) -> bool:
         return self.plan is not None and self.plan.day != self.inputs.day
+
+    @property
+    def is_under_way(self) -> bool:
+        """Planning afresh would then forget who is off and what has begun, so it is never done unasked."""
+        is_same_day = self.plan_is_example == self.inputs.is_example
+        return self.plan is not None and self.plan.replanned_at is not None and is_same_day
 
     @property
     def repair_search(self) -> Search:
@@ -78,7 +87,9 @@ class Workspace:
     def show_example(self, name: str) -> None:
         self.uploads += 1
         visits, carers = (file_source(sample(file), file) if file else None for file in EXAMPLES[name])
-        self.take(replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None))
+        self.take(
+            replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None), self.plan_day
+        )
 
     def own_inputs(self) -> Inputs:
         """The inputs with nothing of the example left in them."""
@@ -98,13 +109,13 @@ class Workspace:
     def take_carers(self, source: Source | None) -> None:
         self.take(replace(self.own_inputs(), carers=source))
 
-    def take(self, inputs: Inputs, *, then_plan: bool = True) -> None:
-        """Read changed lists, and plan them if nothing is wrong."""
+    def take(self, inputs: Inputs, then: Callable[[], None] | None = None) -> None:
+        """Read changed lists. If nothing is wrong go on with `then`, or plan a day that is not under way."""
 
         def settle(read: Inputs) -> None:
             self.inputs, self.edition = read, self.edition + 1
-            if read.day and then_plan:
-                self.plan_day()
+            if read.day and (then or not self.is_under_way):
+                (then or self.plan_day)()
 
         jobs.abandon()
         if inputs.geocoder:
@@ -123,6 +134,21 @@ class Workspace:
                 ),
                 lambda plan: self._show(plan, inputs),
             )
+
+    def update_day(self) -> None:
+        """Bring the plan into line with the inputs, keeping whatever has begun."""
+        inputs, plan, search = self.inputs, self.plan, self.repair_search
+        if plan is None or not self.is_under_way:
+            self.plan_day()
+        elif (day := inputs.day) and self.attempt("The plan cannot be changed yet.", self._check_servers):
+
+            def finish(amended: Plan) -> None:
+                # The plan fills in the office where the inputs have none, which is no cause to call it stale.
+                if self.inputs is inputs:
+                    self.inputs = replace(inputs, day=amended.day)
+                self._show(amended, replace(inputs, day=amended.day))
+
+            jobs.start(lambda watch: amend(plan, day, search, watch), finish)
 
     def rework(self, work: Callable[[Plan, Watch], Plan]) -> None:
         """Replace the plan by what a long job makes of it."""
@@ -173,6 +199,7 @@ class Workspace:
         self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
         self.schedule = csv_file(plan)
         self.plan_number, self._desk, self.staffing = self.plan_number + 1, None, ""
+        self.last_move = ""
 
     def routable_plan(self) -> Plan:
         """A plan on roads goes on with the roads now chosen, as its own may be on another computer."""
