@@ -12,7 +12,7 @@ from hssp._model import Day, Search, Visit
 from hssp._plan import Plan
 from hssp._planner import Progress, UnlawfulPlan, assemble, lawful, travel_of, watching
 from hssp._posing import Attachments, Posed
-from hssp._terms import Terms
+from hssp._terms import Terms, label
 from hssp._watch import Watch
 from hssp._words import DAY_MIN, clock, listing, name_key
 
@@ -84,6 +84,10 @@ def amend(plan: Plan, day: Day, search: Search, watch: Watch) -> Plan:
     except UnlawfulPlan as error:
         advice = "That has begun, so undo the edit, or plan the whole day afresh."
         raise InputError(Fault("", f"{fault.message} {advice}") for fault in error.broken) from None
+    if gone := [label(visit) for visit in plan.day.visits if visit.id not in ids]:
+        best = replace(
+            best, warnings=(f"No longer listed, and so cancelled: {listing(gone, 20)}.", *best.warnings)
+        )
     return replace(best, changes=changes_since_replan(plan, best))
 
 

@@ -84,8 +84,8 @@ def test_a_bad_file_lists_its_faults_and_keeps_the_plan(user):
 
 
 def test_the_templates_can_be_uploaded_as_they_are(user):
-    user.upload("carers_file", "carers.xlsx", user.download("For carers"))
-    user.upload("visits_file", "visits.xlsx", user.download("Template"))
+    user.upload("carers_file", "carers.xlsx", user.download("Carers template"))
+    user.upload("visits_file", "visits.xlsx", user.download("Visits template"))
     assert set(carer_of(user.schedule())) == {"V1", "V2"}
     assert user.page.get_by_text("Please check").count() == 0
 

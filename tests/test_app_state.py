@@ -96,3 +96,12 @@ def test_the_app_names_no_command_line_option(text):
 def test_another_office_in_the_list_is_pointed_out(in_template):
     inputs = Inputs(visits=file_source(visits_template(in_template), "v.xlsx"), usual_office=OFFICE)
     assert ("from your usual one" in " ".join(inputs.read(LookUp()).day.warnings)) == (in_template is None)
+
+
+def test_a_box_that_has_just_been_replaced_cannot_move_the_office():
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    space = app.session_state["workspace"]
+    (box,) = (field for field in app.text_input if field.label.startswith("Office"))
+    space.take_visits(file_source(visits_template(OFFICE), "v.xlsx"))
+    box.set_value("55.8, -4.4").run()
+    assert space.inputs.office_in_use == OFFICE

@@ -310,3 +310,8 @@ def test_a_double_up_column_counts_beside_a_carers_column(day):
 def test_an_id_that_differs_only_in_case_is_offered(day):
     with pytest.raises(InputError, match=r"after names b.*Did you mean B\?"):
         day("id,lat,lon,after\nB,51.7,-1.2,\nC,51.7,-1.2,b\n")
+
+
+def test_a_plainer_list_above_the_header_is_refused(day):
+    with pytest.raises(InputError, match="row 1: a list with other columns starts here"):
+        day("Latitude,Longitude\n51.7,-1.2\n\n" + OXFORD)

@@ -294,3 +294,8 @@ def test_edits_to_what_has_begun_are_refused(morning, edit, says):
     first = hssp.replan(morning, at=at("11:00"))
     with pytest.raises(InputError, match=says):
         amended(first, **edit(first.day))
+
+
+def test_a_visit_that_drops_out_of_the_list_is_named(morning):
+    first = hssp.replan(morning, at=at("11:00"), add=[Visit(id="new", **A)])
+    assert amended(first, visits=morning.day.visits).warnings == ("No longer listed, and so cancelled: new.",)

@@ -36,7 +36,7 @@ def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None)
     left_out = tables.left_out if carer is None else []
     scene = {
         "tiles": _background(tiles),
-        "title": tables.day_words() or "Rounds",
+        "title": tables.day_words() if plan.day.settings.date else "Rounds",
         "headline": tables.headline() if carer is None else "",
         "travel": tables.travel_model,
         "office": office,

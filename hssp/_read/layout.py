@@ -76,7 +76,7 @@ def find_layout(table: Table, kind: Kind, options: ReadOptions) -> Layout:
             message = f"no column of {source} fits. Its headers are {listing(columns.headers, most=30)}."
             layout.unmet[f"column {option}"] = Fault(f"--column {option}={text}", message)
     _explain_sheet(layout, table, rivals, options.sheet)
-    _check_top(layout)
+    _check_top(layout, kind)
     return layout
 
 
@@ -175,7 +175,7 @@ def _explain_sheet(layout: Layout, table: Table, rivals: list[Sheet], asked: str
         )
 
 
-def _check_top(layout: Layout) -> None:
+def _check_top(layout: Layout, kind: Kind) -> None:
     """Refuses a sheet with nothing to read, and data at or above the header, which would be lost."""
     if layout.sheet.too_large:
         layout.faults.append(Fault(layout.source, TOO_LARGE))
@@ -195,6 +195,9 @@ def _check_top(layout: Layout) -> None:
         elif _is_entry(row, layout.columns):
             message = f"it belongs to the list but {above}, as after sorting. Move the header to the top."
             layout.faults.append(Fault(where, message))
+        elif _score(row, kind, {})[0] == 2 and _heads_entries(rows[number - 1 : header_row - 1], kind):
+            message = f"a list with other columns starts here, and {above}. Give it all one header row."
+            layout.faults.append(Fault(where, message))
         elif has_position:
             layout.notes.append(
                 f"{where}: it has a position but {above}, so it was not read. "
@@ -209,6 +212,11 @@ def _check_top(layout: Layout) -> None:
 
 def _shape(row: Sequence[str]) -> tuple[int, ...]:
     return tuple(index for index, cell in enumerate(row) if cell)
+
+
+def _heads_entries(rows: Sequence[Sequence[str]], kind: Kind) -> bool:
+    columns = ColumnMatcher(kind, rows[0], rows[1:]).match({}, prefer_grid=False)
+    return any(_is_entry(row, columns) for row in rows[1:])
 
 
 def _is_entry(row: Sequence[str], columns: Columns) -> bool:

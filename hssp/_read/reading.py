@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Generic, TypeVar
 
 from hssp._errors import Fault, InputError
@@ -48,6 +49,11 @@ class Reading(Generic[T]):
     def names(self) -> tuple[str, ...]:
         """Of a carers file: everyone in it, for `read_visits`."""
         return (*(getattr(item, "name", "") for item in self.items), *self.bad_labels)
+
+    def first_rows(self, most: int) -> list[Sequence[str]]:
+        """Those under the header, even where the file was refused before any was read."""
+        rows = next(sheet.rows for sheet in self.table.sheets if sheet.name == self.sheet)
+        return list(islice(filter(any, rows[self.header_row :]), most))
 
     def checked(self) -> "Reading[T]":
         """Itself, if it can be used by itself. Otherwise raises InputError."""

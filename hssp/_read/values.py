@@ -31,9 +31,9 @@ _LENGTH_PHRASES = {"half an hour": 30, "half hour": 30, "an hour": 60, "one hour
 _QUARTERS = {"¼": ".25", "½": ".5", "¾": ".75", "1/4": ".25", "1/2": ".5", "3/4": ".75"}
 _SEPARATOR = re.compile(r"[|;,\n，；｜]")
 _MODES: dict[Mode, str] = {
-    "car": "car,drive,driver,driving,van,own car",
-    "bike": "bike,bicycle,cycle,cycling,cyclist,e-bike,ebike",
-    "walk": "walk,walker,walking,foot,on foot",
+    "car": "car,drive,driver,drives,driving,van,own car",
+    "bike": "bike,bicycle,cycle,cycles,cycling,cyclist,e-bike,ebike",
+    "walk": "walk,walker,walks,walking,foot,on foot",
     "transit": "transit,public transport,public transit,bus,train,tram",
 }
 

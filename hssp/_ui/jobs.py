@@ -33,7 +33,9 @@ class _Job(Generic[T]):
             self.results.append(work(self.watch))
         except InputError as error:
             self.failure = list(map(str, error.faults))
-        except Exception:
+        except Exception as error:
+            if "interpreter shutdown" in str(error):  # the app was closed during a search
+                return
             logging.getLogger("hssp").exception("A job failed")
             self.failure = ["Something went wrong inside hssp. The window that started it has the details."]
 

@@ -68,7 +68,7 @@ def _mend_rows(
     space: Workspace, kind: str, source: Source, reading: Reading[Any], faults: Sequence[Fault]
 ) -> None:
     numbers = sorted({fault.row for fault in faults if fault.row})
-    frame = _cells(reading, numbers)
+    frame = _cells(reading, [reading.cells[number] for number in numbers])
     frame.insert(0, "leave out", False)
     frame.insert(0, "row", numbers)
     labels: dict[str, Any] = {
@@ -110,9 +110,8 @@ def _mend_rows(
         )
 
 
-def _cells(reading: Reading[Any], numbers: Sequence[int]) -> pd.DataFrame:
+def _cells(reading: Reading[Any], rows: Sequence[Sequence[str]]) -> pd.DataFrame:
     """Columns go by their position, since a file's headers could be anything."""
-    rows = [reading.cells[number] for number in numbers]
     width = max([len(reading.headers), *map(len, rows)])
     return pd.DataFrame(
         [[*row, *[""] * (width - len(row))] for row in rows],
@@ -135,7 +134,7 @@ def reading_choices(space: Workspace) -> None:
     for kind, source, reading in _lists(space):
         heading(f"{reading.source}: {count(len(reading.items), kind[:-1])} read")
         st.dataframe(
-            _cells(reading, list(reading.cells)[:_PREVIEW_ROWS]),
+            _cells(reading, reading.first_rows(_PREVIEW_ROWS)),
             column_config=_header_labels(reading),
             hide_index=True,
         )

@@ -111,7 +111,7 @@ def _headline(plan: Plan) -> None:
     if plan.list_order_km:
         saving = 1 - plan.travel_km / plan.list_order_km
         entries.append(
-            (f"{abs(saving):.0%} {'less' if saving > -0.005 else 'more'}", "travel than list order", False)
+            (f"{abs(saving):.0%} {'shorter' if saving > -0.005 else 'longer'}", "than in list order", False)
         )
     if plan.continuity is not None:
         entries.append((f"{plan.continuity:.0%}", "keep their carer", False))

@@ -21,7 +21,7 @@ from hssp._ui.workspace import Workspace
 from hssp._watch import Watch
 from hssp._words import DAY_MIN, clock
 
-_OF_THE_PATIENT = ("name", "lat", "lon", "address", "phone")
+_OF_THE_PATIENT = ("name", "lat", "lon", "preferred", "avoid", "address", "phone")
 
 
 def _whom_to_ring(plan: Plan, since: int) -> None:

@@ -89,7 +89,9 @@ def _extract(space: Workspace, path: str) -> None:
     st.file_uploader(
         "Map file (.osm.pbf)", key="extract_file", on_change=on_upload(space, "extract_file", uploaded)
     )
-    st.text_input("Or where it is on this computer", path, key=key, on_change=typed)
+    st.text_input(
+        "Or where it is on this computer", path, key=key, on_change=space.unless_replaced("edition", typed)
+    )
     if path and not Path(path).expanduser().is_file():
         notice("That map file is not on this computer. Give it again.", tone="warning")
 
@@ -106,5 +108,7 @@ def _servers(space: Workspace, servers: tuple[str, ...]) -> None:
         "OSRM address; for other modes add lines like bike=ADDRESS",
         "\n".join(servers),
         key=key,
-        on_change=lambda: _choose(space, tuple(st.session_state[key].split())),
+        on_change=space.unless_replaced(
+            "edition", lambda: _choose(space, tuple(st.session_state[key].split()))
+        ),
     )

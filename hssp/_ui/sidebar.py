@@ -131,9 +131,6 @@ def _office(space: Workspace) -> None:
     office, key = space.inputs.office_in_use, f"office_{space.edition}"
 
     def typed() -> None:
-        # A page that is being replaced can still report its old box, which must not move the new office.
-        if key != f"office_{space.edition}":
-            return
         text = st.session_state[key].strip()
         space.attempt(
             "The office has not been moved.", lambda: _set_office(space, parse_point(text) if text else None)
@@ -143,7 +140,7 @@ def _office(space: Workspace) -> None:
         "Office (latitude, longitude)",
         f"{office[0]}, {office[1]}" if office else "",
         key=key,
-        on_change=typed,
+        on_change=space.unless_replaced("edition", typed),
         placeholder="The patients' centre",
     )
     if st.button(

@@ -28,12 +28,12 @@ def on_upload(
         elif removed:
             space.attempt("", removed)
 
-    return changed
+    return space.unless_replaced("uploads", changed)
 
 
 def render(space: Workspace) -> None:
     listed, own_office = space.inputs.carers_read, space.inputs.own_office
-    visits, carers, more = st.container(key="uploads").columns([5, 5, 3], vertical_alignment="bottom")
+    visits, carers, more = st.container(key="uploads").columns([5, 5, 4], vertical_alignment="bottom")
     visits.file_uploader(
         "**Today's visits** (Excel or CSV)",
         key=f"visits_file_{space.uploads}",
@@ -54,16 +54,17 @@ def render(space: Workspace) -> None:
         ),
     )
     with more:
-        with st.container(horizontal=True, gap="xsmall", key="templates"):
-            _template("Template", "visits", lambda: visits_template(own_office))
-            _template("For carers", "carers", carers_template)
+        with st.container(horizontal=True, gap="xsmall"):
+            _template("visits", lambda: visits_template(own_office))
+            _template("carers", carers_template)
         with st.popover("Paste or open", width="stretch"):
             _other_ways(space)
 
 
-def _template(label: str, kind: str, make: Callable[[], bytes]) -> None:
-    hint = f"An Excel template for the {kind}"
-    st.download_button(label, make, f"{kind}-template.xlsx", help=hint, on_click="ignore", width="stretch")
+def _template(kind: str, make: Callable[[], bytes]) -> None:
+    st.download_button(
+        f"{kind.title()} template", make, f"{kind}-template.xlsx", on_click="ignore", width="stretch"
+    )
 
 
 def _other_ways(space: Workspace) -> None:

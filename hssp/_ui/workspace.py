@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import streamlit as st
 
@@ -74,6 +75,18 @@ class Workspace:
     def unconfirmed_servers(self) -> list[str]:
         roads = self.inputs.settings.roads
         return [source for source in roads if "://" in source and source not in self.confirmed_roads]
+
+    def unless_replaced(
+        self, counter: Literal["edition", "uploads"], step: Callable[[], object]
+    ) -> Callable[[], None]:
+        """For a widget with that counter in its key. Streamlit can report changes in one that has gone."""
+        drawn = getattr(self, counter)
+
+        def callback() -> None:
+            if getattr(self, counter) == drawn:
+                step()
+
+        return callback
 
     def attempt(self, refusal: str, step: Callable[[], object]) -> bool:
         """Take a step that bad input may stop, leaving all as it was."""
