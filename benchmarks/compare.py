@@ -43,6 +43,7 @@ WITHOUT: dict[str, tuple[dict[str, Any], Parts]] = {
     "Swap": ({}, Parts(operators_off=("swap",))),
     "Exchange of ends": ({}, Parts(operators_off=("exchange of ends",))),
 }
+_ON_TWO_CORES = {"Districts": ({}, Parts(districts=False))}
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def perform(run: Run) -> Result:
         job = (instance := read_instance(run.path)).job()
     started, history = time.perf_counter(), []
     if run.solver == "hssp":
-        switches, parts = WITHOUT[run.without]
+        switches, parts = (WITHOUT | _ON_TWO_CORES)[run.without]
         rounds = evolve(
             job,
             hssp.Search(seconds=run.seconds, seed=run.seed, threads=run.threads, **switches),
@@ -289,6 +290,7 @@ def _family_table(
 
 def cores(bench: Bench) -> None:
     variants = {str(threads): functools.partial(Run, seconds=5.0, threads=threads) for threads in (1, 2)}
+    variants["2, without districts"] = functools.partial(Run, seconds=5.0, threads=2, without="Districts")
     _family_table(bench, "One core against two, 5 s", "Cores", variants, jobs=1)
 
 

@@ -140,7 +140,7 @@ for seed in range(40):
     day = days.random_day(seed, visits=1 + seed, carers=seed % 7)
     hssp.replan(hssp.plan(day, quick), at=day.settings.start + 120, search=quick)
 hssp.plan(days.random_day(3, visits=300, carers=70), quick)
-visits = [hssp.Visit(id=str(n), lat=51 + n % 17 / 99, lon=n / 9999) for n in range(333)]
+visits = [hssp.Visit(id=str(n), lat=51 + n % 17 / 99, lon=n / 9999) for n in range(433)]
 hssp.plan(hssp.Day(visits=visits), quick)
 """
     env = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": os.pathsep.join(sys.path)}

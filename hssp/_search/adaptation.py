@@ -25,6 +25,7 @@ class Parts:
     """Switches for measuring what each part of the search is worth."""
 
     crossover: bool = True
+    districts: bool = True
     operators_off: tuple[str, ...] = ()
 
 

@@ -24,8 +24,17 @@ class Generations:
     def must_end(self) -> bool:
         return self._watch.stop.is_set() or time.monotonic() > self._budget.time_at(1)
 
-    def run(self, size: int, share: float, bring: Callable[[int], Member], cooling: Cooling) -> list[Member]:
+    def run(
+        self,
+        size: int,
+        share: float,
+        bring: Callable[[int], Member],
+        cooling: Cooling,
+        *,
+        whole_day: bool = True,
+    ) -> list[Member]:
         """Improve the `size` members that `bring` makes or fetches. Out of time, later ones are left out."""
+        note = self.note if whole_day else lambda _: None
         budget, began = self._budget, time.monotonic()
         wave_seconds = (budget.time_at(self.share_spent + share) - began) / math.ceil(size / self._threads)
 
@@ -35,7 +44,7 @@ class Generations:
             member = bring(number)
             seconds = began + wave_seconds * (number // self._threads + 1) - time.monotonic()
             local_improvement(
-                member, cooling, Turn(budget.work_for(share) / size, seconds, self._watch.stop, self.note)
+                member, cooling, Turn(budget.work_for(share) / size, seconds, self._watch.stop, note)
             )
             return member
 

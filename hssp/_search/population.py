@@ -3,7 +3,7 @@
 Which carer gets which area sticks early, so many members are built and briefly annealed. In each further
 heat the better half breed, and their children are annealed for longer. The finalists share one long
 cooling, in which the best takes over the others' cheaper groups of rounds. The larger the day is for its
-budget, the fewer the heats; the largest have only the final.
+budget, the fewer the heats; the largest have only the final, in which each core takes a district.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hssp._model import Search
-from hssp._search import breeding
+from hssp._search import breeding, districts
 from hssp._search.adaptation import COPY, EXCHANGE, PMX, Adaptation, Parts
 from hssp._search.budget import Budget
 from hssp._search.construct import Points, random_rounds, resource_selection, route_scheduling
@@ -29,6 +29,8 @@ _FIRST_HEAT, _REHEAT, _FINAL_WITHOUT_HEATS, _COLD = 1.5, 0.7, 1.0, 0.08
 _COVER_SHARE_OF_A_HEAT, _COVER_STEPS, _COVER_PATIENCE = 0.4, 10, 3
 # Loading scikit-learn takes a second, which only a search of several can spare.
 _LEAST_WORK_FOR_LLOYD = 1e9
+# Often enough for the borders to move, and seldom enough for splitting to cost little.
+_WORK_PER_TASK_AND_SPLIT, _MOST_SPLITS_IN_A_GENERATION = 3e4, 20
 
 
 class Solution(NamedTuple):
@@ -156,6 +158,48 @@ class Population:
         members = self._run.run(size, 0.0, enter, self._cooling(hot, hot))
         self._keep(list(map(_best_of, members)))
         self._cover(members)
+        best = self._pool[0]
+        count = 0 if any(best.score.missing) else min(size, districts.most_districts(best.genome))
+        if count > 1 and self._parts.districts:
+            self._cool_by_district(members[0], count, hot, generations)
+        else:
+            self._cool_side_by_side(members, hot, generations)
+
+    def _cool_by_district(self, whole: Member, count: int, hot: float, generations: int) -> None:
+        whole.load(self._pool[0].genome)
+        splits = round(self._work / self._problem.rules["tasks"] / _WORK_PER_TASK_AND_SPLIT / generations)
+        splits = min(max(1, splits), _MOST_SPLITS_IN_A_GENERATION)
+        steps = generations * splits
+        for step in range(steps):
+            if self._run.must_end:
+                break
+            upper, lower = (hot * (_COLD / hot) ** (done / steps) for done in (step, step + 1))
+            cooling = self._cooling(upper, lower, quench=step == steps - 1)
+            share = (1 - self._run.share_spent) / (steps - step)
+            self._improve_districts(whole, count, cooling, share, step)
+            self.generations += (step + 1) % splits == 0
+
+    def _improve_districts(
+        self, whole: Member, count: int, cooling: Cooling, share: float, step: int
+    ) -> None:
+        before, parts = whole.genome(best=False), districts.split(whole, self._points, count, self._random)
+        members = [
+            Member(part.problem, self._search.seed, self.generations, number, step)
+            for number, part in enumerate(parts)
+        ]
+        for member, part in zip(members, parts, strict=True):
+            member.load(part.start)
+        self._run.run(count, share, members.__getitem__, cooling, whole_day=False)
+        self.adaptation.note_gains(np.sum([member.take_gains() for member in members], axis=0))
+        # The best of each are kept, but the annealing goes on from where it is.
+        for best in (True, False):
+            genomes = [member.genome(best=best) for member in members]
+            whole.load(districts.joined(parts, genomes, len(before.sizes)))
+            self._keep([_best_of(whole)])
+        if any(whole.score.missing):
+            whole.load(before)
+
+    def _cool_side_by_side(self, members: list[Member], hot: float, generations: int) -> None:
         for number in range(generations):
             if self._run.must_end:
                 break

@@ -1,0 +1,116 @@
+"""Splits a solution into districts of whole rounds, so that each core can improve a different one.
+
+On a large day, members that each improve everything mostly repeat one another's work.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hssp._search.construct import Points
+from hssp._search.kernels.layout import NONE, Problem, Records
+from hssp._search.member import Genome, Member, Numbers
+
+_LEAST_TASKS, _LEAST_ROUNDS = 200, 10
+_IDLE_SPARES = 8
+
+
+class District(NamedTuple):
+    problem: Problem
+    start: Genome
+    tasks: Numbers
+    """The whole day's number for each of its own."""
+    routes: Numbers
+
+
+def most_districts(genome: Genome) -> int:
+    return min(len(genome.order) // _LEAST_TASKS, int(np.count_nonzero(genome.sizes)) // _LEAST_ROUNDS)
+
+
+def split(whole: Member, points: Points, count: int, random: np.random.Generator) -> list[District]:
+    """Of the member's present solution, which must serve every task. The borders are new each time."""
+    problem, genome = whole.problem, whole.genome(best=False)
+    spots, owners = points[problem.tasks["place"][genome.order]], genome.owners()
+    sums = np.column_stack([np.bincount(owners, axis, len(genome.sizes)) for axis in spots.T])
+    groups = _halve(np.flatnonzero(genome.sizes), sums, genome.sizes, count, random)
+    is_idle, spare = genome.sizes == 0, problem.carers["spare"]
+    named = random.permutation(np.flatnonzero(is_idle & ~spare))
+    idle = np.concatenate([named, np.flatnonzero(is_idle & spare)[: _IDLE_SPARES * count]])
+    return [
+        _district(whole, genome, np.sort(np.concatenate([group, idle[number::count]])))
+        for number, group in enumerate(groups)
+    ]
+
+
+def joined(districts: Sequence[District], genomes: Sequence[Genome], routes: int) -> Genome:
+    sizes, rests = np.zeros(routes, np.int64), np.zeros(routes, np.int64)
+    order, owners = [], []
+    for district, genome in zip(districts, genomes, strict=True):
+        sizes[district.routes], rests[district.routes] = genome.sizes, genome.rests
+        order.append(district.tasks[genome.order])
+        owners.append(district.routes[genome.owners()])
+    return Genome(np.concatenate(order)[np.argsort(np.concatenate(owners), kind="stable")], sizes, rests)
+
+
+def _halve(
+    routes: Numbers, sums: Points, sizes: Numbers, count: int, random: np.random.Generator
+) -> list[Numbers]:
+    """Cuts along lines in random directions, into `count` groups with about as many tasks each."""
+    if count == 1:
+        return [routes]
+    along = (sums[routes] * random.normal(size=2)).sum(axis=1) / sizes[routes]
+    routes, first = routes[np.argsort(along, kind="stable")], count // 2
+    before = np.cumsum(sizes[routes])
+    cut = np.clip(np.searchsorted(before, before[-1] * first / count), first, len(routes) - count + first)
+    return [
+        *_halve(routes[:cut], sums, sizes, first, random),
+        *_halve(routes[cut:], sums, sizes, count - first, random),
+    ]
+
+
+def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
+    problem, total = whole.problem, whole.problem.rules["tasks"]
+    tasks = genome.order[np.isin(genome.owners(), routes)]
+    number = np.full(total + 1, NONE)  # with one to spare, so that NONE stays NONE
+    number[tasks] = np.arange(len(tasks))
+    nodes = problem.tasks[np.concatenate([tasks, (total + 2 * routes[:, None] + (0, 1)).ravel()])]
+    nodes["twin"] = number[nodes["twin"]]
+    links = _own_links(whole, nodes, tasks, number)
+
+    near = number[problem.near[tasks]]
+    near = np.take_along_axis(near, np.argsort(near == NONE, axis=1, kind="stable"), 1)
+    near = np.where(near == NONE, near[:, :1], near).astype(np.uint32)
+
+    carers, rules = problem.carers[routes], np.array([problem.rules])[0]
+    start = Genome(np.arange(len(tasks)), genome.sizes[routes], genome.rests[routes])
+    rules["tasks"] = len(tasks)
+    rules["listed_minutes"] = carers["shift_minutes"].sum() if rules["listed_minutes"] else 0
+    in_use = np.count_nonzero(start.sizes | carers["underway"])
+    rules["fewest_carers"] = 0 if whole.score.carers else in_use
+    fit = np.ascontiguousarray(problem.fit[:, routes])
+    return District(Problem(rules, nodes, links, carers, problem.travel, fit, near), start, tasks, routes)
+
+
+def _own_links(whole: Member, nodes: Records, tasks: Numbers, number: Numbers) -> Records:
+    """The links within a district. Those that cross its border become limits on the `nodes`' times.
+
+    Each side gets half of the room that such a link has left, so it holds whatever the other side does.
+    """
+    counts = (nodes["end_link"] - nodes["first_link"]).astype(np.int64)
+    owners = np.repeat(np.arange(len(nodes)), counts)
+    firsts = nodes["first_link"].astype(np.int64) - (np.cumsum(counts) - counts)
+    links = whole.problem.links[firsts[owners] + np.arange(len(owners))]
+    crosses = number[links["other"]] == NONE
+    starts, outer, ours = whole.state.nodes["start"], links[crosses], owners[crosses]
+    start = starts[tasks[ours]]
+    apart = starts[outer["other"]] - start
+    np.minimum.at(nodes["deadline"], ours, start + np.maximum(0, apart - outer["least"]) // 2)
+    np.maximum.at(nodes["earliest"], ours, start - np.maximum(0, outer["most"] - apart) // 2)
+    nodes["due"] = np.minimum(nodes["due"], nodes["deadline"])
+
+    links, owners = links[~crosses], owners[~crosses]
+    links["other"] = number[links["other"]]
+    nodes["first_link"] = np.searchsorted(owners, np.arange(len(nodes)), "left")
+    nodes["end_link"] = np.searchsorted(owners, np.arange(len(nodes)), "right")
+    return links
