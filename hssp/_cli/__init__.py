@@ -1,5 +1,7 @@
 """The command line. Exit codes: 0 done; 2 bad input, nothing written; 3 a visit or a rule is not kept."""
 
+import atexit
+import gc
 import sys
 from importlib import metadata
 from typing import Annotated
@@ -12,6 +14,7 @@ from hssp._cli.terminal import say
 from hssp._errors import InputError
 
 _BAD_INPUT = 2
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 commands = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (app.app, days.plan, days.read, days.check, days.replan, solve.solve, study.study):
@@ -26,11 +29,16 @@ def _print_version(asked: bool) -> None:
 
 @commands.callback()
 def _about(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Plan home-care rounds."""
+    if context.invoked_subcommand != "app":
+        # Looking for garbage among the libraries' objects, as they load and at exit, takes half a second.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
 
 
 def main() -> None:

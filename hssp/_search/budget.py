@@ -15,7 +15,7 @@ class Budget:
 
     def __init__(self, search: Search, tasks: int, effort: float, started: float) -> None:
         self._started, self._seconds = started, search.seconds
-        self._work = effort * min(_MOST_WORK, max(_LEAST_WORK, 4e5 * tasks**1.5))
+        self._work = effort * min(_MOST_WORK, max(_LEAST_WORK, 3e5 * tasks**1.5))
         if search.generations:
             self._work *= search.generations / _GENERATIONS_IN_USUAL_WORK
         elif search.seconds:

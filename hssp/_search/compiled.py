@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.runtime import rtsys
 
 from hssp._folders import cache_folder
 
@@ -21,7 +22,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def _kernel_cache(package: Path) -> str:
     """A folder named after all kernel sources: Numba itself notices changes only in an entry's own file."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted({*package.glob("*.py"), *Path(__file__).with_name("kernels").glob("*.py")}):
+    here = Path(__file__)
+    for source in sorted({here, *package.glob("*.py"), *here.with_name("kernels").glob("*.py")}):
         digest.update(source.read_bytes())
     folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
     with contextlib.suppress(OSError):
@@ -46,7 +48,17 @@ def _cached(function: _Function, **options: bool) -> _Function:
 
 def entry(function: _Function) -> _Function:
     """A kernel that Python may call. It releases the GIL and, like `kernel`, cannot allocate."""
-    return _cached(function, _nrt=False)
+    dispatcher: Any = _cached(function, _nrt=False)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache.load_overload = functools.partial(_load_quickly, dispatcher._cache)
+    return cast(_Function, dispatcher)
+
+
+def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba would first set up all that compiling needs, which takes a quarter of a small day's command."""
+    rtsys.initialize(context)
+    with cache._guard_against_spurious_io_errors():
+        return cache._load_overload(signature, context)
 
 
 def allocating_entry(function: _Function) -> _Function:
