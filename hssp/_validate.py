@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import difflib
+import functools
 import math
 import numbers
 import os
@@ -55,9 +56,11 @@ class _Fields:
 
     def number(self, name: str, low: float, high: float, *, whole: bool, needed: bool = False) -> None:
         value = getattr(self.owner, name)
-        if value is None and not needed:
+        if (value is None and not needed) or (
+            type(value) is (int if whole else float) and low <= value <= high
+        ):
             return
-        real = type(value) in (int, float) or (isinstance(value, numbers.Real) and type(value) is not bool)
+        real = isinstance(value, numbers.Real) and type(value) is not bool
         if real and low <= value <= high and not (whole and value % 1):
             self.store(name, int(value) if whole else float(value))
         else:
@@ -82,9 +85,10 @@ class _Fields:
             value = getattr(self.owner, name)
             if value == ():
                 continue
-            items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+            is_list = type(value) is tuple or (isinstance(value, Iterable) and not isinstance(value, str))
+            items = tuple(value) if is_list else (value,)
             if all(isinstance(item, str) for item in items):
-                self.store(name, tuple({name_key(item): item for item in items if item.strip()}.values()))
+                self.store(name, _distinct(items))
             else:
                 self.fault(name, f"{name} is {value!r}. Give a list of texts.")
 
@@ -100,6 +104,11 @@ class _Fields:
     def finish(self) -> None:
         if self.faults:
             raise InputError(self.faults)
+
+
+@functools.lru_cache(maxsize=1024)
+def _distinct(words: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple({name_key(word): word for word in words if word.strip()}.values())
 
 
 def _backwards(first: str, opens: int, last: str, closes: int) -> str:

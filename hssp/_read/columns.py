@@ -1,5 +1,6 @@
 """Which column holds what. Whatever is guessed or passed over is noted."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -275,6 +276,7 @@ def can_read(read: values.Reader[object], text: str) -> bool:
     return True
 
 
+@functools.lru_cache(maxsize=256)
 def is_in_hours(header: str) -> bool:
     words = set(header_words(header))
     return bool(words & {"hours", "hrs", "hour", "h"}) and not words & {"minutes", "mins", "min", "mm"}

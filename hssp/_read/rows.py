@@ -1,6 +1,7 @@
 """The rows under the header: which are entries, and what is wrong in each."""
 
 import contextlib
+import functools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -73,8 +74,8 @@ class Row:
         return self._texts.get(name, "")
 
     def text(self, name: str) -> str:
-        text = self.raw(name)
-        if text.startswith(("#", "Err:")) and values.FORMULA_ERROR.fullmatch(text):
+        text = self._texts.get(name, "")
+        if text and text.startswith(("#", "Err:")) and values.FORMULA_ERROR.fullmatch(text):
             header = self.layout.columns.header(name)
             if name in ONLY_SHOWN:
                 self.guesses.append(f"{header} holds the spreadsheet error {text}.")
@@ -89,7 +90,7 @@ class Row:
 
     def value(self, name: str, read: values.Reader[T]) -> T | None:
         """None for an empty cell, and for a bad one, which is recorded."""
-        text, known = self.raw(name), self.layout.known_cells
+        text, known = self._texts.get(name, ""), self.layout.known_cells
         if not text:
             return None
         if (name, text) in known:
@@ -121,8 +122,7 @@ class Row:
         return self.value(first, values.read_clock), self.value(last, values.read_clock)
 
     def skills(self) -> tuple[str, ...]:
-        text = self.text("skills")
-        return tuple(s for s in values.pieces(text) if s.casefold() not in values.NO_WORDS) if text else ()
+        return _skills(self.text("skills"))
 
     def build(self, make: Callable[[], T]) -> T | None:
         """The model's object, or None with its faults recorded, other than echoes of a bad cell."""
@@ -141,6 +141,11 @@ class Row:
     def _column_for(self, name: str) -> str:
         both = {"earliest": "window", "latest": "window", "start": "shift", "end": "shift"}.get(name, "")
         return both if both in self.layout.columns.index else name
+
+
+@functools.lru_cache(maxsize=1024)
+def _skills(text: str) -> tuple[str, ...]:
+    return tuple(skill for skill in values.pieces(text) if skill.casefold() not in values.NO_WORDS)
 
 
 def entries(table: Table, layout: Layout) -> Iterator[Row]:

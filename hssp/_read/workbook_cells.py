@@ -43,7 +43,7 @@ Findings = dict[str, dict[str, Any]]
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
-        long = _ODS_DURATION.fullmatch(value)
+        long = value[:2] == "PT" and _ODS_DURATION.fullmatch(value)
         return _clock(int(long[1]) * 3600 + int(long[2]) * 60 + float(long[3])) if long else value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value)

@@ -6,7 +6,7 @@ from hssp._model import Search
 
 # A unit of work is about one look at one position. The pace is a rough one, used only to size populations.
 _WORK_PER_SECOND = 1.7e8
-_LEAST_WORK, _MOST_WORK = 8e6, 6e9
+_LEAST_WORK, _MOST_WORK = 8e6, 4.5e9
 _GENERATIONS_IN_USUAL_WORK = 10
 
 
