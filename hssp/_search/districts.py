@@ -32,7 +32,9 @@ def split(whole: Member, points: Points, count: int, random: np.random.Generator
     """Of the member's present solution, which must serve every task. The borders are new each time."""
     problem, genome = whole.problem, whole.genome(best=False)
     spots, owners = points[problem.tasks["place"][genome.order]], genome.owners()
-    sums = np.column_stack([np.bincount(owners, axis, len(genome.sizes)) for axis in spots.T])
+    sums = np.column_stack([np.bincount(owners, axis, len(genome.sizes)) for axis in spots.T]).astype(
+        np.float64
+    )
     groups = _halve(np.flatnonzero(genome.sizes), sums, genome.sizes, count, random)
     is_idle, spare = genome.sizes == 0, problem.carers["spare"]
     named = random.permutation(np.flatnonzero(is_idle & ~spare))
