@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from hssp._terms import Terms
-from hssp._words import DAY_MIN, clock, count, duration, listing
+from hssp._words import DAY_MIN, NOON, clock, count, duration, listing
 
-_NOON = 12 * 60
 _LONGEST_USUAL_SHIFT_MIN = 18 * 60
 
 
@@ -37,16 +36,16 @@ def _twelve_hour_slips(terms: Terms) -> Iterator[str]:
                 f"{whose} shift lasts {duration(shift.end - shift.start)}, from {clock(shift.start)} to "
                 f"{clock(shift.end)} the next day. Check its start and end."
             )
-        if (rest := shift.rest) and rest.latest < shift.start <= rest.earliest + _NOON < shift.end:
+        if (rest := shift.rest) and rest.latest < shift.start <= rest.earliest + NOON < shift.end:
             yield (
                 f"{whose} break, from {clock(rest.earliest)}, is outside the shift, so none is planned. "
-                f"If it means {clock(rest.earliest + _NOON)}, write that."
+                f"If it means {clock(rest.earliest + NOON)}, write that."
             )
 
 
 def _after_midnight(terms: Terms) -> Iterator[str]:
     """With day shifts and night shifts, an early hour could be on either morning."""
-    if terms.first_start >= _NOON:
+    if terms.first_start >= NOON:
         return
     shifts = [f"{shift.carer}'s shift" for shift in terms.shifts if shift.start >= DAY_MIN]
     visits = [visit.id for visit in terms.day.visits if terms.is_next_morning(visit)]

@@ -14,13 +14,13 @@ from hssp._planner import Progress, UnlawfulPlan, assemble, lawful, travel_of, w
 from hssp._posing import Attachments, Posed
 from hssp._terms import Terms, label
 from hssp._watch import Watch
-from hssp._words import DAY_MIN, clock, listing, name_key
+from hssp._words import DAY_MIN, NOON, clock, listing, name_key
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
 CHANGE_OF_CARER_COST = 60.0
 CHANGE_OF_TIME_COST = 30.0
 _EFFORT = 0.12
-_DAWN, _NOON = 6 * 60, 12 * 60
+_DAWN = 6 * 60
 # So long before the first shift, a time is on the same day even if a night shift reaches it again.
 _EARLY_CALL_MIN = 2 * 60
 
@@ -191,13 +191,13 @@ def _on_time_line(plan: Plan, at: int, next_morning: bool | None, absent: list[s
         ends = [terms.shift(name).end for name in absent if terms.knows(name)]
         is_early_call = at >= terms.first_start - _EARLY_CALL_MIN or any(end <= at + DAY_MIN for end in ends)
         next_morning = at < since or not is_early_call
-        if at >= since and (terms.first_start < _NOON or not next_morning):
+        if at >= since and (terms.first_start < NOON or not next_morning):
             taken, other = (
                 ("the next morning", "same-day") if next_morning else ("the same day", "next-morning")
             )
             doubt = [f"{clock(at)} was taken to be on {taken}. If that is wrong, give --{other}."]
-    elif next_morning is None and at < min(terms.first_start, terms.last_end - _NOON, _DAWN):
-        doubt = [f"{clock(at)} is before any shift starts. For the afternoon, give {clock(at + _NOON)}."]
+    elif next_morning is None and at < min(terms.first_start, terms.last_end - NOON, _DAWN):
+        doubt = [f"{clock(at)} is before any shift starts. For the afternoon, give {clock(at + NOON)}."]
     now = at + DAY_MIN * bool(next_morning and at < DAY_MIN)
     if now < since:
         raise InputError(

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 DAY_MIN = 24 * 60
+NOON = 12 * 60
 
 
 def clock(minute: float) -> str:

@@ -12,9 +12,8 @@ from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, entries
 from hssp._read.table import Table
 from hssp._read.vocabulary import CARERS, axis_of
-from hssp._words import clock, listing, name_key
+from hssp._words import NOON, clock, listing, name_key
 
-_NOON = 12 * 60
 _TWELVE_HOUR_END = re.compile(r"(?:^|[-–— ])[1-9][01]?(?:[:.]\d\d?)?$")
 
 
@@ -84,15 +83,15 @@ def _carer(row: Row, home: Point | None) -> Carer | None:
 
 def _refuse_nine_to_five(row: Row, start: int | None, end: int | None) -> None:
     """9 to 5 would otherwise be a shift of twenty hours."""
-    if start is None or end is None or not end < start < end + _NOON or end >= _NOON:
+    if start is None or end is None or not end < start < end + NOON or end >= NOON:
         return
     column = "shift" if row.raw("shift") else "end"
     night = f"{clock(start)} to {clock(end)}"
     if _TWELVE_HOUR_END.search(row.raw(column)):
         row.refuse(
             column,
-            f"the shift {night} would run past midnight. Write {clock(end + _NOON)} for the same day, "
+            f"the shift {night} would run past midnight. Write {clock(end + NOON)} for the same day, "
             f"or {clock(end)} for the next morning.",
         )
-    elif start <= _NOON:
+    elif start <= NOON:
         row.guesses.append(f"the shift {night} was read as running past midnight, until the next morning.")

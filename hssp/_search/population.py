@@ -6,7 +6,7 @@ cooling, in which the best takes over the others' cheaper groups of rounds. The 
 budget, the fewer the heats; the largest have only the final, in which each core takes a district.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -165,17 +165,20 @@ class Population:
         else:
             self._cool_side_by_side(members, hot, generations)
 
-    def _cool_by_district(self, whole: Member, count: int, hot: float, generations: int) -> None:
-        whole.load(self._pool[0].genome)
-        splits = round(self._work / self._problem.rules["tasks"] / _WORK_PER_TASK_AND_SPLIT / generations)
-        splits = min(max(1, splits), _MOST_SPLITS_IN_A_GENERATION)
-        steps = generations * splits
+    def _stages(self, hot: float, steps: int) -> Iterator[tuple[int, Cooling, float]]:
+        """One long cooling in steps, each with an equal share of what is then left of the budget."""
         for step in range(steps):
             if self._run.must_end:
                 break
             upper, lower = (hot * (_COLD / hot) ** (done / steps) for done in (step, step + 1))
             cooling = self._cooling(upper, lower, quench=step == steps - 1)
-            share = (1 - self._run.share_spent) / (steps - step)
+            yield step, cooling, (1 - self._run.share_spent) / (steps - step)
+
+    def _cool_by_district(self, whole: Member, count: int, hot: float, generations: int) -> None:
+        whole.load(self._pool[0].genome)
+        splits = round(self._work / self._problem.rules["tasks"] / _WORK_PER_TASK_AND_SPLIT / generations)
+        splits = min(max(1, splits), _MOST_SPLITS_IN_A_GENERATION)
+        for step, cooling, share in self._stages(hot, generations * splits):
             self._improve_districts(whole, count, cooling, share, step)
             self.generations += (step + 1) % splits == 0
 
@@ -200,12 +203,7 @@ class Population:
             whole.load(before)
 
     def _cool_side_by_side(self, members: list[Member], hot: float, generations: int) -> None:
-        for number in range(generations):
-            if self._run.must_end:
-                break
-            upper, lower = (hot * (_COLD / hot) ** (step / generations) for step in (number, number + 1))
-            cooling = self._cooling(upper, lower, quench=number == generations - 1)
-            share = (1 - self._run.share_spent) / (generations - number)
+        for number, cooling, share in self._stages(hot, generations):
             self._keep(self._count(self._run.run(len(members), share, members.__getitem__, cooling)))
             if self._parts.crossover:
                 self._splice(members)

@@ -19,7 +19,7 @@ from hssp._ui.sidebar import clock_input
 from hssp._ui.text import heading, notice
 from hssp._ui.workspace import Workspace
 from hssp._watch import Watch
-from hssp._words import DAY_MIN, clock
+from hssp._words import DAY_MIN, NOON, clock
 
 _OF_THE_PATIENT = ("name", "lat", "lon", "preferred", "avoid", "address", "phone")
 
@@ -66,7 +66,7 @@ def render(space: Workspace, plan: Plan) -> None:
         )
         terms, next_morning = Terms(plan.day), False
         if comes_twice(terms, at):
-            likely = at < (plan.replanned_at or 0) or terms.first_start >= DAY_MIN / 2
+            likely = at < (plan.replanned_at or 0) or terms.first_start >= NOON
             next_morning = st.checkbox("The next morning", likely, key=f"next_{key}_{likely}")
     gone = dict(plan.absences)
     carers = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
