@@ -1,6 +1,9 @@
 """Positions from a places table, and from a loopback server that answers as Nominatim does."""
 
+import contextlib
 import json
+import re
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -16,21 +19,40 @@ PLACES = (
     "address,postcode,lat,lon\n,OX1 4AA,51.75,-1.25\n1 High St,OX2 6AA,51.76,-1.26\n"
     ",OX3 0AA,51.7,-1.2\n,OX3 0AA,51.8,-1.2\n,OX4 1AA,0,0\n"
 )
-KNOWN = {"1 High St, OX1 4AA": (51.752, 30), "OX2 6AA": (51.76, 21), "Oxford": (51.75, 16)}
+KNOWN = {
+    "1 High St, OX1 4AA": (51.752, 30, "place", "house"),
+    "OX2 6AA": (51.76, 25, "place", "postcode"),
+    "9 Lost Lane, OX2 6AA": (51.76, 25, "place", "postcode"),
+    "OX2": (51.76, 21, "place", "postcode"),
+    "Oxford": (51.75, 16, "boundary", "administrative"),
+    "Witney": (51.78, 18, "place", "town"),
+    "Wytham": (51.77, 19, "place", "village"),
+    "Binsey": (51.76, 20, "place", "hamlet"),
+    "Park Estate": (51.76, 24, "landuse", "residential"),
+    "Far Cottage": (51.76, 22, "place", "isolated_dwelling"),
+    "Mill Lane": (51.76, 26, "highway", "residential"),
+}
 
 
 class Nominatim(BaseHTTPRequestHandler):
+    """Version 4.2, which gives the rank in jsonv2 but not in json."""
+
     def do_GET(self):
         url = urlsplit(self.path)
-        [query] = parse_qs(url.query)["q"]
+        [query], [form] = (parse_qs(url.query)[name] for name in ("q", "format"))
         self.server.asked.append((url.path, query))
-        found = [KNOWN[query]] if query in KNOWN else []
-        places = [
-            {"lat": str(lat), "lon": "-1.25", "display_name": query, "place_rank": r} for lat, r in found
-        ]
+        self.server.login = self.headers["Authorization"]
+        places = []
+        if query in KNOWN:
+            lat, rank, category, kind = KNOWN[query]
+            is_ranked = form == "jsonv2" and self.server.has_ranks
+            about = {"category": category, "place_rank": rank} if is_ranked else {"class": category}
+            places = [{"lat": str(lat), "lon": "-1.25", "display_name": query, "type": kind, **about}]
         status, body = self.server.breakdown or (200, json.dumps(places))
         self.send_response(status)
         self.send_header("Content-Type", "application/json")
+        if self.server.moved_to:
+            self.send_header("Location", self.server.moved_to + self.path)
         self.end_headers()
         self.wfile.write(body.encode())
 
@@ -38,16 +60,29 @@ class Nominatim(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def server(monkeypatch):
+@contextlib.contextmanager
+def running():
     with HTTPServer(("127.0.0.1", 0), Nominatim) as server:
-        server.asked, server.breakdown, server.waits = [], None, []
-        server.options = ReadOptions(geocoder=f"http://127.0.0.1:{server.server_port}/nominatim/")
-        monkeypatch.setattr(RateLimiter, "_clock", lambda _: sum(server.waits))
-        monkeypatch.setattr(RateLimiter, "_sleep", lambda _, seconds: server.waits.append(seconds))
+        server.asked, server.breakdown, server.moved_to, server.has_ranks = [], None, None, True
+        server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def server(monkeypatch):
+    with running() as server:
+        server.options, server.waits = ReadOptions(geocoder=f"{server.url}/nominatim/"), []
+        monkeypatch.setattr(RateLimiter, "_clock", lambda _: sum(server.waits))
+        monkeypatch.setattr(RateLimiter, "_sleep", lambda _, seconds: server.waits.append(seconds))
+        yield server
+
+
+@pytest.fixture
+def stranger():
+    with running() as server:
+        yield server
 
 
 def test_places_fill_only_the_positions_that_are_missing(tmp_path):
@@ -101,7 +136,9 @@ def test_the_geocoder_gets_no_names_is_not_hurried_and_is_asked_once(server):
     assert server.waits == [1.0] * 4
 
 
-@pytest.mark.parametrize("breakdown", [(429, ""), (403, ""), (200, "<html>"), (200, '[{"lat": null}]')])
+@pytest.mark.parametrize(
+    "breakdown", [(429, ""), (403, ""), (500, "[]"), (200, "<html>"), (200, "{}"), (200, '[{"lat": null}]')]
+)
 def test_a_server_that_fails_is_not_asked_again_and_its_rows_are_not_skipped(server, breakdown):
     server.breakdown = breakdown
     options = ReadOptions(geocoder=server.options.geocoder, skip_bad_rows=True)
@@ -120,5 +157,66 @@ def test_looking_up_can_be_stopped(server):
 def test_nothing_is_looked_up_unless_a_server_is_named():
     table = paste_table("name,postcode\nPat,OX1 4AA\n")
     assert "postcodes but no positions" in read_visits(table).faults[0].message
-    with pytest.raises(InputError, match="not a server's address"):
+    with pytest.raises(InputError, match="address cannot be read"):
         read_visits(table, ReadOptions(geocoder="yes"))
+
+
+def test_the_systems_proxy_is_sent_nothing(server, stranger, monkeypatch):
+    resolve = socket.getaddrinfo
+    monkeypatch.setattr(socket, "getaddrinfo", lambda _, *rest, **more: resolve("127.0.0.1", *rest, **more))
+    for name in ("http_proxy", "all_proxy"):
+        monkeypatch.setenv(name, stranger.url)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    options = ReadOptions(geocoder=f"http://nominatim.test:{server.server_port}")
+    read_visits(paste_table("address\nOxford\n"), options).checked()
+    assert (server.asked, stranger.asked) == ([("/search", "Oxford")], [])
+
+
+@pytest.mark.parametrize("status", [301, 302, 307, 308])
+def test_a_redirect_is_not_followed(server, stranger, status):
+    server.breakdown, server.moved_to = (status, "[]"), stranger.url
+    reading = read_visits(paste_table("address\nOxford\n"), server.options)
+    assert stranger.asked == []
+    assert "redirects" in reading.faults[0].message
+
+
+@pytest.mark.parametrize("has_ranks", [True, False])
+def test_every_match_that_is_only_an_area_is_named(server, has_ranks):
+    server.has_ranks = has_ranks
+    areas = ["Oxford", "Witney", "Wytham", "Binsey", "Park Estate"]
+    rows = [*areas, "Far Cottage", "Mill Lane", '"1 High St, OX1 4AA"']
+    notes = "\n".join(read_visits(paste_table("\n".join(["address", *rows])), server.options).notes)
+    assert re.findall(r'"([^"]*)" was found only as the area', notes) == areas
+
+
+@pytest.mark.parametrize(
+    ("row", "doubts"),
+    [
+        ("9 Lost Lane,OX2 6AA", ["by its postcode alone"]),
+        (",OX2", ["only as the area OX2"]),
+        (",OX2 6AA", []),
+    ],
+)
+def test_a_postcode_is_doubted_if_it_is_wide_or_more_was_asked_for(server, row, doubts):
+    reading = read_visits(paste_table(f"address,postcode\n{row}\n"), server.options).checked()
+    assert re.findall(r"was found ([^.]*)", "\n".join(reading.notes)) == doubts
+
+
+def test_a_password_reaches_the_server_and_no_message(server):
+    server.breakdown = (401, "")
+    options = ReadOptions(geocoder=server.url.replace("//", "//me:secret@"))
+    faults = str(read_visits(paste_table("address\nOxford\n"), options).faults)
+    assert server.login == "Basic bWU6c2VjcmV0"
+    assert ("refused access" in faults, "secret" in faults) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "url",
+    ["me:secret@{host}", "ftp://me:secret@{host}", "http://{host}?key=secret", "http://{host}/secret@x"],
+)
+def test_an_unusable_address_is_neither_asked_nor_quoted(server, url):
+    options = ReadOptions(geocoder=url.format(host=f"127.0.0.1:{server.server_port}"))
+    with pytest.raises(InputError, match="Give one like") as refusal:
+        read_visits(paste_table("address\nOxford\n"), options)
+    assert ("secret" in str(refusal.value), server.asked) == (False, [])

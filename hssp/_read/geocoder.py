@@ -1,7 +1,8 @@
-"""Looks addresses up at the Nominatim server that the user names."""
+"""Looks addresses up at the Nominatim server that the user names. They go there and nowhere else."""
 
+import json
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from hssp._errors import InputError
@@ -9,13 +10,20 @@ from hssp._model import Point
 
 SECONDS_BETWEEN_REQUESTS = 1.0
 _TIMEOUT_SECONDS = 15
-_TOWN_RANK = 16  # Nominatim ranks a house 30, a street 26 and a city 16
+# Nominatim ranks a city 16, a town 18, a village 19, a hamlet 20, a postcode 21 to 25 and a house 30.
+_POSTAL_DISTRICT_RANK, _STREET_RANK = 21, 26
+_POSTCODE_TYPES = ("postcode", "postal_code")
+_HOUSE_TYPES = ("house", "isolated_dwelling")
+_AREA_CATEGORIES = ("place", "boundary", "landuse")
+_SAME_PLACE_KM = 2
+_NOT_NOMINATIM = "does not answer as a Nominatim server does"
 
 
 class Match(NamedTuple):
     point: Point
     doubt: str
     """Why it may not be the patient's door, or nothing."""
+    is_postcode: bool
 
 
 Answers = dict[tuple[str, str], Match | None]
@@ -39,27 +47,21 @@ def without_name(address: str, name: str) -> str:
 class Geocoder:
     def __init__(self, url: str, answers: Answers) -> None:
         from geopy.extra.rate_limiter import RateLimiter
-        from geopy.geocoders import Nominatim
 
-        try:
-            parts = urlsplit(url.strip())
-            is_usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        except ValueError:
-            is_usable = False
-        if not is_usable or parts.query:
+        from hssp._travel.roads.sources import host_of
+
+        url = url.strip()
+        self.host, self._answers = host_of(url), answers
+        if not self.host or (parts := urlsplit(url)).scheme not in ("http", "https") or parts.query:
+            # It is not quoted, as it may hold a password.
             raise InputError(
-                f"--geocoder {url} is not a server's address. Give one like http://localhost:8080."
+                "The Nominatim server's address cannot be read. "
+                "Give one like http://localhost:8080, with no question mark."
             )
-        self.host, self._url, self._answers = parts.hostname, url, answers
-        server = Nominatim(
-            domain=parts.netloc + parts.path.rstrip("/").removesuffix("/search"),
-            scheme=parts.scheme,
-            user_agent="hssp",
-            timeout=_TIMEOUT_SECONDS,
-            proxies={} if self.host in ("localhost", "127.0.0.1", "::1") else None,
-        )
+        root = re.sub(r"(?:/search(?:\.php)?)?/*$", "", parts.path)
+        self._url = parts._replace(path=f"{root}/search", fragment="").geturl()
         self._ask = RateLimiter(
-            server.geocode,
+            self._get,
             min_delay_seconds=SECONDS_BETWEEN_REQUESTS,
             max_retries=0,
             error_wait_seconds=SECONDS_BETWEEN_REQUESTS,
@@ -69,27 +71,60 @@ class Geocoder:
     def find(self, address: str) -> Match | None:
         """Raises ConnectionError, with the reason, where the server gives no usable answer."""
         if (self._url, address) not in self._answers:
-            self._answers[self._url, address] = self._search(address)
+            try:
+                self._answers[self._url, address] = _best_match(json.loads(self._ask(address)))
+            except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+                raise ConnectionError(_NOT_NOMINATIM) from None
         return self._answers[self._url, address]
 
-    def _search(self, address: str) -> Match | None:
-        from geopy.distance import great_circle
-        from geopy.exc import GeocoderRateLimited, GeocoderTimedOut, GeocoderUnavailable, GeopyError
+    def _get(self, address: str) -> bytes:
+        from requests.exceptions import SSLError
 
+        from hssp._direct import UNTRUSTED, direct_session
+
+        # Up to Nominatim 4.2, plain json has no place_rank.
+        query = {"q": address, "format": "jsonv2", "limit": "2"}
+        # The library's own messages quote the URL, with the patient's address, so none is passed on.
         try:
-            found = self._ask(address, exactly_one=False, limit=2)
-            if not found:
-                return None
-            best, doubt = found[0], ""
-            point = float(best.raw["lat"]), float(best.raw["lon"])
-            if int(best.raw.get("place_rank", 30)) <= _TOWN_RANK:
-                doubt = f"was found only as the area {best.address}"
-            elif len(found) > 1 and great_circle(point, found[1].point).km > 2:
-                doubt = f"was taken as {best.address}, but may be {found[1].address}"
-        except GeocoderRateLimited:
-            raise ConnectionError("asks for fewer requests") from None
-        except (GeocoderUnavailable, GeocoderTimedOut):
+            with direct_session() as session:
+                reply = session.get(self._url, params=query, timeout=_TIMEOUT_SECONDS, allow_redirects=False)
+        except SSLError:
+            raise ConnectionError(UNTRUSTED) from None
+        except OSError:
             raise ConnectionError("does not answer") from None
-        except (GeopyError, ValueError, KeyError, TypeError, AttributeError):
-            raise ConnectionError("refuses, or does not answer as a Nominatim server does") from None
-        return Match(point, doubt)
+        if 300 <= reply.status_code < 400:
+            raise ConnectionError("redirects elsewhere, and hssp sends addresses only where you say")
+        if reply.status_code in (401, 403):
+            raise ConnectionError("refused access")
+        if reply.status_code == 429:
+            raise ConnectionError("asks for fewer requests")
+        if reply.status_code != 200:
+            raise ConnectionError(f"{_NOT_NOMINATIM} (HTTP {reply.status_code})")
+        return reply.content
+
+
+def _best_match(places: Any) -> Match | None:
+    from geopy.distance import great_circle
+
+    if places == []:
+        return None
+    best, doubt = places[0], ""
+    if _is_area(best):
+        doubt = f"was found only as the area {best['display_name']}"
+    elif len(places) > 1 and great_circle(_point(best), _point(places[1])).km > _SAME_PLACE_KM:
+        doubt = f"was taken as {best['display_name']}, but may be {places[1]['display_name']}"
+    return Match(_point(best), doubt, best.get("type") in _POSTCODE_TYPES)
+
+
+def _point(place: dict[str, Any]) -> Point:
+    return float(place["lat"]), float(place["lon"])
+
+
+def _is_area(place: dict[str, Any]) -> bool:
+    """Wider than a street or a full postcode."""
+    kind, rank = place.get("type"), place.get("place_rank")
+    if kind in _HOUSE_TYPES:
+        return False
+    if rank is None:
+        return place.get("category", place.get("class")) in _AREA_CATEGORIES
+    return int(rank) <= _POSTAL_DISTRICT_RANK if kind in _POSTCODE_TYPES else int(rank) < _STREET_RANK

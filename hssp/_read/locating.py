@@ -117,7 +117,8 @@ class Locator:
         postcode = row.raw("postcode")
         for query in dict.fromkeys((address, postcode)):
             if query and not FORMULA_ERROR.fullmatch(query) and (match := geocoder.find(query)):
-                if doubt := match.doubt or "was found by its postcode alone" * (query != address):
+                by_postcode = address != postcode and (query == postcode or match.is_postcode)
+                if doubt := match.doubt or "was found by its postcode alone" * by_postcode:
                     row.guesses.append(f"{shown(address)} {doubt}. Check it on the map.")
                 return match.point
         return None
