@@ -1,16 +1,20 @@
 """The office, settings and carers list, kept on this computer for tomorrow. Never anything about patients."""
 
+import contextlib
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from hssp._errors import Fault, InputError
 from hssp._export import carers_from_data, carers_to_data, settings_from_data, settings_to_data
 from hssp._files import write_file
 from hssp._folders import config_folder
 from hssp._model import Carer, Day, Point, Settings
+from hssp._ui.server_addresses import safe_to_keep
 
 _FORMAT, _VERSION = "hssp-kept", 1
+_UNREADABLE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,31 @@ def keep(kept: Kept) -> None:
         "settings": settings_to_data(kept.settings),
         "carers": carers_to_data(kept.carers),
     }
+    _remove_secrets(data)
     try:
         config_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise InputError([Fault(str(config_folder()), f"it cannot be made ({error.strerror}).")]) from None
+    _write(data)
+
+
+def _write(data: dict[str, Any]) -> None:
     write_file(kept_path(), json.dumps(data, indent=1).encode())
+
+
+def _remove_secrets(data: dict[str, Any]) -> bool:
+    """Whether there were any."""
+    roads = list(data["settings"].get("roads", ()))
+    data["settings"]["roads"] = safe = safe_to_keep(roads)
+    return safe != roads
+
+
+def holds_secrets() -> bool:
+    """So after `recall` only if the file could not be rewritten."""
+    try:
+        return _remove_secrets(json.loads(kept_path().read_bytes()))
+    except _UNREADABLE:
+        return False
 
 
 def forget() -> None:
@@ -47,15 +71,19 @@ def forget() -> None:
 
 
 def recall() -> Kept:
+    """Also takes a server's password out of a file that has one."""
     path = kept_path()
     try:
         data = json.loads(path.read_bytes())
         if data["format"] == _FORMAT and data["version"] == _VERSION:
+            if _remove_secrets(data):
+                with contextlib.suppress(InputError):  # the choices still open; see `holds_secrets`
+                    _write(data)
             office = data["office"] and Day(visits=(), office=data["office"]).office
             return Kept(office, settings_from_data(data["settings"]), carers_from_data(data["carers"]))
         problem = "a newer hssp wrote it. Update hssp"
     except FileNotFoundError:
         return Kept()
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+    except _UNREADABLE:
         problem = "it is damaged. Set the choices again"
     raise InputError([Fault(str(path), f"{problem}, or keep today's choices in its place.")])

@@ -9,6 +9,7 @@ import streamlit as st
 from hssp._model import Mode
 from hssp._travel.roads import WHERE_TO_GET_ONE, store_extract, why_no_engine, without_secrets
 from hssp._ui import kept
+from hssp._ui.server_addresses import typed_servers
 from hssp._ui.text import notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
@@ -23,6 +24,12 @@ _WAYS = _PLANAR, _EXTRACT, _SERVER = (
 
 def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, Any]:
     old, key = space.inputs.settings, space.edition
+    if kept.holds_secrets():
+        notice(
+            f"{kept.kept_path()} still holds a server's password or key, as it could not be rewritten. "
+            "Make it writable and reload this page, or delete it.",
+            tone="warning",
+        )
     now = _PLANAR if not old.roads else _SERVER if "://" in old.roads[0] else _EXTRACT
     way = st.radio("Travel times come from", _WAYS, _WAYS.index(now), key=f"way_{key}")
     if way == _PLANAR:
@@ -104,11 +111,15 @@ def _servers(space: Workspace, servers: tuple[str, ...]) -> None:
         )
         st.button("That server is ours", on_click=_choose, args=(space, servers))
     key = f"servers_{space.edition}"
+
+    def typed() -> None:
+        text = st.session_state[key]
+        space.attempt("The routing server was not changed.", lambda: _choose(space, typed_servers(text)))
+
     st.text_area(
         "OSRM address; for other modes add lines like bike=ADDRESS",
         "\n".join(servers),
         key=key,
-        on_change=space.unless_replaced(
-            "edition", lambda: _choose(space, tuple(st.session_state[key].split()))
-        ),
+        on_change=space.unless_replaced("edition", typed),
     )
+    quiet("The address is remembered without any password or key. Add those again each time.")
