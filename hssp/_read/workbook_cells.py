@@ -6,7 +6,6 @@ first: above all a formula's error, which it gives as an empty cell and which wo
 
 import contextlib
 import datetime
-import functools
 import io
 import itertools
 import json
@@ -93,7 +92,6 @@ def _struck_styles(styles: ElementTree.Element) -> set[str]:
     return {str(n) for n, node in enumerate(styles.iterfind("{*}cellXfs/*")) if node.get("fontId") in fonts}
 
 
-@functools.cache
 def _column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
@@ -107,10 +105,12 @@ class _XlsxSheet:
         self._tags: dict[str, str] = {}
         self._cell: dict[str, str] = {}
         self._row = self._column = self._last_row = self._last_column = 0
+        self._row_digits = ""
+        self._columns: dict[str, int] = {}
         self._contents: dict[str, list[str]] = {}
         self._contents_start = 0
         self._error_spans: list[tuple[int, int]] = []
-        self._parser = expat.ParserCreate(namespace_separator="}")
+        self._parser = expat.ParserCreate(namespace_separator="}", intern=None)
         self._parser.StartElementHandler = self._start_root
         self._parser.Parse(xml, True)
         # Judged by the cells that hold something, since a sheet's declared range may be wrong.
@@ -130,13 +130,13 @@ class _XlsxSheet:
         tag = self._tags.get(name)
         if tag == "c":
             self._cell = attributes
-            if reference := attributes.get("r"):
-                letters = reference.rstrip("0123456789")
-                self._row, self._column = int(reference[len(letters) :]), _column_number(letters)
-            else:
-                self._column += 1
+            reference = attributes.get("r", "")
+            self._column = self._columns.get(reference.removesuffix(self._row_digits)) or self._locate(
+                reference
+            )
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            self._row_digits = str(self._row)
             if attributes.get("hidden") in _TRUE:
                 self.findings.hidden_rows.add(self._row)
         elif tag:
@@ -149,6 +149,15 @@ class _XlsxSheet:
                 self.findings.struck_rows.add(self._row)
             if self._contents or tag == "f" or style in self._padded or self._cell.get("t") == "e":
                 self._follow(tag)
+
+    def _locate(self, reference: str) -> int:
+        """The column of a cell that has no reference, or is the first in its column or out of its row."""
+        if not reference:
+            return self._column + 1
+        letters = reference.rstrip("0123456789")
+        self._row_digits = reference[len(letters) :]
+        self._row, self._columns[letters] = int(self._row_digits), _column_number(letters)
+        return self._columns[letters]
 
     def _follow(self, tag: str) -> None:
         if not self._contents:
@@ -278,7 +287,7 @@ def _xls_findings(data: bytes) -> dict[str, Findings]:
 
 def _cells(sheet: Any, found: Findings, height: int, width: int) -> list[list[str]]:
     values = sheet.to_python(skip_empty_area=False) if sheet.end else []
-    rows = [[_text(value) for value in row] + [""] * (width - len(row)) for row in values]
+    rows = [[*map(_text, row), *[""] * (width - len(row))] for row in values]
     rows += [[""] * width for _ in range(height - len(rows))]
     for (top, left), text in found.texts.items():
         rows[top][left] = text
