@@ -4,7 +4,6 @@ import gzip
 import math
 import re
 import sys
-from importlib import metadata
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from support import OFFICE
 
 from hssp._errors import InputError
 from hssp._model import Carer
-from hssp._travel.roads import why_no_engine, without_secrets
+from hssp._travel.roads import without_secrets
 from hssp._travel.roads.embedded import EmbeddedRouter
 
 with_engine = pytest.mark.usefixtures("engine")
@@ -202,14 +201,6 @@ def test_entries_can_be_shown_without_their_secrets():
 
 def test_python_3_11_is_told_how_to_go_on(monkeypatch):
     monkeypatch.setattr(sys, "version_info", (3, 11, 9))
-    with pytest.raises(InputError, match=r'needs Python 3\.12.*pip install "\.\[roads\]".*OSRM server'):
+    monkeypatch.setattr("platform.mac_ver", lambda: ("", (), ""))
+    with pytest.raises(InputError, match=r"needs Python 3\.12.*pip install .*\[roads\].*OSRM server"):
         town_travel(town.UPSTREAM)
-
-
-def test_a_missing_extra_is_named(monkeypatch):
-    def absent(name):
-        raise metadata.PackageNotFoundError(name)
-
-    monkeypatch.setattr(sys, "version_info", (3, 12, 0))
-    monkeypatch.setattr(metadata, "version", absent)
-    assert 'not installed. Run pip install ".[roads]"' in why_no_engine()

@@ -8,7 +8,9 @@ from typing import Any
 from hssp._errors import InputError
 from hssp._model import Point
 from hssp._travel.roads.router import Refusal, Router
-from hssp._travel.roads.tools import INSTALL_LINE
+from hssp._travel.roads.tools import install_line, native_name
+
+_FIRST_ENDING = ".osm.bz2"
 
 
 class EmbeddedRouter(Router):
@@ -19,11 +21,14 @@ class EmbeddedRouter(Router):
         try:
             import osrm
 
-            self._engine = osrm.OSRM(storage_config=str(graph), algorithm="MLD", use_shared_memory=False)
+            self._engine = osrm.OSRM(storage_config=_spelt(graph), algorithm="MLD", use_shared_memory=False)
         except (ImportError, RuntimeError) as error:
+            first_try = f"Delete the folder {graph.parent}"
+            if isinstance(error, RuntimeError) and not native_name(graph.parent).isascii():
+                first_try = "Set HSSP_CACHE_DIR to a folder with only the letters A to Z in its path,"
             raise InputError(
-                f"The road engine could not start ({error}). Delete the folder {graph.parent} and plan "
-                f"again. If that does not help, run {INSTALL_LINE} again in hssp's folder."
+                f"The road engine could not start ({error}). {first_try} and plan again. "
+                f"If that does not help, run {install_line()} again in hssp's folder."
             ) from None
         self._osrm = osrm
 
@@ -46,6 +51,16 @@ class EmbeddedRouter(Router):
             generate_hints=False,
         )
         return _ask(self._engine.Route, question)
+
+
+def _spelt(graph: Path) -> str:
+    """The name from which OSRM arrives at `graph`.
+
+    It cuts one map ending out of the name, wherever that first stands, even in a folder's. So it is given
+    a spare one to cut, of the kind that it looks for first.
+    """
+    folders, ending, rest = str(Path(native_name(graph.parent), graph.stem)).partition(_FIRST_ENDING)
+    return f"{folders}{_FIRST_ENDING}{ending}{rest}"
 
 
 def _ask(service: Callable[[Any], Any], question: Any) -> Any:

@@ -59,7 +59,7 @@ class Graphs:
         extract = self._extract
         self._watch.report(f"Cutting the day's area out of {extract.name}, which can take some minutes")
         script = str(Path(__file__).with_name("cut.py"))
-        arguments = [str(extract.path), extract.format, _CUT, *map(str, area.degrees)]
+        arguments = [tools.native_name(extract.path), extract.format, _CUT, *map(str, area.degrees)]
         with cache.scratch() as work:
             tools.run([sys.executable, "-P", script, *arguments], work, self._watch)
             (work / _CUT).rename(folder / _CUT)
@@ -73,10 +73,11 @@ class Graphs:
         else:
             cut = cache.obtain(self._name("cut", area), lambda empty: self._cut(empty, area))
             source = Path(shutil.copyfile(cut / _CUT, folder / _CUT))
-        shutil.copytree(tools.engine_folder() / "share" / "profiles", folder / "profiles")
+        shutil.copytree(tools.engine_folder() / "share" / "profiles", folder / tools.PROFILES_FOLDER)
+        profile = f"{tools.PROFILES_FOLDER}/{_PROFILES[mode]}"
         doing = f"Preparing the roads for travel {MODE_WORDS[mode]} (first use only)"
         for share, name, *arguments in (
-            (0.0, "extract", "--profile", f"profiles/{_PROFILES[mode]}", "--output", _GRAPH, source.name),
+            (0.0, "extract", "--profile", profile, "--output", _GRAPH, source.name),
             (0.6, "partition", _GRAPH),
             (0.9, "customize", _GRAPH),
         ):
@@ -84,7 +85,7 @@ class Graphs:
             tools.run([tools.program(name), *arguments], folder, self._watch)
         self._watch.report(doing, 1.0)
         source.unlink()
-        shutil.rmtree(folder / "profiles", ignore_errors=True)
+        shutil.rmtree(folder / tools.PROFILES_FOLDER, ignore_errors=True)
 
     def _explain(self, complaint: str, mode: Mode) -> str:
         name = self._extract.name

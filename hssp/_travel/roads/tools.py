@@ -1,7 +1,9 @@
 """Finding the embedded engine's programs, and running them so that they can be stopped."""
 
+import ctypes
 import importlib.util
 import os
+import platform
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -9,9 +11,11 @@ from importlib import metadata
 from pathlib import Path
 
 from hssp._errors import InputError
+from hssp._folders import project_folder
 from hssp._watch import Watch
 
-INSTALL_LINE = 'pip install ".[roads]"'
+PROFILES_FOLDER = "profiles"
+_OLDEST_MACOS = 15
 _POLL_SECONDS = 0.1
 
 
@@ -22,20 +26,42 @@ class ToolError(Exception):
 def why_no_engine() -> str | None:
     """None where an extract can be used here; otherwise why not, and how to go on."""
     otherwise = "You can also use your organisation's OSRM server, or plan without roads."
+    if sys.version_info >= (3, 12) and _is_engine_installed():
+        return None
+    release, _, chip = platform.mac_ver()
+    if release and (chip != "arm64" or int(release.partition(".")[0]) < _OLDEST_MACOS):
+        return (
+            f"On a Mac, planning on a map file needs macOS {_OLDEST_MACOS} or later, and Apple silicon with "
+            f"a Python made for it. {otherwise}"
+        )
     if sys.version_info < (3, 12):
         return (
-            "Planning on a map file needs Python 3.12 or later, and this is Python 3.11. "
-            f"Install a later Python, then run {INSTALL_LINE} with it in hssp's folder. {otherwise}"
+            "Planning on a map file needs Python 3.12 or later, and this is Python 3.11. Set hssp up again "
+            f"with a later Python, then run {install_line()} in hssp's folder. {otherwise}"
         )
+    return (
+        "Planning on a map file needs the road engine, which is not installed. "
+        f"Run {install_line()} in hssp's folder, then start hssp again. {otherwise}"
+    )
+
+
+def _is_engine_installed() -> bool:
     try:
         engine_version()
         metadata.version("osmium")
     except metadata.PackageNotFoundError:
-        return (
-            "Planning on a map file needs the road engine, which is not installed. "
-            f"Run {INSTALL_LINE} in hssp's folder, then start hssp again. {otherwise}"
-        )
-    return None
+        return False
+    return True
+
+
+def install_line() -> str:
+    """Names this Python: the README activates no environment, so a bare `pip` would be another's."""
+    python = sys.executable
+    if Path(python).is_relative_to(project_folder()):
+        python = f".{os.sep}{Path(python).relative_to(project_folder())}"
+    if " " in python:
+        python = f'"{python}"'
+    return f'{python} -m pip install --prefer-binary -e ".[roads]"'
 
 
 def engine_version() -> str:
@@ -45,13 +71,27 @@ def engine_version() -> str:
 def engine_folder() -> Path:
     spec = importlib.util.find_spec("osrm")
     if spec is None or spec.origin is None:
-        raise InputError(f"The road engine is damaged. Run {INSTALL_LINE} again in hssp's folder.")
+        raise InputError(f"The road engine is damaged. Run {install_line()} again in hssp's folder.")
     return Path(spec.origin).parent
 
 
 def program(name: str) -> str:
     """The program itself: stopping `python -m osrm` would leave it running."""
     return str(engine_folder() / "bin" / f"osrm-{name}{'.exe' if os.name == 'nt' else ''}")
+
+
+def native_name(path: Path) -> str:
+    """For OSRM and osmium, which on Windows misread a name with letters beyond ASCII."""
+    return str(path) if str(path).isascii() else _short_name(str(path))
+
+
+def _short_name(path: str) -> str:
+    """Windows' 8.3 name, where the drive keeps one."""
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(32768)
+        if ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)):
+            return short.value
+    return path
 
 
 def raise_if_stopped(watch: Watch) -> None:
@@ -89,12 +129,14 @@ def _has_ended(process: subprocess.Popen[bytes]) -> bool:
     return True
 
 
-def _environment() -> dict[str, str] | None:
+def _environment() -> dict[str, str]:
+    # OSRM gives Lua the profiles' full path unescaped, which a ; ? or quote in a folder's name spoils.
+    environment = {**os.environ, "LUA_PATH": f"{PROFILES_FOLDER}/?.lua"}
     # Windows wheels keep the programs' libraries beside the package.
     libraries = engine_folder().parent / "osrm_bindings.libs"
-    if os.name != "nt" or not libraries.is_dir():
-        return None
-    return {**os.environ, "PATH": f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"}
+    if os.name == "nt" and libraries.is_dir():
+        environment["PATH"] = f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"
+    return environment
 
 
 def _complaint(lines: list[str]) -> str:
