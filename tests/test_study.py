@@ -138,6 +138,24 @@ def test_the_command_writes_every_table_and_plot(tmp_path, monkeypatch, capsys):
     assert all((out / name).read_bytes().startswith(b"\x89PNG") for name in FILE_NAMES[4:])
 
 
+def test_without_the_library_that_draws_plots_the_tables_are_still_written(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "vl_convert", None)
+    (tmp_path / "day.csv").write_text(PLANE)
+    assert command(monkeypatch, tmp_path / "day.csv", "--out", tmp_path / "study") == 0
+    assert {path.name for path in (tmp_path / "study").iterdir()} == set(FILE_NAMES[:4])
+    said = capsys.readouterr().err
+    assert "vl-convert-python" in said
+    assert ".png" not in said
+
+
+def test_without_it_the_page_offers_the_tables_and_says_why(monkeypatch):
+    study_page = pytest.importorskip("hssp._ui.study_page")
+    monkeypatch.setitem(sys.modules, "vl_convert", None)
+    result = study_page._run(paste_table(PLANE, "day.csv"), 1, None, Watch())
+    assert tuple(result.files) == FILE_NAMES[:4]
+    assert "vl-convert-python" in result.notes[-1]
+
+
 @pytest.mark.parametrize("arguments", [["absent.csv"], ["--seed", -1], ["--max-visits", 0], ["--threads", 0]])
 def test_bad_input_leaves_no_folder(tmp_path, monkeypatch, arguments):
     assert command(monkeypatch, *arguments, "--out", tmp_path / "new" / "study") == 2

@@ -42,7 +42,7 @@ def study(
     ] = None,
 ) -> None:
     """Run the paper's experiment: 288 scenarios, three times each."""
-    from hssp._paper.results import FILE_NAMES, study_files
+    from hssp._paper.results import FILE_NAMES, study_files, why_no_plots
     from hssp._paper.sites import read_sites, sample_path
     from hssp._paper.study import findings, run_study
 
@@ -66,10 +66,13 @@ def study(
             say("Stopped before the last scenario. Nothing was written.")
             raise typer.Exit(_INTERRUPTED)
         watch.report("Drawing the plots")
-        write_files({folder / name: data for name, data in study_files(done).items()})
+        files = study_files(done)
+        write_files({folder / name: data for name, data in files.items()})
     for line in findings(done):
         say(line)
-    say(f"Wrote {listing(FILE_NAMES, len(FILE_NAMES))} in {out}.")
+    say(f"Wrote {listing(files, len(files))} in {out}.")
+    if obstacle := why_no_plots():
+        say(obstacle)
 
 
 @contextlib.contextmanager

@@ -46,7 +46,7 @@ def render() -> None:
 
 
 def _run(table: Table | None, seed: int, plane: bool | None, watch: Watch) -> _Result | None:
-    from hssp._paper.results import study_files
+    from hssp._paper.results import study_files, why_no_plots
     from hssp._paper.sites import read_sites, sample_path
     from hssp._paper.study import findings, run_study
 
@@ -55,7 +55,8 @@ def _run(table: Table | None, seed: int, plane: bool | None, watch: Watch) -> _R
     if study is None or watch.stop.is_set():
         return None
     watch.report("Drawing the plots")
-    return _Result(sites.notes, findings(study), study_files(study))
+    notes = (*sites.notes, obstacle) if (obstacle := why_no_plots()) else sites.notes
+    return _Result(notes, findings(study), study_files(study))
 
 
 def _show(result: _Result) -> None:
