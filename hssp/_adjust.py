@@ -9,10 +9,10 @@ from hssp._board import Board, spot
 from hssp._changes import changes_between, changes_since_replan
 from hssp._check import Violation, cost_of, violations
 from hssp._errors import InputError
+from hssp._history import succeeding
 from hssp._model import Search, Visit
 from hssp._plan import Change, Plan
-from hssp._planner import assemble, lawful
-from hssp._posing import Posed
+from hssp._planner import assemble, lawful, search_orders
 from hssp._timetable import Orders, Timetable
 from hssp._travel.base import Travel
 from hssp._watch import Watch
@@ -127,15 +127,14 @@ class Desk:
 
     def optimise(self, search: Search, watch: Watch) -> Plan:
         """The best plan from this one, keeping pins and what has begun."""
-        from hssp._search.evolve import evolve
-
-        posed = Posed(self._board, known=[round_.carer for round_ in self.plan.rounds])
-        outcome = evolve(posed.job, search, watch, start=posed.rounds_of(self.orders, self._rests))
-        found = assemble(self._board, *posed.orders_of(outcome.rounds), self._promised)
+        working = {round_.carer: self.orders[round_.carer] for round_ in self.plan.rounds}
+        orders, rests, report = search_orders(self._board, search, watch, start=(working, self._rests))
+        found = assemble(self._board, orders, rests, self._promised)
         found = lawful(found, self._board.travel, violations(self.plan, None) if self._board.started else ())
-        return replace(
-            self._marked(found)[0], changes=changes_since_replan(self.plan, found), _report=outcome.report
+        found = replace(
+            self._marked(found)[0], changes=changes_since_replan(self.plan, found), _report=report
         )
+        return succeeding(self.plan, found)
 
     def _visit(self, visit_id: str) -> Visit:
         if visit_id not in self._board.terms.visits or visit_id in self._board.started:
@@ -160,7 +159,7 @@ class Desk:
         plan, broken = self._marked(assemble(self._board, orders, self._rests_for(orders), self._promised))
         extra_km, extra_min = plan.travel_km - self.plan.travel_km, plan.travel_min - self.plan.travel_min
         return Adjustment(
-            replace(plan, changes=changes_since_replan(self.plan, plan)),
+            succeeding(self.plan, replace(plan, changes=changes_since_replan(self.plan, plan))),
             broken,
             changes_between(self.plan, plan),
             extra_km,
@@ -197,6 +196,7 @@ class Desk:
 
     def _option(self, visit: Visit, spots: tuple[Spot, ...]) -> Option:
         board, orders = self._board, self._moved(visit.id, spots)
+        board.bridge(id_ for order in orders.values() for id_ in order)
         touched = set(self._tied_rounds(orders, [carer for carer, _ in (*spots, *self.spots_of(visit.id))]))
         part = {carer: order for carer, order in orders.items() if carer in touched}
         promised = {

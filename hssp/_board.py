@@ -1,6 +1,7 @@
 """A day as it stands: its terms, its travel and, once it is under way, what can no longer be changed."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,10 +73,34 @@ class Board:
             for stop in self.outset(carer).done
             if stop.visit_id is not None
         }
-        self.followers: dict[str, list[Visit]] = {}
+        self.links: dict[tuple[str, str], tuple[float, float]] = {}
+        """For two visits' ids, the least and most minutes by which the second starts later."""
+        self._gaps: dict[str, list[tuple[str, float, float]]] = {}
         for visit in day.visits:
             if visit.after is not None:
-                self.followers.setdefault(visit.after, []).append(visit)
+                self._link(visit.after, visit.id, *self.terms.gap(visit))
+        if under_way:
+            self.bridge(id_ for round_ in under_way.rounds for id_ in round_.visit_ids)
+
+    def _link(self, first: str, second: str, least: float, most: float) -> None:
+        self.links[first, second] = least, most
+        self._gaps.setdefault(first, []).append((second, least, most))
+        self._gaps.setdefault(second, []).append((first, -most, -least))
+
+    def bridge(self, served: Iterable[str]) -> bool:
+        """Link each call to the last served one of its chain, across any left out. True if that is news.
+
+        Such a link follows from the others when no call is left out, so it may stay.
+        """
+        standing = dict.fromkeys(id_ for id_ in (*self.started, *served) if id_ in self.terms.visits)
+        known = len(self.links)
+        for visit in map(self.terms.visits.__getitem__, standing):
+            before = visit.after
+            while before is not None and before not in standing:
+                before = self.terms.visits[before].after
+            if before is not None and (before, visit.id) not in self.links:
+                self._link(before, visit.id, self.terms.gap(visit)[0], math.inf)
+        return len(self.links) > known
 
     def outset(self, carer: str) -> Outset:
         if carer not in self._outsets:
@@ -126,11 +151,7 @@ class Board:
 
     def gaps(self, visit: Visit) -> list[tuple[str, float, float]]:
         """For each visit linked to this one: its id, and the least and most by which it starts later."""
-        gaps = [(follower.id, *self.terms.gap(follower)) for follower in self.followers.get(visit.id, ())]
-        if visit.after is not None:
-            least, most = self.terms.gap(visit)
-            gaps.append((visit.after, -most, -least))
-        return gaps
+        return self._gaps.get(visit.id, [])
 
     def limits(self, visit: Visit) -> tuple[float, float]:
         """First and last lawful start, given allowed lateness and the linked visits that have begun."""

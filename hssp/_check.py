@@ -1,5 +1,6 @@
 """The rules again, in plain Python, sharing no code with the search or the timetable."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,11 +9,12 @@ from hssp._model import Visit
 from hssp._plan import Plan, Round, Stop
 from hssp._terms import FAIRNESS_COST, LATE_MINUTE_COST, MISSED_PREFERENCE_COST, Shift, Terms
 from hssp._travel.base import Travel
+from hssp._types import Checked
 from hssp._words import clock, count, listing, name_key
 
 
 @dataclass(frozen=True)
-class Violation:
+class Violation(Checked):
     """A broken rule. `rule` is a short fixed name such as "window"; `message` is for people."""
 
     rule: str
@@ -209,20 +211,21 @@ def _staffing_faults(visit: Visit, calls: Sequence[tuple[str, Stop]], left_out: 
 def _gap_faults(terms: Terms, visit: Visit, calls: _Calls) -> Iterator[Violation]:
     if visit.id not in calls or visit.after is None:
         return
-    start = calls[visit.id][0][1].start
-    if visit.after not in calls:
-        if start < (soonest := terms.not_before(visit)):
-            message = (
-                f"{visit.id} starts at {clock(start)}, but comes after {visit.after}, "
-                f"so it cannot start before {clock(soonest)}."
-            )
-            yield Violation("gap", message, visit_id=visit.id)
+    start, (least, most) = calls[visit.id][0][1].start, terms.gap(visit)
+    if visit.after not in calls and start < (soonest := terms.not_before(visit)):
+        message = (
+            f"{visit.id} starts at {clock(start)}, but comes after {visit.after}, "
+            f"so it cannot start before {clock(soonest)}."
+        )
+        yield Violation("gap", message, visit_id=visit.id)
         return
-    (least, most), earlier = terms.gap(visit), calls[visit.after][0][1].start
-    if not least <= start - earlier <= most:
+    before: str | None = visit.after
+    while before is not None and before not in calls:
+        before, most = terms.visits[before].after, math.inf
+    if before is not None and not least <= start - (earlier := calls[before][0][1].start) <= most:
         limit = f"at least {least:g}" if start - earlier < least else f"at most {most:g}"
         message = (
-            f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {visit.after} at "
+            f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {before} at "
             f"{clock(earlier)}."
         )
         yield Violation("gap", message, visit_id=visit.id)

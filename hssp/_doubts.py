@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from hssp._nights import is_early
 from hssp._terms import Terms
-from hssp._words import DAY_MIN, NOON, clock, count, duration, listing
+from hssp._words import DAY_MIN, NOON, clock, count, day_words, duration, listing
 
 _LONGEST_USUAL_SHIFT_MIN = 18 * 60
+_EVENING = 20 * 60
 
 
 def doubts(terms: Terms, left_out: set[str]) -> Iterator[str]:
@@ -25,6 +27,7 @@ def doubts(terms: Terms, left_out: set[str]) -> Iterator[str]:
     ]:
         yield f"Planned although the call before is unassigned: {listing(orphans)}."
     yield from _twelve_hour_slips(terms)
+    yield from _which_night(terms)
     yield from _after_midnight(terms)
 
 
@@ -43,11 +46,24 @@ def _twelve_hour_slips(terms: Terms) -> Iterator[str]:
             )
 
 
+def _which_night(terms: Terms) -> Iterator[str]:
+    """Beside an evening shift, one in the small hours could be the night before or the night after."""
+    settings = terms.day.settings
+    early = [shift for shift in terms.shifts if shift.start >= DAY_MIN or is_early(shift.start, shift.end)]
+    has_evening = any(shift.start < DAY_MIN and shift.end >= _EVENING for shift in terms.shifts)
+    if settings.next_morning is None and early and (has_evening or early[0].start >= DAY_MIN):
+        hours = listing(f"{shift.carer} ({clock(shift.start)} to {clock(shift.end)})" for shift in early)
+        when, other = (
+            ("after the coming midnight", "--same-day")
+            if early[0].start >= DAY_MIN
+            else ("in the night before the evening's shifts", "--next-morning")
+        )
+        date = f", on {day_words(settings.date, early[0].start)}" if settings.date else ""
+        yield f"Taken to work {when}{date}: {hours}. If that is wrong, give {other}."
+
+
 def _after_midnight(terms: Terms) -> Iterator[str]:
     """With day shifts and night shifts, an early hour could be on either morning."""
-    if terms.first_start >= NOON:
-        return
-    shifts = [f"{shift.carer}'s shift" for shift in terms.shifts if shift.start >= DAY_MIN]
     visits = [visit.id for visit in terms.day.visits if terms.is_next_morning(visit)]
-    if shifts or visits:
-        yield f"Taken to be after the coming midnight: {listing([*shifts, *visits], 20)}."
+    if visits and terms.first_start < NOON:
+        yield f"Taken to be after the coming midnight: {listing(visits, 20)}."

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from hssp._types import Checked
+
 
 @dataclass(frozen=True)
-class Fault:
+class Fault(Checked):
     """One thing wrong with the input: where it is, what it is and what to do."""
 
     where: str

@@ -89,6 +89,8 @@ class Settings:
     fairness: float = 0.0
     date: datetime.date | None = None
     time_zone: str | None = None
+    next_morning: bool | None = None
+    """Whether shifts that start before 04:00 are after the date's evening. None takes the likelier."""
 
     def __post_init__(self) -> None:
         _validate.settings(self)

@@ -1,16 +1,18 @@
 """A planned day. Times are minutes after the day's first midnight, so a night shift runs past 1440."""
 
+import datetime
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
 from hssp._model import Day, Point
+from hssp._types import Checked
 
 StopKind = Literal["start", "visit", "break", "end"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop:
+class Stop(Checked):
     """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
 
     kind: StopKind
@@ -31,7 +33,7 @@ class Stop:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Round:
+class Round(Checked):
     """One carer's day, from its `start` stop to its `end` stop."""
 
     carer: str
@@ -60,14 +62,14 @@ class Round:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unassigned:
+class Unassigned(Checked):
     visit_id: str
     reason: str
     """Why it is left out, and what would help."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class Change(Checked):
     """Something that one carer must be told after a re-plan."""
 
     carer: str
@@ -77,7 +79,7 @@ class Change:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Proof:
+class Proof(Checked):
     """How far a plan can be from the best possible."""
 
     optimal: bool
@@ -87,7 +89,7 @@ class Proof:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _SearchReport:
+class _SearchReport(Checked):
     method: str
     seconds: float
     generations: int
@@ -99,7 +101,26 @@ class _SearchReport:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class _Booking(Checked):
+    """One event in a carer's calendar."""
+
+    carer: str
+    kind: StopKind
+    key: str
+    """The visit's id, or else which of the carer's stops of that kind it is, from 1."""
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class _History(Checked):
+    planned_on: datetime.date | None = None
+    revision: int = 0
+    withdrawn: tuple[_Booking, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Checked):
     """Each visit of `day` is in a round (two for a double-up) or in `unassigned`."""
 
     day: Day
@@ -119,6 +140,7 @@ class Plan:
     changes: tuple[Change, ...] = ()
     proof: Proof | None = None
     _report: _SearchReport | None = field(default=None, compare=False, repr=False)
+    _history: _History = field(default=_History(), compare=False, repr=False)
 
     @property
     def travel_km(self) -> float:

@@ -12,16 +12,19 @@ from hssp._check import Violation, cost_of, violations
 from hssp._continuity import CONTINUITY_COST, earlier_carers, share_kept
 from hssp._doubts import doubts
 from hssp._errors import InputError
+from hssp._history import local_now, replacing, succeeding
 from hssp._model import Day, Mode, Search
-from hssp._plan import Plan, Round
+from hssp._plan import Plan, Round, _History, _SearchReport
 from hssp._posing import Attachments, Posed
 from hssp._reasons import explain
 from hssp._timetable import Orders, Timetable
 from hssp._travel import travel_for
 from hssp._travel.base import Travel
+from hssp._types import checks_arguments
 from hssp._watch import Watch
 
 Progress = Callable[[str, float | None], None]
+_MENDING_EFFORT = 0.05
 
 
 class UnlawfulPlan(RuntimeError):
@@ -34,6 +37,7 @@ def watching(progress: Progress | None, stop: threading.Event | None) -> Watch:
     return Watch(progress, stop or threading.Event())
 
 
+@checks_arguments
 def plan(
     day: Day,
     search: Search | None = None,
@@ -47,8 +51,6 @@ def plan(
     With `previous`, patients keep that plan's carers where it costs little. `progress` is called with what
     is going on and the share done. Setting `stop` ends the search with the best plan so far.
     """
-    from hssp._search.evolve import evolve
-
     search, watch = search or Search(), watching(progress, stop)
     if not day.visits:
         raise InputError("There are no visits to plan. Add at least one.")
@@ -58,17 +60,42 @@ def plan(
         return plan_as_published(day, search, previous, watch)
     board = Board(day, travel_for(day, watch))
     had = earlier_carers(day, previous) if previous else {}
-    posed = Posed(board, Attachments(carers=had, carer_cost=CONTINUITY_COST))
-    outcome = evolve(posed.job, search, watch)
-    found = lawful(assemble(board, *posed.orders_of(outcome.rounds)), board.travel)
-    return replace(found, continuity=share_kept(found, had), _report=outcome.report)
+    orders, rests, report = search_orders(board, search, watch, Attachments(had, CONTINUITY_COST))
+    found = lawful(assemble(board, orders, rests), board.travel)
+    return replacing(previous, replace(found, continuity=share_kept(found, had), _report=report))
 
 
+def search_orders(
+    board: Board,
+    search: Search,
+    watch: Watch,
+    attachments: Attachments | None = None,
+    start: tuple[Orders, Mapping[str, int]] | None = None,
+    effort: float = 1.0,
+) -> tuple[Orders, Mapping[str, int], _SearchReport]:
+    """Each carer's visits and break. It searches on where a call left out leaves a gap to be kept."""
+    from hssp._search.evolve import evolve
+
+    posed = Posed(board, attachments, known=start[0] if start else ())
+    outcome = evolve(posed.job, search, watch, start=start and posed.rounds_of(*start), effort=effort)
+    orders, rests = posed.orders_of(outcome.rounds)
+    report = outcome.report
+    if not board.bridge(id_ for order in orders.values() for id_ in order):
+        return orders, rests, report
+    brief = replace(search, seconds=search.seconds and max(0.01, search.seconds * _MENDING_EFFORT))
+    mended = search_orders(board, brief, watch, attachments, (orders, rests), _MENDING_EFFORT)
+    seconds = report.seconds + mended[2].seconds
+    ending = tuple((seconds, cost) for _, cost in mended[2].convergence[-1:])
+    return *mended[:2], replace(report, seconds=seconds, convergence=report.convergence + ending)
+
+
+@checks_arguments
 def check(plan: Plan) -> tuple[Violation, ...]:
     """Every rule that a plan breaks. Planar legs are measured again; legs on roads are taken as stated."""
     return tuple(violations(plan, None if plan.day.settings.roads else travel_of(plan)))
 
 
+@checks_arguments
 def prove(
     plan: Plan, *, seconds: float = 60, progress: Progress | None = None, stop: threading.Event | None = None
 ) -> Plan:
@@ -82,7 +109,7 @@ def prove(
         shorter = lawful(
             assemble(Board(plan.day, travel), dict(zip(names, better, strict=False)), {}), travel
         )
-        plan = replace(shorter, _report=plan._report)
+        plan = succeeding(plan, replace(shorter, _report=plan._report))
     return replace(plan, proof=proof)
 
 
@@ -107,6 +134,7 @@ def assemble(
         list_order_km=_list_order_km(board, rounds),
         replanned_at=board.now,
         absences=board.absences,
+        _history=_History(planned_on=local_now(board.day.settings).date()),
     )
 
 

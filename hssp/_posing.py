@@ -130,14 +130,15 @@ class Posed:
         )
 
     def _links(self) -> list[Link]:
-        links = []
-        for task in self._first_task.values():
-            visit = self._visits[task]
-            if visit.carers == 2:
-                links.append(Link(task, task + 1, twins=True))
-            if visit.after in self._first_task:
-                links.append(Link(self._first_task[visit.after], task, *self._board.terms.gap(visit)))
-        return links
+        tasks = self._first_task
+        links = [
+            Link(task, task + 1, twins=True) for task in tasks.values() if self._visits[task].carers == 2
+        ]
+        return links + [
+            Link(tasks[first], tasks[second], *gap)
+            for (first, second), gap in self._board.links.items()
+            if first in tasks and second in tasks
+        ]
 
     def _route(self, outset: Outset, start_place: int, matrix: int, spare: bool) -> Route:
         shift, base = outset.shift, self._board.travel.index[outset.shift.base]

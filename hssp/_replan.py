@@ -1,20 +1,24 @@
 """Repairing a day under way, so that as few people as possible need a phone call."""
 
 import threading
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from hssp._board import Board
+from hssp._chains import relinked, relinking_note
 from hssp._changes import carers_by_visit, changes_between, changes_since_replan
 from hssp._check import violations
 from hssp._errors import Fault, InputError
+from hssp._history import date_of, succeeding
 from hssp._model import Day, Search, Visit
 from hssp._plan import Plan
-from hssp._planner import Progress, UnlawfulPlan, assemble, lawful, travel_of, watching
-from hssp._posing import Attachments, Posed
+from hssp._planner import Progress, UnlawfulPlan, assemble, lawful, search_orders, travel_of, watching
+from hssp._posing import Attachments
 from hssp._terms import Terms, label
+from hssp._timetable import Orders
+from hssp._types import checks_arguments
 from hssp._watch import Watch
-from hssp._words import DAY_MIN, NOON, clock, listing, name_key
+from hssp._words import DAY_MIN, NOON, clock, day_words, listing, name_key
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
 CHANGE_OF_CARER_COST = 60.0
@@ -25,6 +29,7 @@ _DAWN = 6 * 60
 _EARLY_CALL_MIN = 2 * 60
 
 
+@checks_arguments
 def replan(
     plan: Plan,
     *,
@@ -45,10 +50,13 @@ def replan(
     search, watch = search or Search(), watching(progress, stop)
     if search.method != "adaptive":
         raise InputError("The paper's method cannot repair a day under way. Use the adaptive method.")
-    absent = _names(absent)
+    absent, add = list(dict.fromkeys(absent)), list(add)
     now, doubt = _on_time_line(plan, at, next_morning, absent)
-    best = _repaired(plan, _with_news(plan, now, absent, list(add), _names(cancel)), search, watch)
-    return replace(best, warnings=(*doubt, *best.warnings))
+    so_far = _with_news(plan, now, absent, add, list(dict.fromkeys(cancel)))
+    given = {visit.id: visit for visit in (*plan.day.visits, *add)}
+    notes = [relinking_note(given[new.id], new) for new in so_far.day.visits if new != given[new.id]]
+    best = _repaired(plan, so_far, search, watch)
+    return replace(best, warnings=(*doubt, *notes, *best.warnings))
 
 
 def amend(plan: Plan, day: Day, search: Search, watch: Watch) -> Plan:
@@ -93,9 +101,9 @@ def amend(plan: Plan, day: Day, search: Search, watch: Watch) -> Plan:
 
 def _repaired(plan: Plan, so_far: Plan, search: Search, watch: Watch, amended: Collection[str] = ()) -> Plan:
     """`so_far` is the old plan's rounds with the day as it now is."""
-    from hssp._search.evolve import evolve
-
     board = Board(so_far.day, travel_of(so_far, watch), so_far, amended)
+    orders: Orders
+    rests: Mapping[str, int]
     orders, rests, promised = board.orders()
     # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
     had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | carers_by_visit(plan)
@@ -108,22 +116,16 @@ def _repaired(plan: Plan, so_far: Plan, search: Search, watch: Watch, amended: C
         attachments = Attachments(
             had, CHANGE_OF_CARER_COST, promised, CHANGE_OF_TIME_COST, never_earlier, at_hand
         )
-        posed = Posed(board, attachments, known=orders)
-        outcome = evolve(posed.job, half, watch, start=posed.rounds_of(orders, rests), effort=_EFFORT)
-        orders, rests = posed.orders_of(outcome.rounds)
+        orders, rests, report = search_orders(board, half, watch, attachments, (orders, rests), _EFFORT)
         option = lawful(assemble(board, orders, rests, promised), board.travel, excused)
-        options.append(replace(option, changes=changes_between(plan, option), _report=outcome.report))
+        options.append(replace(option, changes=changes_between(plan, option), _report=report))
     best = min(options, key=lambda option: _rank(option, at_hand))
     extra = [round_.carer for round_ in best.rounds if round_.carer not in {old.carer for old in plan.rounds}]
     if extra and best.day.carers is None:
         best = replace(
             best, warnings=(*best.warnings, f"The day now needs more carers: find {listing(extra)}.")
         )
-    return best
-
-
-def _names(given: Iterable[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(dict.fromkeys(given))
+    return succeeding(plan, best)
 
 
 def _rank(plan: Plan, at_hand: int) -> tuple[list[int], int, int, float]:
@@ -167,12 +169,10 @@ def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel
             )
     if faults:
         raise InputError(faults)
-    visits = [
-        replace(visit, after=None, min_gap=None, max_gap=None) if visit.after in cancel else visit
-        for visit in plan.day.visits
-        if visit.id not in cancel
-    ]
-    day = replace(plan.day, visits=(*visits, *add), office=terms.office)
+    standing = [*(visit for visit in plan.day.visits if visit.id not in cancel), *add]
+    # A new visit with a cancelled one's id takes its place in the chain.
+    gone = {id_: terms.visits[id_].after for id_ in set(cancel) - {visit.id for visit in add}}
+    day = replace(plan.day, visits=tuple(relinked(visit, gone) for visit in standing), office=terms.office)
     absences = {**{carers[name_key(name)]: now for name in absent}, **dict(plan.absences)}
     return replace(plan, day=day, replanned_at=now, absences=tuple(absences.items()))
 
@@ -182,20 +182,27 @@ def comes_twice(terms: Terms, at: int) -> bool:
     return at + DAY_MIN <= terms.last_end
 
 
+def is_next_morning(plan: Plan, at: int, absent: Iterable[str]) -> bool:
+    """The likelier meaning of a time that comes twice."""
+    terms = Terms(plan.day)
+    ends = [terms.shift(name).end for name in absent if terms.knows(name)]
+    is_early_call = at >= terms.first_start - _EARLY_CALL_MIN or any(end <= at + DAY_MIN for end in ends)
+    return at < (plan.replanned_at or 0) or not is_early_call
+
+
 def _on_time_line(plan: Plan, at: int, next_morning: bool | None, absent: list[str]) -> tuple[int, list[str]]:
     """The minute that `at` means, and a warning where it could have meant another."""
-    if not isinstance(at, int) or not 0 <= at < 2 * DAY_MIN:
+    if not 0 <= at < 2 * DAY_MIN:
         raise InputError(f"The time is {at!r}. Give whole minutes after midnight: 660 is 11:00.")
     terms, since, doubt = Terms(plan.day), plan.replanned_at or 0, []
     if next_morning is None and comes_twice(terms, at):
-        ends = [terms.shift(name).end for name in absent if terms.knows(name)]
-        is_early_call = at >= terms.first_start - _EARLY_CALL_MIN or any(end <= at + DAY_MIN for end in ends)
-        next_morning = at < since or not is_early_call
+        next_morning = is_next_morning(plan, at, absent)
         if at >= since and (terms.first_start < NOON or not next_morning):
             taken, other = (
                 ("the next morning", "same-day") if next_morning else ("the same day", "next-morning")
             )
-            doubt = [f"{clock(at)} was taken to be on {taken}. If that is wrong, give --{other}."]
+            date = day_words(date_of(plan), DAY_MIN * next_morning)
+            doubt = [f"{clock(at)} was taken to be on {taken}, {date}. If that is wrong, give --{other}."]
     elif next_morning is None and at < min(terms.first_start, terms.last_end - NOON, _DAWN):
         doubt = [f"{clock(at)} is before any shift starts. For the afternoon, give {clock(at + NOON)}."]
     now = at + DAY_MIN * bool(next_morning and at < DAY_MIN)

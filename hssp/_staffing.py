@@ -1,13 +1,17 @@
 """How many more carers would cover the day?"""
 
+import math
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import permutations
 
-from hssp._board import Board
+from hssp._board import Board, spot
 from hssp._check import violations
 from hssp._model import Carer, Search
-from hssp._plan import Plan
-from hssp._planner import assemble, lawful
-from hssp._posing import Posed
+from hssp._plan import Plan, Round
+from hssp._planner import assemble, lawful, search_orders
+from hssp._posing import Attachments
 from hssp._terms import Terms
 from hssp._travel import travel_for
 from hssp._travel.base import Travel
@@ -16,34 +20,49 @@ from hssp._watch import Watch
 from hssp._words import DAY_MIN, clock, count, listing, name_key, skill_key
 
 _EFFORT = 0.1
+# In minutes of travel: enough that an extra carer takes only what the others cannot.
+_HANDOVER_COST = 200.0
+_STEP_MIN = 15
+_LONGEST_LULL_MIN = 120
+
+
+@dataclass(frozen=True)
+class Extra:
+    """One more carer, with what their round needs."""
+
+    hours: tuple[tuple[int, int], ...]
+    """From leaving the office to being back: a shift for each part of the day in which they are needed."""
+    skills: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Staffing:
-    carers: tuple[Carer, ...]
-    """The fewest that the search could do with, each with the skills that their round needs."""
+    carers: tuple[Extra, ...]
+    """The fewest that the search could do with."""
     beyond_help: tuple[str, ...]
     """Visits that more carers would not cover."""
     message: str
 
 
 def more_carers(plan: Plan, watch: Watch) -> Staffing:
-    """Tries extra carers who start at the office, have any skill, and work whenever anyone does."""
+    """Tries extra carers who start at the office, have any skill, and work whenever they are needed."""
     left_out = tuple(entry.visit_id for entry in plan.unassigned)
     if plan.day.carers is None or not left_out:
         return _answer((), left_out, len(left_out))
-    terms = Terms(plan.day)
-    start = terms.first_start
-    end = min(terms.last_end, start + DAY_MIN - 1) % DAY_MIN
-    skills = {skill_key(skill): skill for visit in plan.day.visits for skill in visit.skills}
+    terms, settings = Terms(plan.day), plan.day.settings
+    skills = tuple(skill for visit in plan.day.visits for skill in visit.skills)
     taken = {name_key(carer.name) for carer in plan.day.carers}
     most = min(sum(terms.visits[id_].carers for id_ in left_out), MAX_CARERS - len(taken))
     names = [
         name for n in range(1, len(taken) + most + 1) if name_key(name := f"Extra carer {n}") not in taken
     ]
-    extras = [Carer(name=name, start=start, end=end, skills=tuple(skills.values())) for name in names[:most]]
     stops = [(stop.lat, stop.lon) for round_ in plan.rounds for stop in round_.stops]
-    travel = travel_for(replace(plan.day, carers=(*plan.day.carers, *extras)), watch, stops)
+    travel = travel_for(replace(plan.day, carers=(*plan.day.carers, Carer(name=names[0]))), watch, stops)
+    start, end = _hours_on_offer(terms, left_out, travel)
+    extras = [Carer(name=name, start=start, end=end, skills=skills) for name in names[:most]]
+    # The extra shifts must not change which night the others are on.
+    settings = replace(settings, next_morning=any(shift.start >= DAY_MIN for shift in terms.shifts))
+    plan = replace(plan, day=replace(plan.day, settings=settings))
 
     best = _with(plan, extras, travel, watch)
     too_few, enough = -1, len(extras)
@@ -54,40 +73,64 @@ def more_carers(plan: Plan, watch: Watch) -> Staffing:
             best, enough = attempt, middle
         else:
             too_few = middle
-    rounds = {round_.carer: round_ for round_ in best.rounds}
-    needed = tuple(
-        replace(
-            extra,
-            skills=tuple(skill for id_ in rounds[extra.name].visit_ids for skill in terms.visits[id_].skills),
-        )
-        for extra in extras
-        if extra.name in rounds
-    )
-    return _answer(needed, tuple(entry.visit_id for entry in best.unassigned), len(left_out))
+    needed = [_extra(round_, terms, travel) for round_ in best.rounds if name_key(round_.carer) not in taken]
+    needed.sort(key=lambda extra: extra.hours)
+    return _answer(tuple(needed), tuple(entry.visit_id for entry in best.unassigned), len(left_out))
+
+
+def _hours_on_offer(terms: Terms, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
+    """Whenever anyone works and, on a day without nights, as much longer as the visits' windows need."""
+    start, end, mode = terms.first_start, terms.last_end, terms.day.settings.mode
+    if end > DAY_MIN:
+        return start % DAY_MIN, min(end, start + DAY_MIN - 1) % DAY_MIN
+    for visit in map(terms.visits.__getitem__, left_out):
+        out, home = (travel.whole_minutes(mode, *leg) for leg in permutations((terms.office, spot(visit))))
+        opens, closes = terms.window(visit)
+        if math.isfinite(out + home):
+            start = int(max(0, min(start, closes - out)))
+            back = max(opens, terms.not_before(visit)) + terms.minutes(visit) + home
+            end = int(min(DAY_MIN, max(end, back)))
+    return start, end
 
 
 def _with(plan: Plan, extras: list[Carer], travel: Travel, watch: Watch) -> Plan:
-    from hssp._search.evolve import evolve
-
     watch.report(f"Trying {count(len(extras), 'more carer')}")
-    board = Board(replace(plan.day, carers=(*(plan.day.carers or ()), *extras)), travel, plan)
-    posed, (orders, rests, _) = Posed(board), board.orders()
-    outcome = evolve(
-        posed.job, Search(), Watch(stop=watch.stop), start=posed.rounds_of(orders, rests), effort=_EFFORT
+    listed = plan.day.carers or ()
+    board = Board(replace(plan.day, carers=(*listed, *extras)), travel, plan)
+    on_duty = frozenset(carer.name for carer in listed)
+    attachments = Attachments(dict.fromkeys(board.terms.visits, on_duty), _HANDOVER_COST)
+    orders, rests, _ = search_orders(
+        board, Search(), Watch(stop=watch.stop), attachments, board.orders()[:2], _EFFORT
     )
-    return lawful(assemble(board, *posed.orders_of(outcome.rounds)), travel, violations(plan, None))
+    return lawful(assemble(board, orders, rests), travel, violations(plan, None))
 
 
-def _answer(carers: tuple[Carer, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:
+def _extra(round_: Round, terms: Terms, travel: Travel) -> Extra:
+    mode = terms.day.settings.mode
+    hours: list[tuple[int, int]] = []
+    for stop in round_.stops[1:-1]:
+        out, home = (travel.whole_minutes(mode, *leg) for leg in permutations((terms.office, spot(stop))))
+        start = _STEP_MIN * math.floor((stop.start - out) / _STEP_MIN)
+        end = _STEP_MIN * math.ceil((stop.end + home) / _STEP_MIN)
+        if hours and start - hours[-1][1] <= _LONGEST_LULL_MIN:
+            start = hours.pop()[0]
+        hours.append((start, end))
+    skills = {skill_key(skill): skill for id_ in round_.visit_ids for skill in terms.visits[id_].skills}
+    return Extra(tuple(hours), tuple(skills.values()))
+
+
+def _in_words(extra: Extra) -> str:
+    hours = listing(f"{clock(start)} to {clock(end)}" for start, end in extra.hours)
+    return f"{hours} with {listing(extra.skills)}" if extra.skills else hours
+
+
+def _answer(carers: tuple[Extra, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:
     rest = f" More carers would not help {listing(beyond_help)}: see the reason given." if beyond_help else ""
     if carers:
-        skills = listing({skill_key(skill): skill for carer in carers for skill in carer.skills}.values())
-        hours = f"{clock(carers[0].start or 0)} to {clock(carers[0].end or 0)}"
+        alike = Counter(map(_in_words, carers))
+        hours = "; ".join(f"{'one' if n == 1 else n} working {words}" for words, n in alike.items())
         covered = "the rest of the day" if beyond_help else "the day"
-        first = (
-            f"{count(len(carers), 'more carer')}, working {hours}{f' with {skills}' if skills else ''}, "
-            f"would cover {covered}."
-        )
+        first = f"{count(len(carers), 'more carer')} would cover {covered}: {hours}."
     elif len(beyond_help) < left_out:
         first = "No more carers are needed: planning again would cover more visits."
     else:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hssp._model import Carer, Day, Mode, Point, Visit
+from hssp._nights import on_time_line
 from hssp._strays import Area
+from hssp._validate import shift_clocks
 from hssp._words import DAY_MIN, name_key, skill_key
 
 UNLISTED_MAX_VISITS = 5
-# Beside a night shift, one that starts before this time is part of the same night.
-_SMALL_HOURS_END = 4 * 60
 
 # What the soft rules cost, in minutes of travel.
 LATE_MINUTE_COST = 3.0
@@ -74,22 +74,27 @@ class Terms:
         self.day = day
         self.visits = {visit.id: visit for visit in day.visits}
         self.office = day.office or centre([(visit.lat, visit.lon) for visit in day.visits])
-        hours = [self._hours(carer) for carer in day.carers or [Carer(name="Carer 1")]]
+        self._hours = hours = on_time_line(shift_clocks(day), day.settings.next_morning)
         self._has_night_shift = any(end > DAY_MIN for _, end in hours)
         self._not_before: dict[str, float] = {}
-        self._listed = {name_key(carer.name): self._shift(carer) for carer in day.carers or ()}
+        self._listed = {
+            name_key(carer.name): self._shift(carer, *own)
+            for carer, own in zip(day.carers or (), hours, strict=False)
+        }
         self._windows: dict[str, tuple[float, float]] = {}
 
     @cached_property
     def shifts(self) -> list[Shift]:
         """The listed carers, or one who stands for all the unnamed ones."""
-        return list(self._listed.values()) or [self._shift(Carer(name="Carer 1"))]
+        return list(self._listed.values()) or [self.shift("Carer 1")]
 
     def knows(self, carer: str) -> bool:
         return self.day.carers is None or name_key(carer) in self._listed
 
     def shift(self, carer: str) -> Shift:
-        return self._shift(Carer(name=carer)) if self.day.carers is None else self._listed[name_key(carer)]
+        if self.day.carers is None:
+            return self._shift(Carer(name=carer), *self._hours[0])
+        return self._listed[name_key(carer)]
 
     def minutes(self, visit: Visit) -> int:
         return visit.minutes or self.day.settings.visit_minutes
@@ -143,16 +148,8 @@ class Terms:
         is_over = times[-1] < first_start or visit.latest == first_start
         return is_over and (visit.earliest or 0) + DAY_MIN < last_end
 
-    def _hours(self, carer: Carer) -> tuple[int, int]:
-        start = self.day.settings.start if carer.start is None else carer.start
-        end = self.day.settings.end if carer.end is None else carer.end
-        return start, end + DAY_MIN * (end < start)
-
-    def _shift(self, carer: Carer) -> Shift:
+    def _shift(self, carer: Carer, start: int, end: int) -> Shift:
         settings, listed = self.day.settings, self.day.carers is not None
-        start, end = self._hours(carer)
-        if self._has_night_shift and start < _SMALL_HOURS_END and end < DAY_MIN:
-            start, end = start + DAY_MIN, end + DAY_MIN
         cap = settings.max_visits or (None if listed else UNLISTED_MAX_VISITS)
         rest = None
         if carer.break_minutes and carer.break_earliest is not None and carer.break_latest is not None:

@@ -55,6 +55,7 @@ class Timetable:
         for carer, order in orders.items():
             for id_ in order:
                 self._carers_of.setdefault(id_, []).append(carer)
+        board.bridge(self._carers_of)
         self._limits = {id_: board.limits(board.terms.visits[id_]) for id_ in self._carers_of}
         self._ties = {id_: self._ties_of(id_) for id_ in self._carers_of}
         opening = {id_: int(limits[0]) for id_, limits in self._limits.items()}

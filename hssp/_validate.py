@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import datetime
 import difflib
 import functools
-import math
-import numbers
 import os
 import re
 import zoneinfo
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hssp._errors import Fault, InputError
+from hssp._nights import on_time_line
+from hssp._types import conform_fields
 from hssp._words import DAY_MIN, clock, count, listing, name_key
 
 if TYPE_CHECKING:
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 MAX_VISITS = 6000
 MAX_CARERS = 2000
-MODES = ("car", "bike", "walk", "transit")
 # A window that ends before it begins runs past midnight; one longer than this is taken for a slip.
 LONGEST_NIGHT_WINDOW_MIN = 12 * 60
 _UNNAMED_CARER = re.compile(r"carer ([1-9][0-9]{0,3})")
@@ -34,67 +32,50 @@ def unnamed_carer_number(name: str) -> int | None:
 
 
 def visit_place(visit: Visit) -> str:
-    return f"{visit.origin} ({visit.id})" if visit.origin else f"Visit {visit.id}"
+    return (
+        f"{visit.origin} ({visit.id})"
+        if isinstance(visit.origin, str) and visit.origin
+        else f"Visit {visit.id}"
+    )
 
 
 def carer_place(carer: Carer) -> str:
-    return f"{carer.origin} ({carer.name})" if carer.origin else f"Carer {carer.name}"
+    return (
+        f"{carer.origin} ({carer.name})"
+        if isinstance(carer.origin, str) and carer.origin
+        else f"Carer {carer.name}"
+    )
 
 
 class _Fields:
-    """Collects one object's faults, and stores its fields in their plain Python types."""
+    """Collects one object's faults. Its fields must be of their types before any is looked at further."""
 
     def __init__(self, owner: Any, where: str) -> None:
         self.owner, self.where = owner, where
-        self.faults: list[Fault] = []
+        self.faults = [Fault(where, message, column=name) for name, message in conform_fields(owner)]
+        self._mistyped = {fault.column for fault in self.faults}
 
     def fault(self, column: str, message: str) -> None:
         self.faults.append(Fault(self.where, message, column=column))
 
-    def store(self, name: str, value: object) -> None:
-        object.__setattr__(self.owner, name, value)
-
-    def number(self, name: str, low: float, high: float, *, whole: bool, needed: bool = False) -> None:
+    def number(self, name: str, low: float, high: float) -> None:
         value = getattr(self.owner, name)
-        if (value is None and not needed) or (
-            type(value) is (int if whole else float) and low <= value <= high
-        ):
-            return
-        real = isinstance(value, numbers.Real) and type(value) is not bool
-        if real and low <= value <= high and not (whole and value % 1):
-            self.store(name, int(value) if whole else float(value))
-        else:
-            kind = "a whole number" if whole else "a number"
+        if value is not None and name not in self._mistyped and not low <= value <= high:
+            kind = "a whole number" if type(value) is int else "a number"
             self.fault(name, f"{name} is {value!r}. Give {kind} from {low:,} to {high:,}.")
 
-    def clocks(self, *names: str, needed: bool = False) -> None:
+    def clocks(self, *names: str) -> None:
         for name in names:
-            self.number(name, 0, DAY_MIN, whole=True, needed=needed)
+            self.number(name, 0, DAY_MIN)
 
-    def position(self, *, needed: bool) -> None:
-        self.number("lat", -90, 90, whole=False, needed=needed)
-        self.number("lon", -180, 180, whole=False, needed=needed)
-
-    def text(self, *names: str) -> None:
-        for name in names:
-            if not isinstance(getattr(self.owner, name), str):
-                self.fault(name, f"{name} is {getattr(self.owner, name)!r}. Give it as text.")
+    def position(self) -> None:
+        self.number("lat", -90, 90)
+        self.number("lon", -180, 180)
 
     def words(self, *names: str) -> None:
         for name in names:
-            value = getattr(self.owner, name)
-            if value == ():
-                continue
-            is_list = type(value) is tuple or (isinstance(value, Iterable) and not isinstance(value, str))
-            items = tuple(value) if is_list else (value,)
-            if all(isinstance(item, str) for item in items):
-                self.store(name, _distinct(items))
-            else:
-                self.fault(name, f"{name} is {value!r}. Give a list of texts.")
-
-    def choice(self, name: str, choices: Sequence[str]) -> None:
-        if (value := getattr(self.owner, name)) not in choices:
-            self.fault(name, f"{name} is {value!r}. Choose {listing(choices, joiner='or')}.")
+            if name not in self._mistyped and (words := getattr(self.owner, name)):
+                object.__setattr__(self.owner, name, _distinct(words))
 
     def window(self, first: str, last: str) -> None:
         opens, closes = getattr(self.owner, first), getattr(self.owner, last)
@@ -117,17 +98,14 @@ def _backwards(first: str, opens: int, last: str, closes: int) -> str:
 
 def visit(visit: Visit) -> None:
     fields = _Fields(visit, visit_place(visit))
-    fields.text("id", "name", "address", "phone", "notes")
-    fields.position(needed=True)
-    fields.number("minutes", 1, DAY_MIN, whole=True)
+    fields.position()
+    fields.number("minutes", 1, DAY_MIN)
     fields.clocks("earliest", "latest")
-    fields.number("carers", 1, 2, whole=True, needed=True)
-    fields.number("min_gap", 0, DAY_MIN, whole=True)
-    fields.number("max_gap", 0, DAY_MIN, whole=True)
-    fields.number("priority", -1_000_000, 1_000_000, whole=True, needed=True)
+    fields.number("carers", 1, 2)
+    fields.number("min_gap", 0, DAY_MIN)
+    fields.number("max_gap", 0, DAY_MIN)
+    fields.number("priority", -1_000_000, 1_000_000)
     fields.words("skills", "preferred", "avoid", "pinned")
-    if visit.after is not None:
-        fields.text("after")
     fields.finish()
 
     if not visit.id.strip():
@@ -158,16 +136,16 @@ def visit(visit: Visit) -> None:
 
 def carer(carer: Carer) -> None:
     fields = _Fields(carer, carer_place(carer))
-    fields.text("name")
     fields.clocks("start", "end", "break_earliest", "break_latest")
-    fields.position(needed=carer.lat is not None or carer.lon is not None)
-    fields.number("max_visits", 0, MAX_VISITS, whole=True)
-    fields.number("break_minutes", 0, DAY_MIN, whole=True)
+    fields.position()
+    fields.number("max_visits", 0, MAX_VISITS)
+    fields.number("break_minutes", 0, DAY_MIN)
     fields.words("skills")
-    if carer.mode is not None:
-        fields.choice("mode", MODES)
     fields.finish()
 
+    if (carer.lat is None) != (carer.lon is None):
+        half = "lat" if carer.lat is None else "lon"
+        fields.fault(half, f"{half} is None. Give both lat and lon, or neither.")
     if not carer.name.strip():
         fields.fault("carer", "the carer has no name. Give each carer a name of their own.")
     if carer.start is not None and carer.start == carer.end:
@@ -185,27 +163,25 @@ def _empty_shift(start: int) -> str:
 
 
 def settings(settings: Settings) -> None:
+    roads: Any = settings.roads
+    if roads is None or isinstance(roads, str | os.PathLike | list | tuple):
+        sources = roads if isinstance(roads, list | tuple) else [roads] if roads else []
+        paths = [os.fspath(source) if isinstance(source, os.PathLike) else source for source in sources]
+        object.__setattr__(settings, "roads", paths)
     fields = _Fields(settings, "Settings")
-    fields.clocks("start", "end", needed=True)
-    fields.number("visit_minutes", 1, DAY_MIN, whole=True, needed=True)
-    fields.number("max_visits", 1, MAX_VISITS, whole=True)
-    fields.choice("mode", MODES)
-    fields.number("speed_kmh", 0.5, 300, whole=False)
-    fields.number("detour", 1, 10, whole=False, needed=True)
-    fields.number("traffic", 0.1, 10, whole=False, needed=True)
-    fields.number("parking_minutes", 0, 120, whole=False, needed=True)
-    fields.number("late_minutes", 0, DAY_MIN, whole=True, needed=True)
-    fields.number("fairness", 0, 1, whole=False, needed=True)
-    roads: Any = settings.roads or ()
-    sources = roads if isinstance(roads, list | tuple) else [roads]
-    if all(isinstance(source, str | os.PathLike) for source in sources):
-        fields.store("roads", tuple(map(os.fspath, sources)))
-    else:
-        fields.fault("roads", f"roads is {roads!r}. Give a file name or a server's address.")
-    if settings.start == settings.end and not fields.faults:
+    fields.clocks("start", "end")
+    fields.number("visit_minutes", 1, DAY_MIN)
+    fields.number("max_visits", 1, MAX_VISITS)
+    fields.number("speed_kmh", 0.5, 300)
+    fields.number("detour", 1, 10)
+    fields.number("traffic", 0.1, 10)
+    fields.number("parking_minutes", 0, 120)
+    fields.number("late_minutes", 0, DAY_MIN)
+    fields.number("fairness", 0, 1)
+    fields.finish()
+
+    if settings.start == settings.end:
         fields.fault("end", _empty_shift(settings.start))
-    if settings.date is not None and type(settings.date) is not datetime.date:
-        fields.fault("date", f"date is {settings.date!r}. Give a date without a time.")
     if settings.time_zone is not None:
         try:
             zoneinfo.ZoneInfo(settings.time_zone)
@@ -218,34 +194,26 @@ def settings(settings: Settings) -> None:
 
 def search(search: Search) -> None:
     fields = _Fields(search, "Search settings")
-    fields.number("seconds", 0.01, 86_400, whole=False)
-    fields.number("generations", 1, 1_000_000, whole=True)
-    fields.number("seed", 0, 2**63 - 1, whole=True, needed=True)
-    fields.number("threads", 1, 256, whole=True)
-    fields.choice("method", ("adaptive", "paper"))
-    fields.number("population", 1, 200, whole=True)
-    fields.number("crossover_percent", 0, 100, whole=False)
-    fields.number("mutation_percent", 0, 100, whole=False)
+    fields.number("seconds", 0.01, 86_400)
+    fields.number("generations", 1, 1_000_000)
+    fields.number("seed", 0, 2**63 - 1)
+    fields.number("threads", 1, 256)
+    fields.number("population", 1, 200)
+    fields.number("crossover_percent", 0, 100)
+    fields.number("mutation_percent", 0, 100)
     fields.finish()
 
 
 def day(day: Day) -> None:
     fields = _Fields(day, "")
-    fields.store("visits", tuple(day.visits))
-    fields.store("warnings", tuple(day.warnings))
-    if day.carers is not None:
-        fields.store("carers", tuple(day.carers))
-        if not day.carers:
-            fields.fault("carer", "The carers list names nobody. Add carers, or plan without the list.")
+    fields.finish()
+    if day.carers == ():
+        fields.fault("carer", "The carers list names nobody. Add carers, or plan without the list.")
     for items, noun, most in ((day.visits, "visit", MAX_VISITS), (day.carers or (), "carer", MAX_CARERS)):
         if len(items) > most:
-            fields.fault(
-                "", f"The day has {count(len(items), noun)}; the most is {most:,}. Split it by area."
-            )
+            fields.fault("", too_many(len(items), noun, most))
     if day.office is not None:
-        if _is_point(day.office):
-            fields.store("office", tuple(map(float, day.office)))
-        else:
+        if not (abs(day.office[0]) <= 90 and abs(day.office[1]) <= 180):
             fields.fault("office", f"The office is at {day.office!r}. Give a latitude, then a longitude.")
     elif not day.visits:
         fields.fault("", "There are no visits to plan. Add at least one.")
@@ -256,12 +224,17 @@ def day(day: Day) -> None:
     fields.finish()
 
 
-def _is_point(point: Any) -> bool:
-    try:
-        lat, lon = point
-        return math.fabs(lat) <= 90 and math.fabs(lon) <= 180
-    except (TypeError, ValueError):
-        return False
+def too_many(number: int, noun: str, most: int) -> str:
+    return f"The day has {count(number, noun)}; the most is {most:,}. Split it by area."
+
+
+def shift_clocks(day: Day) -> list[tuple[int, int]]:
+    """Each listed carer's start and end on the wall clock, or the usual ones."""
+    start, end = day.settings.start, day.settings.end
+    return [
+        (start if carer.start is None else carer.start, end if carer.end is None else carer.end)
+        for carer in day.carers or ()
+    ] or [(start, end)]
 
 
 def _repeats(day: Day) -> Iterator[Fault]:
@@ -324,11 +297,9 @@ def _broken_chains(day: Day) -> Iterator[Fault]:
 
 def _daytime_slips(day: Day) -> Iterator[Fault]:
     """Shifts that come out empty, and windows past midnight on a day when nobody works that late."""
-    night = day.carers is None and day.settings.end < day.settings.start
-    for carer in day.carers or ():
-        start = day.settings.start if carer.start is None else carer.start
-        end = day.settings.end if carer.end is None else carer.end
-        night |= end < start
+    clocks = shift_clocks(day)
+    night = any(end >= DAY_MIN for _, end in on_time_line(clocks, day.settings.next_morning))
+    for carer, (start, end) in zip(day.carers or (), clocks, strict=False):
         if start == end:
             yield Fault(carer_place(carer), _empty_shift(start), column="end")
         opens, closes = carer.break_earliest, carer.break_latest

@@ -1,8 +1,10 @@
 """How times, counts and names are written and compared."""
 
+import datetime
 import functools
 import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal
 
 DAY_MIN = 24 * 60
 NOON = 12 * 60
@@ -12,6 +14,17 @@ def clock(minute: float) -> str:
     """HH:MM on the wall clock, so 1470 is 00:30."""
     hours, minutes = divmod(round(minute) % DAY_MIN, 60)
     return f"{hours:02}:{minutes:02}"
+
+
+def day_words(date: datetime.date, minute: int = 0) -> str:
+    """The day on which a minute of that date's time line falls: 'Wednesday 6 January'."""
+    day = datetime.date.fromordinal(min(date.toordinal() + minute // DAY_MIN, datetime.date.max.toordinal()))
+    return f"{day:%A} {day.day} {day:%B}"
+
+
+def decimal(number: float) -> str:
+    """Every digit and no exponent, which Python would give a longitude near Greenwich."""
+    return format(Decimal(repr(number)), "f")
 
 
 def duration(minutes: float) -> str:

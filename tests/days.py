@@ -198,6 +198,11 @@ class BruteForce:
                     least, most = self.terms.gap(visit)
                     starts[id_] = max(starts[id_], starts[visit.after] + least)
                     starts[visit.after] = max(starts[visit.after], starts[id_] - most)
+                earlier = visit.after
+                while earlier is not None:
+                    if earlier in served:
+                        starts[id_] = max(starts[id_], starts[earlier] + self.terms.gap(visit)[0])
+                    earlier = self.terms.visits[earlier].after
             if starts == before:
                 late = [
                     max(0, starts[visit.id] - self.terms.window(visit)[1])

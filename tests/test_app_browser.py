@@ -1,6 +1,7 @@
 """The coordinator's job, done in Chromium. A request to any other address fails the test."""
 
 import csv
+import datetime
 import io
 import json
 import socket
@@ -8,6 +9,7 @@ import zipfile
 
 import pytest
 from browsing import Coordinator, served
+from playwright.sync_api import expect
 from support import AWKWARD_NAMES
 
 VISITS = "id,name,type,lat,lon\nHQ,Office,office,51.75,-1.25\n" + "".join(
@@ -111,7 +113,7 @@ def test_names_stay_text(user):
     assert all(f"{name} ({name}):" in shown for name in AWKWARD_NAMES)
     assert user.visits_on_map() == set(AWKWARD_NAMES)
     user.press("How many more carers")
-    user.sees("1 more carer, working 08:00 to 18:00 with peg")
+    user.sees("1 more carer would cover the day: one working 08:00 to")
 
 
 def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
@@ -187,7 +189,7 @@ def test_the_whole_day(user):
 
     user.press("Hand out and save", "tab")
     saved = user.download("Save the plan")
-    assert json.loads(saved)["version"] == 1
+    assert json.loads(saved)["version"] == 2
     user.page.reload()
     user.sees("invented patients. Upload")
     user.press("Paste or open")
@@ -240,3 +242,26 @@ def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_pa
             "runs.csv" in zipfile.ZipFile(io.BytesIO(today.download("Download tables and plots"))).namelist()
         )
         assert today.troubles == tomorrow.troubles == []
+
+
+def test_a_small_hour_is_dated_and_a_further_call_starts_from_the_patients_others(user):
+    visits = "id,name,type,lat,lon,window,skills,carers\n,,office,51.75,-1.25,,,\n"
+    visits += "day,Pat,,51.758,-1.25,10:00,,1\nlate,Pat,,51.758,-1.25,23:00,hoist,2\n"
+    carers = "carer,shift,skills\nAnn,08:00-18:00,\n" + "".join(
+        f"{name},22:00-08:00,hoist\n" for name in ("Owl", "Bat", "Fox")
+    )
+    user.upload("carers_file", "carers.csv", carers)
+    user.upload("visits_file", "visits.csv", visits)
+    before = [row for row in user.schedule() if row["id"]]
+    user.press("Re-plan", "tab")
+    user.set_time("now", "0300")
+    user.choose("absent", before[-1]["carer"])
+    tomorrow = datetime.date.today() + datetime.timedelta(days=1)
+    expect(user.page.get_by_role("radio", name=f"{tomorrow:%A} {tomorrow.day} {tomorrow:%B}")).to_be_checked()
+    user.unfold("New visits")
+    user.choose("again", "Pat")
+    user.press("Re-plan")
+    after = [row for row in user.schedule() if row["id"]]
+    assert [row for row in after if row["id"] in ("day", "late")] == before
+    new = [row for row in after if row["id"] not in ("day", "late")]
+    assert {row["carer"] for row in new} == {"Owl", "Bat", "Fox"} - {before[-1]["carer"]}

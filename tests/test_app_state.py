@@ -36,7 +36,7 @@ def test_kept_choices_of_version_1_open_for_ever():
 
 @pytest.mark.parametrize(
     ("text", "says"),
-    [("{", "damaged"), ("[]", "damaged"), ('{"format": "hssp-kept", "version": 2}', "newer")],
+    [("{", "damaged"), ("[]", "damaged"), ('{"format": "hssp-kept", "version": 99}', "newer")],
 )
 def test_unusable_kept_choices_are_explained(text, says):
     kept_path().write_text(text)

@@ -1,16 +1,23 @@
 import datetime
+import io
 import re
+import zipfile
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
+import icalendar
 import pytest
-from support import A, F, at
+from streamlit.testing.v1 import AppTest
+from support import OFFICE, A, F, at
 from test_export_plans import MODEL, NAMES, agency_plan, awkward_plan, plan_of
 
+import hssp
+from hssp._adjust import Desk
 from hssp._errors import InputError
-from hssp._export import calendar_file
-from hssp._model import Visit
+from hssp._export import calendar_file, dumps, loads, zip_file
+from hssp._model import Carer, Day, Settings, Visit
 from hssp._plan import Change
+from hssp._planner import travel_of
 
 FIRST, SECOND = Visit(id="V1", **A), Visit(id="V2", **F)
 DATED = {"date": datetime.date(2026, 7, 3), "time_zone": "Europe/London"}
@@ -110,3 +117,77 @@ def test_a_date_at_the_end_of_time_is_refused():
     plan = plan_of({"Ann": [FIRST]}, leave=at("23:50"), date=datetime.date.max)
     with pytest.raises(InputError, match="Correct the day's date"):
         calendar_file(plan, "Ann")
+
+
+class Phone:
+    """A calendar that imports as RFC 5545 says: by UID, a higher SEQUENCE wins, and nothing is removed."""
+
+    def __init__(self, carer):
+        self.carer, self.events = carer, {}
+
+    def take(self, plan):
+        files = zipfile.ZipFile(io.BytesIO(zip_file(loads(dumps(plan)))))
+        for event in icalendar.Calendar.from_ical(files.read(f"calendars/{self.carer}.ics")).events:
+            if event.uid not in self.events or event.sequence > self.events[event.uid].sequence:
+                self.events[event.uid] = event
+        return self
+
+    def shows(self):
+        live = [event for event in self.events.values() if event["STATUS"] != "CANCELLED"]
+        return sorted((event.start, str(event["SUMMARY"])) for event in live)
+
+
+def morning():
+    rest = {"break_minutes": 30, "break_earliest": at("11:00"), "break_latest": at("12:30")}
+    visits = [
+        Visit(id=f"V{hour}", **A, earliest=hour * 60, latest=hour * 60, preferred=["Ann"])
+        for hour in (9, 13, 15)
+    ]
+    carers = [Carer(name="Ann", **rest), Carer(name="Bo")]
+    return hssp.plan(Day(visits=visits, carers=carers, office=OFFICE, settings=Settings(**DATED)))
+
+
+def moved_by_hand(plan):
+    return Desk(plan, travel_of(plan)).move("V13", [("Bo", 0)]).plan
+
+
+def cancelled_in_turn(plan):
+    for visit_id in ("V13", "V15"):
+        plan = hssp.replan(plan, at=at("08:00"), cancel=[visit_id])
+    return plan
+
+
+def planned_afresh(plan):
+    return hssp.plan(replace(plan.day, visits=plan.day.visits[1:]), previous=plan)
+
+
+@pytest.mark.parametrize("change", [moved_by_hand, cancelled_in_turn, planned_afresh])
+def test_the_newest_file_alone_puts_a_calendar_right(change):
+    first = morning()
+    last = change(first)
+    assert Phone("Ann").take(first).take(last).shows() == Phone("Ann").take(last).shows()
+    assert Phone("Ann").take(first).shows() != Phone("Ann").take(last).shows()
+
+
+def test_an_absent_carers_calendar_is_emptied_by_any_later_file():
+    first = morning()
+    last = hssp.replan(hssp.replan(first, at=at("07:00"), absent=["Ann"]), at=at("07:00"), cancel=["V15"])
+    assert Phone("Ann").take(first).take(last).shows() == []
+
+
+def test_undo_in_the_app_is_a_newer_version_too(request):
+    app = AppTest.from_file(request.config.rootpath / "app.py", default_timeout=120).run()
+    space, first = app.session_state["workspace"], morning()
+    space.open(first)
+    space.adopt(moved_by_hand(space.plan))
+    ann, bo = Phone("Ann").take(space.plan), Phone("Bo").take(space.plan)
+    space.undo()
+    assert (ann.take(space.plan).shows(), bo.take(space.plan).shows()) == (
+        Phone("Ann").take(first).shows(),
+        [],
+    )
+
+
+def test_a_position_near_greenwich_has_no_exponent():
+    plan = plan_of({"Ann": [Visit(id="V1", lat=51.48, lon=-0.00005)]}, **DATED)
+    assert events(plan)["V1"]["GEO"] == "51.480000;-0.000050"

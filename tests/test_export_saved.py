@@ -15,11 +15,12 @@ from test_export_plans import HOME, agency_plan, awkward_plan, date_line_plan, p
 from hssp import _export as export
 from hssp._errors import InputError
 from hssp._export import dumps, load, loads
-from hssp._export.saved_fields import FIELDS
+from hssp._export.saved_fields import stored_fields
 from hssp._model import Carer, Settings, Visit
-from hssp._plan import Change, Proof, _SearchReport
+from hssp._plan import Change, Proof, _Booking, _History, _SearchReport
 
 FIXTURE = Path(__file__).parent / "fixtures" / "plan-v1.json"
+NEWEST = FIXTURE.with_name("plan-v2.json")
 DELETE = object()
 
 
@@ -81,6 +82,17 @@ def full_plan():
     )
 
 
+def newest_plan():
+    """What the fixture of the newest version holds."""
+    plan = full_plan()
+    lost = _Booking(carer="Cy", kind="visit", key="V3", start=at("07:50"), end=at("08:35"))
+    return replace(
+        plan,
+        day=replace(plan.day, settings=replace(plan.day.settings, next_morning=True)),
+        _history=_History(planned_on=datetime.date(2026, 7, 2), revision=437, withdrawn=[lost]),
+    )
+
+
 def edited(path, value):
     data = part = json.loads(FIXTURE.read_bytes())
     *steps, last = (int(step) if step.isdigit() else step for step in path.split("."))
@@ -110,14 +122,18 @@ def records(value):
 
 def test_the_version_1_file_opens_as_it_always_did():
     assert dataclasses.asdict(load(FIXTURE)) == dataclasses.asdict(full_plan())
-    assert json.loads(dumps(full_plan())) == json.loads(FIXTURE.read_bytes())
+
+
+def test_the_newest_file_is_what_is_written_today():
+    assert dataclasses.asdict(load(NEWEST)) == dataclasses.asdict(newest_plan())
+    assert json.loads(dumps(newest_plan())) == json.loads(NEWEST.read_bytes())
 
 
 def test_every_field_of_the_model_is_saved_and_used_in_the_fixture():
-    found = list(records(load(FIXTURE)))
-    assert set(map(type, found)) == set(FIELDS)
-    for kind, saved in FIELDS.items():
-        assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(saved)
+    found = list(records(load(NEWEST)))
+    assert len(set(map(type, found))) == 13
+    for kind in set(map(type, found)):
+        assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(stored_fields(kind))
         for field in dataclasses.fields(kind):
             assert any(getattr(one, field.name) != field.default for one in found if type(one) is kind), (
                 field.name
@@ -148,7 +164,7 @@ def test_a_file_saved_again_by_notepad_opens():
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("version", 2, "saved by a newer hssp, in format 2"),
+        ("version", 99, "saved by a newer hssp, in format 99"),
         ("version", True, "no version number"),
         ("format", "other", "not a saved plan"),
         ("rounds", DELETE, "rounds is missing"),

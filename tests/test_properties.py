@@ -12,13 +12,9 @@ from days import BruteForce, merit, random_day
 
 import hssp
 from hssp._adjust import Desk
-from hssp._board import Board
 from hssp._export import dumps, loads
-from hssp._planner import assemble, travel_of
-from hssp._posing import Posed
+from hssp._planner import travel_of
 from hssp._replan import amend
-from hssp._search.evolve import evolve
-from hssp._travel import travel_for
 from hssp._watch import Watch
 
 QUICK = hssp.Search(generations=3, threads=1)
@@ -40,13 +36,10 @@ def assert_accounted_for(plan):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_plans_are_lawful_and_cost_what_the_kernel_says(seed):
-    day = mixed_day(seed)
-    board = Board(day, travel_for(day))
-    posed = Posed(board)
-    outcome = evolve(posed.job, QUICK, Watch())
-    plan = assemble(board, *posed.orders_of(outcome.rounds))
+    plan = hssp.plan(mixed_day(seed), QUICK)
     assert_accounted_for(plan)
-    assert plan.cost == pytest.approx(outcome.cost, abs=1e-3)
+    _, kernels_cost = (plan._report.convergence or [(0, 0)])[-1]
+    assert plan.cost == pytest.approx(kernels_cost, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))

@@ -168,7 +168,8 @@ def test_skipping_names_each_row_and_never_settles_a_contradiction(day):
     assert len(got.visits) == 3
     assert [note.partition(" was left out")[0][11:] for note in got.warnings] == ["row 5 (P4)", "row 6 (P5)"]
     assert faults_of(day, OXFORD + "P1,51.7,-1.2\n", skip_bad_rows=True)[0].column == "id"
-    [orphan] = faults_of(day, "id,lat,lon,after\nA,,,\nB,51.7,-1.2,A\n", skip_bad_rows=True)
+    staff = "carer,start\nAnn,soon\nBo,08:00\n"
+    [orphan] = faults_of(day, "id,lat,lon,pinned\nB,51.7,-1.2,Ann\n", staff, skip_bad_rows=True)
     assert "left out" in orphan.message
 
 
@@ -224,7 +225,7 @@ def test_visits_that_join_a_day():
 
 
 def test_more_rows_than_a_day_may_have_can_be_read():
-    reading = read_visits(paste_table("lat,lon\n" + "51.7,-1.2\n" * 6001)).checked()
+    reading = read_visits(paste_table("lat,lon\n" + "51.7,-1.2\n" * 6001), most=None).checked()
     assert len(reading.items) == 6001
     assert "Split it" in faults_of(make_day, reading)[0].message
 
@@ -315,3 +316,15 @@ def test_an_id_that_differs_only_in_case_is_offered(day):
 def test_a_plainer_list_above_the_header_is_refused(day):
     with pytest.raises(InputError, match="row 1: a list with other columns starts here"):
         day("Latitude,Longitude\n51.7,-1.2\n\n" + OXFORD)
+
+
+@pytest.mark.parametrize(("kind", "most"), [("visit", "6,000"), ("carer", "2,000")])
+def test_a_list_that_is_far_too_long_is_refused_before_its_rows_are_read(tmp_path, monkeypatch, kind, most):
+    built = []
+    monkeypatch.setattr("hssp._read.rows.Row.build", lambda _, make: built.append(1) or make())
+    long, short = tmp_path / "long.csv", tmp_path / "short.csv"
+    long.write_text("name,lat,lon\n" + "".join(f"N{n},51.75,-1.25\n" for n in range(60_000)))
+    short.write_text("name,lat,lon\nAl,51.75,-1.25\n")
+    with pytest.raises(InputError, match=f"60,000 {kind}s; the most is {most}"):
+        read_day(*((long, short) if kind == "visit" else (short, long)))
+    assert len(built) == 1

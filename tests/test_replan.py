@@ -211,13 +211,27 @@ def test_how_many_more_carers_would_cover_the_day():
         *(fixed(f"V{n}", "09:00") for n in range(3)),
         fixed("peg", "12:00", skills=["peg"]),
         fixed("early", "08:05", F),
+        fixed("endless", "09:00", minutes=1400),
     ]
     answer = more_carers(hssp.plan(day(visits, [ANN])), Watch())
-    assert (len(answer.carers), answer.beyond_help) == (2, ("early",))
-    assert answer.message.startswith(
-        "2 more carers, working 08:00 to 18:00 with peg, would cover the rest of the day."
+    assert answer.beyond_help == ("endless",)
+    assert answer.message.startswith("3 more carers would cover the rest of the day: one working ")
+    hired = [
+        Carer(name=f"New {number} {start}", start=start, end=end, skills=extra.skills)
+        for number, extra in enumerate(answer.carers)
+        for start, end in extra.hours
+    ]
+    assert [entry.visit_id for entry in hssp.plan(day(visits, [ANN, *hired])).unassigned] == ["endless"]
+
+
+def test_more_carers_are_asked_for_only_the_hours_that_they_are_needed():
+    ann = Carer(name="Ann", start=at("07:00"), end=at("22:00"))
+    visits = [fixed(f"{time} {n}", time, minutes=30) for time in ("08:00", "20:00") for n in range(2)]
+    noon = [fixed("noon", "12:00", F), fixed("bed", "22:30", minutes=30)]
+    answer = more_carers(hssp.plan(day([*visits, *noon], [ann])), Watch())
+    assert (
+        answer.message == "1 more carer would cover the day: one working 07:45 to 08:45 and 19:45 to 23:15."
     )
-    assert [entry.visit_id for entry in hssp.plan(day(visits, [ANN, *answer.carers])).unassigned] == ["early"]
 
 
 @pytest.fixture(scope="module")

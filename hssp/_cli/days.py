@@ -26,6 +26,7 @@ from hssp._read import (
 from hssp._read.locating import places_for
 from hssp._read.reading import Reading
 from hssp._travel import travel_for
+from hssp._validate import MAX_VISITS
 from hssp._watch import Watch
 from hssp._words import count, listing
 
@@ -126,7 +127,9 @@ def replan(
     with watched() as watch:
         for path in add or ():
             known = {visit.id for visit in (*old.day.visits, *new)}
-            new += _read(path, reading, watch, [carer.name for carer in old.day.carers or ()], known).items
+            new += _read(
+                path, reading, watch, [carer.name for carer in old.day.carers or ()], known, MAX_VISITS
+            ).items
         found = hssp.replan(
             old,
             at=time,
@@ -146,7 +149,7 @@ def read(
 ) -> None:
     """Print a visits file as it was understood."""
     with watched() as watch:
-        found = _read(file, reading, watch, [], set())
+        found = _read(file, reading, watch, [], set(), most=None)
     say(f"Read {count(len(found.items), 'visit')}{' and the office' if found.office else ''}.")
     emit(visits_csv(found.items, found.office))
 
@@ -177,11 +180,13 @@ def check(
 
 
 def _read(
-    path: str, options: ReadOptions, watch: Watch, carers: list[str], known: set[str]
+    path: str, options: ReadOptions, watch: Watch, carers: list[str], known: set[str], most: int | None
 ) -> Reading[Visit]:
     look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
     table = open_table(path, encoding=options.encoding)
-    reading = read_visits(table, options, carer_names=carers, known_ids=known, look_up=look_up).checked()
+    reading = read_visits(
+        table, options, carer_names=carers, known_ids=known, most=most, look_up=look_up
+    ).checked()
     for note in reading.notes:
         say(f"Warning: {note}")
     return reading

@@ -73,6 +73,10 @@ def day_options(
     fairness: Annotated[float, _day("0..1", "How much even workloads count against travel.")] = 0.0,
     date: Annotated[str | None, _day("YYYY-MM-DD", "The day's date, for calendars and run sheets.")] = None,
     time_zone: Annotated[str | None, _day("ZONE", "Such as Europe/London, for calendars.")] = None,
+    next_morning: Annotated[
+        bool | None,
+        _day(None, "Which day shifts that start before 04:00 are on.", "--next-morning/--same-day"),
+    ] = None,
 ) -> DayOptions:
     settings = Settings(
         start=clock_option("--start", start),
@@ -89,6 +93,7 @@ def day_options(
         fairness=fairness,
         date=None if date is None else parsed("--date", _parse_date, date),
         time_zone=time_zone,
+        next_morning=next_morning,
     )
     if not roads and (traffic != 1 or parking_minutes):
         say("Warning: --traffic and --parking-minutes count only with --roads. Without it, lower --speed.")

@@ -8,7 +8,7 @@ from hssp._export.calendars import calendar_file
 from hssp._export.geojson import geojson_file
 from hssp._export.look import carer_colours
 from hssp._export.maps import build_map, map_file, picker_map
-from hssp._export.names import file_stems
+from hssp._export.names import carers_to_tell, file_stems
 from hssp._export.run_sheets import run_sheet_file
 from hssp._export.saved import (
     carers_from_data,
@@ -29,6 +29,7 @@ __all__ = [
     "carer_colours",
     "carers_from_data",
     "carers_to_data",
+    "carers_to_tell",
     "check_targets",
     "csv_file",
     "dumps",

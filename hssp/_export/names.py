@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from hssp._history import withdrawn
 from hssp._plan import Plan
 from hssp._words import name_key
 
@@ -16,9 +17,11 @@ _LONGEST_SHEET_NAME = 31
 
 
 def carers_to_tell(plan: Plan) -> list[str]:
-    """Those with a round, and those whose round a re-plan has taken away."""
-    names = [*(round_.carer for round_ in plan.rounds), *(change.carer for change in plan.changes)]
-    return list(dict.fromkeys(names))
+    """Those with a round, and those who had one in an earlier version of the plan."""
+    names: dict[str, str] = {}
+    for name in (*(round_.carer for round_ in plan.rounds), *(booking.carer for booking in withdrawn(plan))):
+        names.setdefault(name_key(name), name)
+    return list(names.values())
 
 
 def file_stems(plan: Plan) -> dict[str, str]:

@@ -4,10 +4,12 @@ import datetime
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from hssp._errors import InputError
+from hssp._history import date_of, withdrawn
 from hssp._model import Mode, Point, Visit
-from hssp._plan import Change, Plan, Round, Stop
+from hssp._plan import Change, Plan, Round, Stop, _Booking
 from hssp._terms import Terms
 from hssp._words import clock, count, duration, listing, name_key
 
@@ -88,6 +90,20 @@ class Timetables:
     def changes(self, carer: str) -> list[Change]:
         return [change for change in self.plan.changes if change.carer == carer]
 
+    @cached_property
+    def date(self) -> datetime.date:
+        return date_of(self.plan)
+
+    @cached_property
+    def _withdrawn(self) -> dict[str, list[_Booking]]:
+        by_carer = defaultdict(list)
+        for booking in withdrawn(self.plan):
+            by_carer[name_key(booking.carer)].append(booking)
+        return by_carer
+
+    def withdrawn(self, carer: str) -> list[_Booking]:
+        return self._withdrawn.get(name_key(carer), [])
+
     def directions(self, row: Row) -> str:
         """A link that leads there from wherever the phone is. It holds a position and nothing else."""
         mode = _GOOGLE_MODES[self.mode(row.carer)]
@@ -125,7 +141,7 @@ class Timetables:
     def day_words(self) -> str:
         """'Friday 6 March 2026, re-planned at 11:00'. With no date set, today's tells old sheets from new."""
         date, replanned_at = self.plan.day.settings.date, self.plan.replanned_at
-        shown = date or datetime.date.today()
+        shown = self.date
         words = f"{'' if date else 'Issued '}{shown:%A} {shown.day} {shown:%B} {shown.year}"
         return words if replanned_at is None else f"{words}, re-planned at {clock(replanned_at)}"
 

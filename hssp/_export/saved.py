@@ -10,15 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from hssp._errors import Fault, InputError
+from hssp._export.migrations import PLAN_STEPS, newest, upgrade
 from hssp._export.saved_fields import DamageError, from_data, to_data
 from hssp._files import StrPath
 from hssp._model import Carer, Settings
 from hssp._plan import Plan, Round
 from hssp._terms import Terms
+from hssp._types import checks_arguments
 from hssp._words import count, name_key
 
 FORMAT = "hssp plan"
-VERSION = 1
+VERSION = newest(PLAN_STEPS)
 MAX_MEGABYTES = 200
 _MAX_BYTES = MAX_MEGABYTES * 10**6
 _SAME_SPOT_DEGREES = 1e-5
@@ -38,13 +40,14 @@ def dumps(plan: Plan) -> bytes:
 
 def _shareable(roads: str) -> str:
     """Saved plans get passed around, so a server's password or key stays out of them."""
-    if "://" in roads and ("@" in roads or "?" in roads):
+    if "://" in roads and any(mark in roads for mark in "@?#"):
         from hssp._travel.roads import without_secrets
 
         return without_secrets(roads)
     return roads
 
 
+@checks_arguments
 def load(path: StrPath) -> Plan:
     """Open a plan that `write` saved as `.json`. It needs neither the input files nor the road extract.
 
@@ -118,6 +121,7 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
             f"it was saved by a newer hssp, in format {version}; this one reads up to format {VERSION}. "
             "Update hssp to open it.",
         )
+    upgrade(fields, version, PLAN_STEPS)
     return fields
 
 

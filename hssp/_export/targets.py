@@ -13,6 +13,7 @@ from hssp._export.schedule import csv_file
 from hssp._export.workbook import workbook_file
 from hssp._files import StrPath, check_writable, write_files
 from hssp._plan import Plan
+from hssp._types import checks_arguments
 from hssp._words import listing
 
 FORMATS: dict[str, Callable[[Plan], bytes]] = {
@@ -25,6 +26,7 @@ FORMATS: dict[str, Callable[[Plan], bytes]] = {
 }
 
 
+@checks_arguments
 def write(plan: Plan, path: StrPath) -> None:
     """Write the plan to one file, whole or not at all.
 

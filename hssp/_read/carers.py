@@ -9,9 +9,10 @@ from hssp._read.layout import find_layout
 from hssp._read.locating import Locator, LookUp
 from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading, gather
-from hssp._read.rows import Row, entries
+from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.vocabulary import CARERS, axis_of
+from hssp._validate import MAX_CARERS
 from hssp._words import NOON, clock, listing, name_key
 
 _TWELVE_HOUR_END = re.compile(r"(?:^|[-–— ])[1-9][01]?(?:[:.]\d\d?)?$")
@@ -38,7 +39,9 @@ def read_carers(
     if layout.faults:
         return gather(table, layout, [], [], skip=False)
 
-    rows = list(entries(table, layout))
+    rows = limited(table, layout, "carer", MAX_CARERS, skip=options.skip_bad_rows)
+    if rows is None:
+        return gather(table, layout, [], [], skip=False)
     first: dict[str, Row] = {}
     for row in rows:
         row.label = row.text("carer")

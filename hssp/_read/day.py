@@ -14,12 +14,14 @@ from hssp._read.reading import Reading
 from hssp._read.table import open_table
 from hssp._read.visits import read_visits
 from hssp._strays import Area
+from hssp._types import checks_arguments
 from hssp._validate import carer_place, visit_place
 from hssp._watch import Watch
 
 T = TypeVar("T")
 
 
+@checks_arguments
 def read_day(
     visits: StrPath,
     carers: StrPath | None = None,

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hssp._errors import InputError
 from hssp._files import StrPath
 from hssp._read.decoding import check_encoding
 from hssp._read.vocabulary import column_option
+from hssp._types import Checked
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(Checked):
     """One set serves the visits and the carers file: each takes the `columns` and `sheet` that it has."""
 
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -28,15 +28,8 @@ class ReadOptions:
     """Leave out rows that cannot be read, with a warning for each."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping) or not all(
-            isinstance(text, str) for pair in self.columns.items() for text in pair
-        ):
-            raise InputError(f"columns is {self.columns!r}. Give names with headers, like {{'lat': 'Y'}}.")
-        object.__setattr__(self, "columns", dict(self.columns))
+        super().__post_init__()
         for name in self.columns:
             column_option(name)
-        for name in ("encoding", "sheet", "crs", "geocoder"):
-            if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"{name} is {getattr(self, name)!r}. Give it as text.")
         if self.encoding:
             check_encoding(self.encoding)

@@ -15,6 +15,7 @@ from hssp._read.layout import Layout
 from hssp._read.points import parse_point
 from hssp._read.table import Table
 from hssp._read.vocabulary import header_key, known_headers
+from hssp._validate import too_many
 from hssp._words import listing, name_key
 
 T = TypeVar("T")
@@ -172,6 +173,20 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
                 f"{source} {row_numbers(marked)}: {look} in the spreadsheet, but read like the rest. "
                 "Delete any that should not be planned."
             )
+
+
+def limited(table: Table, layout: Layout, noun: str, most: int | None, *, skip: bool) -> list[Row] | None:
+    """The entries; or None, with the fault in `layout`, as soon as it is plain that they are too many."""
+    rows, others = [], 0
+    for row in entries(table, layout):
+        rows.append(row)
+        others += name_key(row.raw("type")) == "office"
+        # With `skip`, so many of the rows may turn out to be bad.
+        if most is not None and len(rows) - others > most * (2 if skip else 1):
+            unread = sum(map(any, layout.sheet.rows[row.number :]))
+            layout.faults.append(Fault(layout.source, too_many(len(rows) - others + unread, noun, most)))
+            return None
+    return rows
 
 
 def row_numbers(numbers: Sequence[int]) -> str:

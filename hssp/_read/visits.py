@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
+from hssp._chains import Gone, relinked, relinking_note
 from hssp._errors import Fault, InputError
 from hssp._model import Day, Point, Visit
 from hssp._read import values
@@ -12,11 +13,11 @@ from hssp._read.locating import HOW_TO_LOOK_UP, Locator, LookUp, full_address
 from hssp._read.options import ReadOptions
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
-from hssp._read.rows import Row, entries
+from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.vocabulary import VISITS, axis_of, header_key
 from hssp._strays import Area
-from hssp._validate import visit_place
+from hssp._validate import MAX_VISITS, visit_place
 from hssp._words import listing, name_key
 
 _OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
@@ -30,12 +31,15 @@ def read_visits(
     *,
     carer_names: Iterable[str] = (),
     known_ids: Collection[str] = (),
+    deleted: Gone | None = None,
+    most: int | None = MAX_VISITS,
     look_up: LookUp | None = None,
 ) -> Reading[Visit]:
     """Faults in the file are listed, not raised. Only options that cannot be used raise InputError.
 
     `carer_names` keep "Smith, Ann" whole in a list. `known_ids` are those of a day that these visits will
-    join: `after` may name them, and made-up ids avoid them.
+    join: `after` may name them, and made-up ids avoid them. `deleted` are visits that the list may have
+    lost since it was last read. A list of more than `most` visits is refused unread.
     """
     options = options or ReadOptions()
     layout = find_layout(table, VISITS, options)
@@ -43,7 +47,9 @@ def read_visits(
     if layout.faults or not _can_be_located(layout, locator):
         return gather(table, layout, [], [], skip=False)
 
-    rows = list(entries(table, layout))
+    rows = limited(table, layout, "visit", most, skip=options.skip_bad_rows)
+    if rows is None:
+        return gather(table, layout, [], [], skip=False)
     offices = [row for row in rows if name_key(row.text("type")) == "office"]
     office_rows = tuple(row.number for row in offices)
     calls = [row for row in rows if name_key(row.raw("type")) != "office"]
@@ -52,7 +58,12 @@ def read_visits(
     _name_strays(layout, rows, points)
 
     names, ids = values.CarerNames(carer_names), {*known_ids, *(row.label for row in calls)}
-    built = [(row, _visit(row, points.get(row.number), names, ids)) for row in calls]
+    gone = {id_: after for id_, after in {**(deleted or {}), **_left_out(layout)}.items() if id_ not in ids}
+    known = ids | gone.keys()
+    built = [(row, _visit(row, points.get(row.number), names, known)) for row in calls]
+    if options.skip_bad_rows:
+        gone |= {row.label: _after(row, known) for row, visit in built if visit is None}
+    built = [(row, visit and _relinked(row, visit, gone)) for row, visit in built]
     visits = [visit for _, visit in built if visit]
     layout.faults += _repeated_ids(layout, calls)
     layout.faults += _broken_chains([(row, visit) for row, visit in built if visit], ids)
@@ -126,7 +137,7 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
     lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
     earliest, latest = row.span("window", "earliest", "latest")
     carers = _carer_count(row)
-    after, priority = row.text("after"), row.value("priority", values.read_whole)
+    after, priority = _after(row, ids), row.value("priority", values.read_whole)
     minutes, min_gap, max_gap = map(row.length, ("minutes", "min_gap", "max_gap"))
     for name, length in (("minutes", minutes), ("min_gap", min_gap), ("max_gap", max_gap)):
         if length and length < _SHORTEST_USUAL_MIN and row.raw(name).isdigit():
@@ -147,7 +158,7 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
             latest=latest,
             skills=skills,
             carers=carers or (2 if "carers" in dict(row.problems) else 1),
-            after=after if after in ids or after.casefold() not in values.NO_VALUE else None,
+            after=after,
             min_gap=min_gap,
             max_gap=max_gap,
             preferred=preferred,
@@ -160,6 +171,22 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
             origin=row.origin,
         )
     )
+
+
+def _after(row: Row, ids: Collection[str]) -> str | None:
+    after = row.text("after")
+    return after if after in ids or after.casefold() not in values.NO_VALUE else None
+
+
+def _left_out(layout: Layout) -> Gone:
+    rows = [Row(layout, number, layout.sheet.rows[number - 1]) for number in layout.sheet.left_out]
+    return {row.raw("id"): _after(row, ()) for row in rows if row.raw("id")}
+
+
+def _relinked(row: Row, visit: Visit, gone: Gone) -> Visit:
+    if (new := relinked(visit, gone)) is not visit:
+        row.guesses.append(relinking_note(visit, new))
+    return new
 
 
 def _carer_count(row: Row) -> int | None:

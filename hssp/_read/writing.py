@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from hssp._cells import shield
 from hssp._model import Carer, Point, Visit
-from hssp._words import DAY_MIN, clock
+from hssp._words import DAY_MIN, clock, decimal
 
 VISIT_COLUMNS = (
     *("id", "name", "type", "lat", "lon", "minutes", "earliest", "latest", "skills", "carers"),
@@ -52,7 +52,7 @@ def _text(name: str, value: object) -> str:
         return "|".join(value) + "|" * (len(value) == 1 and "," in value[0])
     if name in _CLOCKS and isinstance(value, int):
         return "24:00" if value == DAY_MIN else clock(value)
-    return str(value)
+    return decimal(value) if isinstance(value, float) else str(value)
 
 
 def _csv(header: list[str], rows: list[list[str]]) -> str:

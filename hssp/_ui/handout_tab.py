@@ -23,6 +23,20 @@ def _download(label: str, make: Callable[[], bytes], name: str, icon: str, *, ma
     )
 
 
+def _for_one_carer(plan: Plan, carer: str, stem: str) -> None:
+    has_round = any(round_.carer == carer for round_ in plan.rounds)
+    if has_round:
+        _download(
+            "Run sheet", lambda: _export.run_sheet_file(plan, carer), dated(plan, stem, "html"), "description"
+        )
+    _download("Calendar", lambda: _export.calendar_file(plan, carer), dated(plan, stem, "ics"), "event")
+    if has_round:
+        _download("Schedule (CSV)", lambda: _export.csv_file(plan, carer), dated(plan, stem, "csv"), "table")
+        quiet("These hold only that carer's patients.")
+    else:
+        quiet(f"{carer} no longer has a round. This calendar cancels the one that they had.")
+
+
 def render(space: Workspace, plan: Plan) -> None:
     everyone, one, later = (column.container(border=True) for column in st.columns(3))
     with everyone:
@@ -48,31 +62,9 @@ def render(space: Workspace, plan: Plan) -> None:
     with one:
         heading("For one carer")
         stems = _export.file_stems(plan)
-        if carer := st.selectbox(
-            "Carer",
-            [round_.carer for round_ in plan.rounds],
-            label_visibility="collapsed",
-            key="handout_carer",
-        ):
-            _download(
-                "Run sheet",
-                lambda: _export.run_sheet_file(plan, carer),
-                dated(plan, stems[carer], "html"),
-                "description",
-            )
-            _download(
-                "Calendar",
-                lambda: _export.calendar_file(plan, carer),
-                dated(plan, stems[carer], "ics"),
-                "event",
-            )
-            _download(
-                "Schedule (CSV)",
-                lambda: _export.csv_file(plan, carer),
-                dated(plan, stems[carer], "csv"),
-                "table",
-            )
-            quiet("These hold only that carer's patients.")
+        carers = _export.carers_to_tell(plan)
+        if carer := st.selectbox("Carer", carers, label_visibility="collapsed", key="handout_carer"):
+            _for_one_carer(plan, carer, stems[carer])
     with later:
         heading("For later")
         _download("Save the plan", lambda: _export.dumps(plan), dated(plan, "plan", "json"), "save")

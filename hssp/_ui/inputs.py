@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from hssp._chains import Gone
 from hssp._errors import Fault, InputError
 from hssp._folders import project_folder
 from hssp._model import Carer, Day, Point, Settings, Visit
@@ -34,6 +35,8 @@ class Source:
     sheet: str | None = None
     data: bytes | None = None
     """The file as it came, in case its code page was guessed wrongly."""
+    deleted: Gone = field(default_factory=dict)
+    """Visits that were in the list before it was edited."""
 
 
 def sample(name: str) -> bytes:
@@ -88,7 +91,13 @@ class Inputs:
                 carers = read_carers(source.table, self._options(source), look_up=look_up)
             if source := self.visits:
                 names = carers.names if carers else ()
-                visits = read_visits(source.table, self._options(source), carer_names=names, look_up=look_up)
+                visits = read_visits(
+                    source.table,
+                    self._options(source),
+                    carer_names=names,
+                    deleted=source.deleted,
+                    look_up=look_up,
+                )
         except InputError as error:
             return replace(self, visits_read=None, carers_read=None, unreadable=error.faults).judged()
         return replace(self, visits_read=visits, carers_read=carers, unreadable=()).judged()

@@ -8,12 +8,13 @@ from typing import Any
 
 from hssp._errors import Fault, InputError
 from hssp._export import carers_from_data, carers_to_data, settings_from_data, settings_to_data
+from hssp._export.migrations import KEPT_STEPS, newest, upgrade
 from hssp._files import write_file
 from hssp._folders import config_folder
 from hssp._model import Carer, Day, Point, Settings
 from hssp._ui.server_addresses import safe_to_keep
 
-_FORMAT, _VERSION = "hssp-kept", 1
+_FORMAT, _VERSION = "hssp-kept", newest(KEPT_STEPS)
 _UNREADABLE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
 
@@ -75,10 +76,11 @@ def recall() -> Kept:
     path = kept_path()
     try:
         data = json.loads(path.read_bytes())
-        if data["format"] == _FORMAT and data["version"] == _VERSION:
+        if data["format"] == _FORMAT and 1 <= data["version"] <= _VERSION:
             if _remove_secrets(data):
                 with contextlib.suppress(InputError):  # the choices still open; see `holds_secrets`
                     _write(data)
+            upgrade(data, data["version"], KEPT_STEPS)
             office = data["office"] and Day(visits=(), office=data["office"]).office
             return Kept(office, settings_from_data(data["settings"]), carers_from_data(data["carers"]))
         problem = "a newer hssp wrote it. Update hssp"

@@ -1,7 +1,6 @@
 """The visits and carers as they were understood, to look over and edit."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
@@ -9,7 +8,6 @@ import streamlit as st
 from hssp._plan import Plan
 from hssp._read import Table, carer_rows, rows_table, visit_rows
 from hssp._ui import jobs, mending
-from hssp._ui.inputs import Source
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.wording import READING_CHOICES, text_column
 from hssp._ui.workspace import Workspace
@@ -43,8 +41,7 @@ def render(space: Workspace, plan: Plan) -> None:
     with action:
         how = f"update the day from {clock(plan.replanned_at or 0)}" if space.is_under_way else "plan"
         if st.button(f"Use these lists and {how}", type="primary"):
-            sources = [Source(table) if table else None for table in (visits, carers)]
-            space.take(replace(inputs, visits=sources[0], carers=sources[1]), space.update_day)
+            space.take_edited(visits, carers)
             st.rerun()
         jobs.echo()
     with st.expander(READING_CHOICES, expanded=bool(inputs.visits_read.unsure)):

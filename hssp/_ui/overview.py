@@ -1,6 +1,5 @@
 """The plan at a glance: headline figures, the map, and whatever needs attention."""
 
-import datetime
 from typing import Any
 
 import altair as alt
@@ -12,6 +11,7 @@ from hssp._adjust import BROKEN_RULE
 from hssp._errors import InputError
 from hssp._export import build_map
 from hssp._export.look import BRAND
+from hssp._history import date_of
 from hssp._plan import Plan
 from hssp._proof import why_not
 from hssp._staffing import Staffing, more_carers
@@ -27,7 +27,7 @@ MISSED_COLUMN = "was not used. Did you mean"
 
 def dated(plan: Plan, stem: str, ending: str) -> str:
     """A download's name, so that today's is not taken for yesterday's."""
-    return f"{stem}-{plan.day.settings.date or datetime.date.today()}.{ending}"
+    return f"{stem}-{date_of(plan)}.{ending}"
 
 
 def render(space: Workspace, plan: Plan) -> None:

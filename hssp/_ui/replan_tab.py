@@ -1,27 +1,28 @@
 """Repairing the day when someone is off, a visit is cancelled or new ones come in."""
 
-import datetime
+from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
 
 import hssp
+from hssp._history import date_of, local_now
 from hssp._model import Visit
 from hssp._plan import Plan
 from hssp._read import ReadOptions, Table, load_table, read_visits, visit_rows
 from hssp._read.limits import MAX_FILE_MB
-from hssp._replan import comes_twice
+from hssp._replan import comes_twice, is_next_morning
 from hssp._terms import Terms, label
 from hssp._ui import jobs
 from hssp._ui.adjust_tab import visit_labels
 from hssp._ui.lists_tab import edited_table
-from hssp._ui.sidebar import clock_input
-from hssp._ui.text import heading, notice
+from hssp._ui.sidebar import clock_input, day_input
+from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
 from hssp._watch import Watch
-from hssp._words import DAY_MIN, NOON, clock
+from hssp._words import DAY_MIN, clock, name_key
 
-_OF_THE_PATIENT = ("name", "lat", "lon", "preferred", "avoid", "address", "phone")
+_OF_ONE_CALL = ("id", "earliest", "latest", "after", "min_gap", "max_gap", "pinned")
 
 
 def _whom_to_ring(plan: Plan, since: int) -> None:
@@ -37,18 +38,40 @@ def _whom_to_ring(plan: Plan, since: int) -> None:
         notice("Nobody's round has changed.")
 
 
+def further_call(calls: Sequence[Visit]) -> Visit:
+    """A start for a patient's next call: all the care that any of the others needs, at no set time."""
+    avoid = tuple(name for call in calls for name in call.avoid)
+    barred = set(map(name_key, avoid))
+    return replace(
+        calls[0],
+        minutes=max(call.minutes or 0 for call in calls) or None,
+        skills=tuple(skill for call in calls for skill in call.skills),
+        carers=max(call.carers for call in calls),
+        avoid=avoid,
+        preferred=tuple(name for call in calls for name in call.preferred if name_key(name) not in barred),
+        pinned=(),
+        priority=max(call.priority for call in calls),
+        notes="\n".join(dict.fromkeys(call.notes for call in calls if call.notes)),
+    )
+
+
 def _typed_visits(plan: Plan, key: int) -> Table | None:
-    visits = {visit.id: visit for visit in plan.day.visits}
+    patients: dict[object, list[Visit]] = {}
+    for visit in plan.day.visits:
+        patients.setdefault((name_key(visit.name) or visit.id, visit.lat, visit.lon), []).append(visit)
+    calls = {own[0].id: own for own in patients.values()}
     known = st.multiselect(
         "A further call on one of today's patients",
-        list(visits),
-        format_func=lambda id_: label(visits[id_]),
+        list(calls),
+        format_func=lambda id_: label(calls[id_][0]),
         key=f"again_{key}",
         select_all=False,
     )
-    header, rows = visit_rows(visits[id_] for id_ in known)
+    if known:
+        quiet("It starts with all that their other calls need. Add its times, and change what differs.")
+    header, rows = visit_rows(further_call(calls[id_]) for id_ in known)
     columns = [name for name in header if name != "type"]
-    cells = [[row[header.index(name)] * (name in _OF_THE_PATIENT) for name in columns] for row in rows]
+    cells = [[row[header.index(name)] * (name not in _OF_ONE_CALL) for name in columns] for row in rows]
     return edited_table(columns, cells, "New visits", f"new_rows_{key}_{hash(tuple(known))}")
 
 
@@ -57,17 +80,12 @@ def render(space: Workspace, plan: Plan) -> None:
         if plan.replanned_at is not None:
             _whom_to_ring(plan, plan.replanned_at)
     heading("What has happened?")
-    key, now = space.plan_number, datetime.datetime.now()
-    time, who, what = st.columns([1, 2, 3])
+    key, now = space.plan_number, local_now(plan.day.settings)
+    # Last night's plan, still running, is past its first midnight.
+    minute = now.hour * 60 + now.minute + DAY_MIN * ((now.date() - date_of(plan)).days == 1)
+    time, who, what = st.columns([3, 4, 5])
     with time:
-        at = (
-            clock_input("From", max(plan.replanned_at or 0, now.hour * 60 + now.minute), f"now_{key}")
-            % DAY_MIN
-        )
-        terms, next_morning = Terms(plan.day), False
-        if comes_twice(terms, at):
-            likely = at < (plan.replanned_at or 0) or terms.first_start >= NOON
-            next_morning = st.checkbox("The next morning", likely, key=f"next_{key}_{likely}")
+        at = clock_input("From", max(plan.replanned_at or 0, minute), f"now_{key}") % DAY_MIN
     gone = dict(plan.absences)
     carers = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
     absent = who.multiselect(
@@ -76,6 +94,10 @@ def render(space: Workspace, plan: Plan) -> None:
         key=f"absent_{key}",
         select_all=False,
     )
+    next_morning = False
+    if comes_twice(Terms(plan.day), at):
+        with time:
+            next_morning = day_input("On", date_of(plan), is_next_morning(plan, at, absent), f"next_{key}")
     labels = visit_labels(plan)
     cancel = what.multiselect(
         "Cancelled visits",

@@ -41,7 +41,5 @@ def _without_login(entry: str) -> str:
     if not match or not (host := host_of(match[2])):
         return ""
     parts = urlsplit(match[2])
-    if "@" in parts.query.partition("=")[0]:  # a password with a ? in it, whose start passes for a port
-        return ""
     options = [option for option in parts.query.split("&") if option.partition("=")[0] in _OSRM_OPTIONS]
     return (match[1] or "") + parts._replace(netloc=host, query="&".join(options), fragment="").geturl()

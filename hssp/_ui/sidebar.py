@@ -11,15 +11,18 @@ from streamlit_folium import st_folium
 from hssp._errors import InputError
 from hssp._export import loads, picker_map
 from hssp._export.saved import MAX_MEGABYTES
+from hssp._history import local_now
 from hssp._model import Carer, Point, Search, Settings
+from hssp._nights import is_early
 from hssp._read import parse_point
+from hssp._terms import Terms
 from hssp._travel.planar import MODE_WORDS, SPEED_KMH
 from hssp._ui import jobs, kept, roads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
-from hssp._validate import MAX_VISITS
-from hssp._words import DAY_MIN
+from hssp._validate import MAX_VISITS, shift_clocks
+from hssp._words import DAY_MIN, day_words, decimal
 
 
 def clock_input(label: str, minute: int, key: str) -> int:
@@ -28,10 +31,17 @@ def clock_input(label: str, minute: int, key: str) -> int:
     return minute if chosen == minute % DAY_MIN else chosen
 
 
+def day_input(label: str, date: datetime.date, next_morning: bool, key: str) -> bool:
+    """Whether the morning after `date` is meant."""
+    days = [day_words(date), day_words(date, DAY_MIN)]
+    return bool(st.radio(label, (0, 1), int(next_morning), days.__getitem__, key=f"{key}_{next_morning}"))
+
+
 def render(space: Workspace) -> None:
     heading("The day")
     old, key = space.inputs.settings, space.edition
     chosen = _usual_settings(old, key, space.inputs.carers_read.items if space.inputs.carers_read else ())
+    chosen |= _which_night(space, key)
     _office(space)
     with st.expander("Travel"):
         chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
@@ -93,6 +103,18 @@ def _usual_settings(old: Settings, key: int, carers: Sequence[Carer]) -> dict[st
     }
 
 
+def _which_night(space: Workspace, key: int) -> dict[str, Any]:
+    """Asked only where a shift starts in the small hours."""
+    day = space.inputs.day
+    early = [is_early(*hours) for hours in shift_clocks(day)] if day else []
+    if day is None or not any(early):
+        return {}
+    likely = Terms(day).shifts[early.index(True)].start >= DAY_MIN
+    date = day.settings.date or local_now(day.settings).date()
+    chosen = day_input("Shifts that start before 04:00 are on", date, likely, f"night_{key}")
+    return {} if chosen == likely else {"next_morning": chosen}
+
+
 def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
     late = st.number_input(
         "Minutes a visit may start late", 0, DAY_MIN, old.late_minutes, 5, key=f"late_{key}"
@@ -138,7 +160,7 @@ def _office(space: Workspace) -> None:
 
     st.text_input(
         "Office (latitude, longitude)",
-        f"{office[0]}, {office[1]}" if office else "",
+        ", ".join(map(decimal, office)) if office else "",
         key=key,
         on_change=space.unless_replaced("edition", typed),
         placeholder="The patients' centre",

@@ -20,7 +20,8 @@ _IN_THE_APP = [
         (", or use --office", ""),
         ("and --crs", "and the grid"),
         ("Check --geocoder", "Check its address"),
-        ("^--(?:crs|geocoder) ", ""),
+        ("give --(?:same-day|next-morning)", "choose the other day"),
+        ("^--crs ", ""),
     )
 ]
 

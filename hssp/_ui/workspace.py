@@ -11,10 +11,11 @@ import hssp
 from hssp._adjust import Desk
 from hssp._errors import InputError
 from hssp._export import csv_file
+from hssp._history import replacing
 from hssp._model import Search
 from hssp._plan import Plan
 from hssp._planner import travel_of
-from hssp._read import LookUp
+from hssp._read import LookUp, Table
 from hssp._replan import amend
 from hssp._travel.base import Travel
 from hssp._ui import jobs
@@ -122,6 +123,11 @@ class Workspace:
     def take_carers(self, source: Source | None) -> None:
         self.take(replace(self.own_inputs(), carers=source))
 
+    def take_edited(self, visits: Table | None, carers: Table | None) -> None:
+        before = {visit.id: visit.after for visit in self.inputs.day.visits} if self.inputs.day else {}
+        sources = [Source(table, deleted=before) if table else None for table in (visits, carers)]
+        self.take(replace(self.inputs, visits=sources[0], carers=sources[1]), self.update_day)
+
     def take(self, inputs: Inputs, then: Callable[[], None] | None = None) -> None:
         """Read changed lists. If nothing is wrong go on with `then`, or plan a day that is not under way."""
 
@@ -199,11 +205,14 @@ class Workspace:
         plan, inputs = self.history.pop()
         self.uploads += (inputs.visits, inputs.carers) != (self.inputs.visits, self.inputs.carers)
         self.inputs = inputs
-        self.plan, self.edition = None, self.edition + 1
-        self._show(plan, self.inputs)
+        self.edition += 1
+        self._show(plan, self.inputs, undoable=False)
 
-    def _show(self, plan: Plan, inputs: Inputs) -> None:
-        if self.plan:
+    def _show(self, plan: Plan, inputs: Inputs, *, undoable: bool = True) -> None:
+        if self.plan_is_example == inputs.is_example:
+            # However it was reached, this plan's calendars must overrule those handed out before.
+            plan = replacing(self.plan, plan)
+        if self.plan and undoable:
             self.history = [*self.history, (self.plan, self._planned_inputs)][-_MOST_UNDO:]
         if not inputs.is_example:
             self.history = [entry for entry in self.history if not entry[1].is_example]

@@ -1,6 +1,5 @@
 """An organisation's own OSRM server. Positions go to the address that the user named and nowhere else."""
 
-import os
 import re
 import time
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from urllib.parse import urlsplit
 
 import requests
 
+from hssp._direct import UNTRUSTED, direct_session
 from hssp._errors import InputError
 from hssp._model import Mode, Point
 from hssp._travel.roads.router import Refusal, Router
@@ -33,9 +33,7 @@ class ServerRouter(Router):
         service = re.fullmatch(r"(.*?)(?:/(?:route|table|nearest)/v1(?:/([\w-]+))?)?/*", self._address.path)
         assert service is not None
         self._root, self._profile = service[1], service[2] or _PROFILES[mode]
-        self._session = requests.Session()
-        self._session.trust_env = False  # A system proxy would see every position.
-        self._session.verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
+        self._session = direct_session()
 
     def _table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> Any:
         numbers = [str(number) for number in range(len(origins) + len(destinations))]
@@ -71,7 +69,7 @@ class ServerRouter(Router):
             try:
                 response = self._session.get(url, timeout=TIMEOUT_SECONDS, allow_redirects=False)
             except requests.exceptions.SSLError:
-                problem = "has no certificate that is trusted here (REQUESTS_CA_BUNDLE can name your own)"
+                problem = UNTRUSTED
                 break
             except requests.Timeout:
                 problem = "did not answer in time"

@@ -49,7 +49,8 @@ def without_secrets(entry: str) -> str:
     """An entry of `Settings.roads` as others may see it: no folder, user name, password or key."""
     match = _SERVER.fullmatch(entry)
     if match is None:
-        return PureWindowsPath(entry).name  # Splits at both kinds of slash.
+        # This splits at both kinds of slash. A server typed without its http:// lands here too.
+        return re.sub(r"^[^@]*:.*@|\?.*", "", PureWindowsPath(entry).name)
     label, url = match.groups()
     return f"{f'{label}=' if label else ''}{url.partition(':')[0]}://{host_of(url)}"
 
@@ -58,7 +59,8 @@ def host_of(url: str) -> str:
     """Host and port, or nothing where the address is too garbled to tell them from a password."""
     try:
         parts = urlsplit(url)
-        sound = parts.hostname and parts.port != 0 and "@" not in parts.path + parts.fragment
+        query_key = parts.query.partition("=")[0]
+        sound = parts.hostname and parts.port != 0 and "@" not in parts.path + parts.fragment + query_key
     except ValueError:
         return ""
     host = parts.netloc.rpartition("@")[2]
