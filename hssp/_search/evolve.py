@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hssp._jit import is_cached
 from hssp._model import Search
 from hssp._plan import _SearchReport
 from hssp._search.adaptation import Parts
 from hssp._search.breeding import mutated, pmx_child
 from hssp._search.budget import Budget
-from hssp._search.compiled import is_cached
 from hssp._search.construct import route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal, genes

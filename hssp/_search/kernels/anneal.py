@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry, kernel
+from hssp._jit import by_reference, entry, kernel
 from hssp._search.kernels.chance import uniform
 from hssp._search.kernels.insertion import NO_LIMIT, recreate
 from hssp._search.kernels.layout import (
@@ -21,7 +21,6 @@ from hssp._search.kernels.layout import (
     head_of,
 )
 from hssp._search.kernels.moves import cross, pick_pair, swap, two_opt
-from hssp._search.kernels.reference import by_reference
 from hssp._search.kernels.rounds import (
     begin_step,
     cost,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 
 Stream = NDArray[np.uint64]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry
+from hssp._jit import entry
 from hssp._search.kernels.chance import Stream, below
 
 Genes = NDArray[np.int64]

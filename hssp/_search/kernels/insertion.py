@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
 from hssp._search.kernels.layout import NONE, NOW, OPEN, PENDING, QUEUE, TOLERANCE, Problem, State
 from hssp._search.kernels.rounds import gross_cost, link, unlink

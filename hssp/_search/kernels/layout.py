@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.chance import Stream
 
 Records = NDArray[Any]

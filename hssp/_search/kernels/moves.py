@@ -4,7 +4,7 @@ Each returns False, having changed nothing, when a quick look shows that it cann
 carer may not take is set aside for `recreate`.
 """
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
 from hssp._search.kernels.layout import CARRIED, LOOSE, NONE, Problem, State, append, head_of
 from hssp._search.kernels.rounds import link, may_join

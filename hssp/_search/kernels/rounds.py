@@ -1,6 +1,6 @@
 """Changing routes so that the tally stays true and the step can be taken back."""
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.layout import (
     BEFORE,
     CHANGED_NODES,

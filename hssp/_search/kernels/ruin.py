@@ -1,6 +1,6 @@
 """Ruin: take strings of neighbouring visits out of a few rounds (Christiaens and Vanden Berghe 2020)."""
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
 from hssp._search.kernels.layout import LOOSE, NONE, NOW, PENDING, WAITING, Problem, State, append
 from hssp._search.kernels.timing import enqueue, lift

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.chance import uniform
 from hssp._search.kernels.layout import (
     CHANGED_ROUTES,

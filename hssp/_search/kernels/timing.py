@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hssp._search.compiled import kernel
+from hssp._jit import kernel
 from hssp._search.kernels.layout import (
     LOOSE,
     NEVER,

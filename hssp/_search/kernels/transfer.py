@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry, kernel
+from hssp._jit import by_reference, entry, kernel
 from hssp._search.kernels.anneal import list_waiting, note_if_best
 from hssp._search.kernels.layout import (
     LOOSE,
@@ -16,7 +16,6 @@ from hssp._search.kernels.layout import (
     State,
     head_of,
 )
-from hssp._search.kernels.reference import by_reference
 from hssp._search.kernels.rounds import begin_step, file_route, keep_step, link, may_join, remember_route
 from hssp._search.kernels.ruin import set_aside
 from hssp._search.kernels.timing import enqueue, retime

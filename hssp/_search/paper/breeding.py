@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry, kernel
+from hssp._jit import entry, kernel
 from hssp._search.kernels.chance import Stream, below, uniform
 from hssp._search.kernels.genes import Genes, adapted, genes_in, grow_rounds, pmx, swap_genes
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry, kernel
+from hssp._jit import entry, kernel
 from hssp._search.pricing.tails import NEIGHBOURS, Tails
 
 # Plain literals would make Numba compile `_count` once for each.

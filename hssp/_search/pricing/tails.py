@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.compiled import entry, kernel
+from hssp._jit import entry, kernel
 
 NEIGHBOURS = 8
 _MEMORIES = 1 << NEIGHBOURS

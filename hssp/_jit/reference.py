@@ -7,7 +7,7 @@ would move over a hundred. By reference the search both runs and compiles much f
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
+from numba.core.cgutils import alloca_once_value, gep_inbounds
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, models, register_model
@@ -43,15 +43,14 @@ class _ReferenceFields(AttributeTemplate):
 
 @lower_getattr_generic(_Reference)
 def _load_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
+    return builder.load(gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
 
 
-def _by_reference(typing_context: Any, fields: Any) -> Any:
+def _pointer_to(typing_context: Any, fields: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
+        return alloca_once_value(builder, arguments[0])
 
     return _Reference(fields)(fields), generate
 
 
-by_reference: Any = intrinsic(_by_reference)
-"""A stand-in with the tuple's fields, which lasts until the entry that made it returns."""
+pointer_to: Any = intrinsic(_pointer_to)

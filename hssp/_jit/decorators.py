@@ -1,0 +1,79 @@
+"""The decorators that compile kernels."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.extending import overload
+
+from hssp._jit.cache import keep_between_runs
+from hssp._jit.forcing import always_jit
+from hssp._jit.hooks import hook, known_options
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_ENTRY_OPTIONS = known_options(_nrt=False, no_cfunc_wrapper=True)
+_KERNEL_OPTIONS = _ENTRY_OPTIONS | known_options(no_cpython_wrapper=True)
+
+
+def entry(function: _Function) -> _Function:
+    """A kernel that Python may call. It releases the GIL and, like `kernel`, cannot allocate."""
+    dispatcher = always_jit(function, error_model="numpy", nogil=True, **_ENTRY_OPTIONS)
+    keep_between_runs(dispatcher)
+    return cast(_Function, dispatcher)
+
+
+def kernel(function: _Function) -> _Function:
+    """A kernel for other kernels only; calling it from Python crashes.
+
+    Without Python wrappers it compiles faster, and without reference counts its arrays are free to pass.
+    """
+    dispatcher = always_jit(function, error_model="numpy", **_KERNEL_OPTIONS)
+    template = getattr(dispatcher, "get_call_template", None)
+    if template is None:
+        return _widened_by_forwarding(function)
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
+    return cast(_Function, dispatcher)
+
+
+def _widened_by_forwarding(function: _Function) -> _Function:
+    """Numba converts arguments to a declared signature. This way costs an extra function for each call."""
+
+    @functools.cache
+    def declared(kinds: tuple[Any, ...]) -> Any:
+        return njit([kinds], error_model="numpy", **_KERNEL_OPTIONS)(function)
+
+    @overload(function, strict=False)
+    def forwarder(*kinds: Any) -> Callable[..., Any]:
+        target = declared(tuple(map(_widened, kinds)))
+        return lambda *arguments: target(*arguments)
+
+    return function
+
+
+def _widened(kind: Any) -> Any:
+    """Kernels count on 64-bit numbers, and Numba would compile a copy for every width and constant."""
+    kind = types.unliteral(kind)
+    if isinstance(kind, types.Integer) and kind.bitwidth < 64:
+        return types.int64
+    return types.float64 if isinstance(kind, types.Float) else kind
+
+
+def _by_value(fields: Any) -> Any:
+    return fields
+
+
+def _cheapest_passing() -> Any:
+    # A reference hands out its arrays uncounted, so kernels that count references would free them.
+    if "_nrt" in _KERNEL_OPTIONS and hook("types:int64._code") is not None:
+        with contextlib.suppress(ImportError, AttributeError):
+            from hssp._jit.reference import pointer_to
+
+            return pointer_to
+    return always_jit(_by_value, inline="always")  # a call cannot return a tuple that holds a record
+
+
+by_reference: Any = _cheapest_passing()
+"""A stand-in with a named tuple's fields, which lasts until the entry that made it returns."""
