@@ -269,3 +269,11 @@ def test_check_queries_an_unassigned_row_that_has_a_carer(hssp_):
 def test_options_that_may_not_do_what_was_meant_are_named(hssp_, options, says):
     code, _, err = hssp_("plan", "visits.csv", *options)
     assert (code, says in err) == (0, True)
+
+
+def test_the_app_says_what_to_install_where_streamlit_is_absent(monkeypatch):
+    from hssp._cli.app import app
+
+    monkeypatch.setitem(sys.modules, "streamlit.web", None)
+    with pytest.raises(hssp.InputError, match="x64 Python"):
+        app()

@@ -19,7 +19,12 @@ def app(
     ] = None,
 ) -> None:
     """Open the app in a browser."""
-    from streamlit.web import cli
+    try:
+        from streamlit.web import cli
+    except ModuleNotFoundError:
+        raise InputError(
+            'The app needs Streamlit, which is not installed. With x64 Python, pip install -e ".[full]".'
+        ) from None
 
     from hssp._search.evolve import prepare
 
