@@ -31,8 +31,8 @@ def town_day(*points, office=OFFICE, carers=None, roads=RIVER, **settings):
     return Day(visits=visits, office=office, carers=carers, settings=Settings(roads=roads, **settings))
 
 
-def town_travel(*points, watch=None, **details):
-    return travel_for(town_day(*points, **details), watch)
+def town_travel(*points, progress=None, **details):
+    return travel_for(town_day(*points, **details), progress)
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+ROOT = Path(__file__).parents[1]
 OFFICE = (51.750, -1.250)
 A = {"lat": 51.758, "lon": -1.250}  # 2 minutes from the office at 30 km/h with no detour
 F = {"lat": 51.839, "lon": -1.250}  # 20 minutes

@@ -5,7 +5,7 @@ import os
 import pytest
 from browsing import ROOT, Coordinator, served
 
-from hssp._folders import project_folder
+from hssp._system.folders import project_folder
 
 
 @pytest.mark.skipif(not os.environ.get("HSSP_REQUIRE_INSTALL"), reason="hssp runs from the checkout")

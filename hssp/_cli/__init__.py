@@ -11,7 +11,7 @@ import typer
 from hssp._cli import app, days, solve, study
 from hssp._cli.options import with_groups
 from hssp._cli.terminal import say
-from hssp._errors import InputError
+from hssp._model import InputError
 
 _BAD_INPUT = 2
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from hssp._errors import Fault, InputError
-from hssp._folders import project_folder
+from hssp._model import Fault, InputError
+from hssp._system.folders import project_folder
 
 _LOOPBACK = "127.0.0.1"
 

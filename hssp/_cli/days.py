@@ -7,28 +7,25 @@ from typing import Annotated
 import typer
 
 import hssp
-from hssp._check_schedule import schedule_violations
 from hssp._cli.options import DayOptions, Roads, clock_option
-from hssp._cli.terminal import emit, say, summarise, watched
-from hssp._errors import Fault, InputError
+from hssp._cli.terminal import emit, say, shown_progress, summarise
 from hssp._export import check_targets, schedule_csv, write_all
-from hssp._model import Search, Visit
-from hssp._plan import Plan
+from hssp._model import Fault, InputError, Plan, Progress, Search, Visit
+from hssp._model.settings import MAX_VISITS
+from hssp._model.words import count, listing
 from hssp._read import (
     LookUp,
     ReadOptions,
     open_table,
-    read_day_watched,
+    read_day_with_progress,
     read_schedule,
     read_visits,
     visits_csv,
 )
 from hssp._read.locating import places_for
 from hssp._read.reading import Reading
+from hssp._read.schedule_check import schedule_violations
 from hssp._travel import travel_for
-from hssp._validate import MAX_VISITS
-from hssp._watch import Watch
-from hssp._words import count, listing
 
 NOT_ALL_WELL = 3
 
@@ -70,14 +67,14 @@ def plan(
         Search(seconds=prove_seconds)
     except InputError as error:
         raise InputError(Fault("--prove-seconds", fault.message) for fault in error.faults) from None
-    with watched() as watch:
-        given = read_day_watched(
-            visits, carers, office=day.office, settings=day.settings, options=reading, watch=watch
+    with shown_progress() as progress:
+        given = read_day_with_progress(
+            visits, carers, office=day.office, settings=day.settings, options=reading, progress=progress
         )
         earlier = None if previous is None else hssp.load(previous)
-        found = hssp.plan(given, search, previous=earlier, progress=watch.progress, stop=watch.stop)
+        found = hssp.plan(given, search, previous=earlier, progress=progress.callback, stop=progress.stop)
         if prove:
-            found = hssp.prove(found, seconds=prove_seconds, progress=watch.progress, stop=watch.stop)
+            found = hssp.prove(found, seconds=prove_seconds, progress=progress.callback, stop=progress.stop)
     _deliver(found, out)
 
 
@@ -124,11 +121,11 @@ def replan(
             [Fault(saved, "it was planned with a routing server. Name the server again with --roads.")]
         )
     new: list[Visit] = []
-    with watched() as watch:
+    with shown_progress() as progress:
         for path in add or ():
             known = {visit.id for visit in (*old.day.visits, *new)}
             new += _read(
-                path, reading, watch, [carer.name for carer in old.day.carers or ()], known, MAX_VISITS
+                path, reading, progress, [carer.name for carer in old.day.carers or ()], known, MAX_VISITS
             ).items
         found = hssp.replan(
             old,
@@ -138,8 +135,8 @@ def replan(
             add=new,
             cancel=cancel or (),
             search=search,
-            progress=watch.progress,
-            stop=watch.stop,
+            progress=progress.callback,
+            stop=progress.stop,
         )
     _deliver(found, out)
 
@@ -148,8 +145,8 @@ def read(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A visits file.")], reading: ReadOptions
 ) -> None:
     """Print a visits file as it was understood."""
-    with watched() as watch:
-        found = _read(file, reading, watch, [], set(), most=None)
+    with shown_progress() as progress:
+        found = _read(file, reading, progress, [], set(), most=None)
     say(f"Read {count(len(found.items), 'visit')}{' and the office' if found.office else ''}.")
     emit(visits_csv(found.items, found.office))
 
@@ -164,12 +161,12 @@ def check(
     carers: Carers = None,
 ) -> None:
     """Name every rule that a schedule breaks."""
-    with watched() as watch:
-        given = read_day_watched(
-            visits, carers, office=day.office, settings=day.settings, options=reading, watch=watch
+    with shown_progress() as progress:
+        given = read_day_with_progress(
+            visits, carers, office=day.office, settings=day.settings, options=reading, progress=progress
         )
         rows = read_schedule(schedule, reading)
-        broken = schedule_violations(rows, given, travel_for(given, watch))
+        broken = schedule_violations(rows, given, travel_for(given, progress))
     for warning in given.warnings:
         say(f"Warning: {warning}")
     if unassigned := [row.visit_id for row in rows if row.kind == "unassigned"]:
@@ -180,9 +177,9 @@ def check(
 
 
 def _read(
-    path: str, options: ReadOptions, watch: Watch, carers: list[str], known: set[str], most: int | None
+    path: str, options: ReadOptions, progress: Progress, carers: list[str], known: set[str], most: int | None
 ) -> Reading[Visit]:
-    look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
+    look_up = LookUp(places=places_for(options, LookUp()), progress=progress)
     table = open_table(path, encoding=options.encoding)
     reading = read_visits(
         table, options, carer_names=carers, known_ids=known, most=most, look_up=look_up

@@ -10,8 +10,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from hssp._cli.terminal import say
-from hssp._errors import Fault, InputError
-from hssp._model import Point, Search, Settings
+from hssp._model import Fault, InputError, Point, Search, Settings
 from hssp._read import ReadOptions, parse_clock, parse_minutes, parse_point
 
 T = TypeVar("T")

@@ -6,11 +6,10 @@ from typing import Annotated
 import typer
 
 from hssp._cli.days import NOT_ALL_WELL
-from hssp._cli.terminal import say, watched
-from hssp._errors import Fault, InputError
-from hssp._files import check_writable, write_file
-from hssp._model import Search
-from hssp._words import count
+from hssp._cli.terminal import say, shown_progress
+from hssp._model import Fault, InputError, Search
+from hssp._model.words import count
+from hssp._system.files import check_writable, write_file
 
 
 def solve(
@@ -35,8 +34,8 @@ def solve(
         )
     problem = read_instance(Path(instance))
     job = problem.job()
-    with watched() as watch:
-        outcome = evolve(job, search, watch)
+    with shown_progress() as progress:
+        outcome = evolve(job, search, progress)
     write_file(out, problem.solution_text(outcome.rounds).encode())
     routes = sum(map(bool, outcome.rounds.tasks))
     say(

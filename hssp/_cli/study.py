@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from hssp._cli.options import parsed
-from hssp._cli.terminal import say, watched
-from hssp._errors import Fault, InputError
-from hssp._files import check_writable, write_files
+from hssp._cli.terminal import say, shown_progress
+from hssp._model import Fault, InputError
+from hssp._model.words import listing
 from hssp._read import ReadOptions, open_table, parse_point
-from hssp._terms import UNLISTED_MAX_VISITS
-from hssp._words import listing
+from hssp._rules.resolving import UNLISTED_MAX_VISITS
+from hssp._system.files import check_writable, write_files
 
 _INTERRUPTED = 130
 
@@ -48,7 +48,7 @@ def study(
 
     source = sample_path() if visits is None else Path(visits)
     base = None if office is None else parsed("--office", parse_point, office)
-    with _made(out) as folder, watched() as watch:
+    with _made(out) as folder, shown_progress() as progress:
         targets = [folder / name for name in FILE_NAMES]
         check_writable(targets)
         table = open_table(source, encoding=reading.encoding)
@@ -56,16 +56,16 @@ def study(
             raise InputError(
                 [Fault(str(source), "the results would replace it. Choose another folder for --out.")]
             )
-        sites = read_sites(table, reading, office=base, plane=plane, watch=watch)
+        sites = read_sites(table, reading, office=base, plane=plane, progress=progress)
         for note in sites.notes:
             say(note)
         done = run_study(
-            sites, cap=max_visits, seed=seed, workers=threads, bound_seconds=prove_seconds, watch=watch
+            sites, cap=max_visits, seed=seed, workers=threads, bound_seconds=prove_seconds, progress=progress
         )
         if done is None:
             say("Stopped before the last scenario. Nothing was written.")
             raise typer.Exit(_INTERRUPTED)
-        watch.report("Drawing the plots")
+        progress.report("Drawing the plots")
         files = study_files(done)
         write_files({folder / name: data for name, data in files.items()})
     for line in findings(done):

@@ -8,9 +8,9 @@ import threading
 from collections.abc import Iterator
 from types import FrameType
 
-from hssp._plan import Plan
-from hssp._watch import Watch
-from hssp._words import clock, count, duration
+from hssp._model import Plan, Progress
+from hssp._model.notes import kind_of
+from hssp._model.words import clock, count, duration
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -27,7 +27,7 @@ def emit(text: str) -> None:
 
 
 @contextlib.contextmanager
-def watched() -> Iterator[Watch]:
+def shown_progress() -> Iterator[Progress]:
     """Shows progress. The first Ctrl-C asks for the best so far, and a second gives up."""
     stop = threading.Event()
 
@@ -41,12 +41,13 @@ def watched() -> Iterator[Watch]:
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
         if sys.stderr.isatty():
             from rich.console import Console
-            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+            from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+            from rich.progress import Progress as Bar
 
             columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-            bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
+            bar = stack.enter_context(Bar(*columns, console=Console(stderr=True), transient=True))
             task = bar.add_task("Reading")
-            yield Watch(
+            yield Progress(
                 lambda doing, share: bar.update(task, description=doing, completed=100 * (share or 0)), stop
             )
         else:
@@ -54,11 +55,11 @@ def watched() -> Iterator[Watch]:
 
             def note(doing: str, _share: float | None) -> None:
                 # One line for each stage, whatever figures it goes on to show.
-                if (stage := re.split(r"[\d:]", doing)[0]) not in stages:
+                if (stage := kind_of(doing) or doing) not in stages:
                     stages.add(stage)
                     say(f"{doing}...")
 
-            yield Watch(note, stop)
+            yield Progress(note, stop)
 
 
 def summarise(plan: Plan) -> None:

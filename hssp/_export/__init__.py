@@ -10,15 +10,6 @@ from hssp._export.look import carer_colours
 from hssp._export.maps import build_map, map_file, picker_map
 from hssp._export.names import carers_to_tell, file_stems
 from hssp._export.run_sheets import run_sheet_file
-from hssp._export.saved import (
-    carers_from_data,
-    carers_to_data,
-    dumps,
-    load,
-    loads,
-    settings_from_data,
-    settings_to_data,
-)
 from hssp._export.schedule import csv_file, schedule_csv
 from hssp._export.targets import check_targets, write, write_all
 from hssp._export.workbook import workbook_file
@@ -27,22 +18,15 @@ __all__ = [
     "build_map",
     "calendar_file",
     "carer_colours",
-    "carers_from_data",
-    "carers_to_data",
     "carers_to_tell",
     "check_targets",
     "csv_file",
-    "dumps",
     "file_stems",
     "geojson_file",
-    "load",
-    "loads",
     "map_file",
     "picker_map",
     "run_sheet_file",
     "schedule_csv",
-    "settings_from_data",
-    "settings_to_data",
     "workbook_file",
     "write",
     "write_all",

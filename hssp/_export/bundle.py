@@ -11,10 +11,10 @@ from hssp._export.maps import map_file
 from hssp._export.names import carers_to_tell, file_stems
 from hssp._export.rows import Timetables
 from hssp._export.run_sheets import run_sheets_of
-from hssp._export.saved import dumps
 from hssp._export.schedule import csv_of
 from hssp._export.workbook import workbook_file
-from hssp._plan import Plan
+from hssp._model import Plan
+from hssp._saved.plans import dumps
 
 
 def zip_file(plan: Plan) -> bytes:

@@ -7,11 +7,12 @@ import uuid
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hssp._errors import InputError
 from hssp._export.rows import Row, Timetables, travel_words, utf8, window_words
-from hssp._history import bookings, revision, time_zone
-from hssp._plan import Plan, Round, _Booking
-from hssp._words import name_key
+from hssp._model import InputError, Plan, Round
+from hssp._model.plan import _Booking
+from hssp._model.settings import time_zone
+from hssp._model.words import name_key
+from hssp._planning.history import bookings, revision
 
 # Event ids are made from this. Changing it would double every event that a carer imports again.
 _EVENT_IDS = uuid.UUID("6f1d3c52-8a47-4b0e-9d35-2c7e5b90a1f4")

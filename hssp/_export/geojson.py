@@ -7,9 +7,8 @@ import math
 from hssp._export.look import ALERT, carer_colours
 from hssp._export.rows import Timetables, lon_near, round_path, utf8
 from hssp._export.schedule import Record, records
-from hssp._model import Point
-from hssp._plan import Plan, Round
-from hssp._words import clock
+from hssp._model import Plan, Point, Round
+from hssp._model.words import clock
 
 
 def geojson_file(plan: Plan) -> bytes:

@@ -6,9 +6,9 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from hssp._plan import Plan
-from hssp._validate import unnamed_carer_number
-from hssp._words import name_key
+from hssp._model import Plan
+from hssp._model.carer import unnamed_carer_number
+from hssp._model.words import name_key
 
 BRAND = "#0F6B6B"
 INK = "#1C2B2D"

@@ -7,13 +7,11 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from hssp._errors import InputError
 from hssp._export.look import carer_colours
 from hssp._export.rows import Row, Timetables, lon_near, round_hours, utf8, visit_title, window_words
-from hssp._model import Point, Visit
-from hssp._plan import Plan, Round
-from hssp._terms import centre as centre_of
-from hssp._words import count
+from hssp._model import InputError, Plan, Point, Round, Visit
+from hssp._model.words import count
+from hssp._rules.resolving import centre as centre_of
 
 if TYPE_CHECKING:
     import folium
@@ -31,7 +29,7 @@ def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None)
     from hssp._export.leaflet import drawn_map
 
     tables = Timetables(plan)
-    office = tables.terms.office
+    office = tables.resolved.office
     colours = carer_colours(plan)
     left_out = tables.left_out if carer is None else []
     scene = {
@@ -87,7 +85,7 @@ def _background(tiles: str | None) -> dict[str, str] | None:
 
 
 def _round(tables: Timetables, round_: Round, colour: str) -> dict[str, object]:
-    rows, near_lon = tables.rows(round_), tables.terms.office[1]
+    rows, near_lon = tables.rows(round_), tables.resolved.office[1]
     homes = dict.fromkeys(row.point for row in rows if row.place == "Home")
     return {
         "carer": round_.carer,

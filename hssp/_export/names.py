@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from hssp._history import withdrawn
-from hssp._plan import Plan
-from hssp._words import name_key
+from hssp._model import Plan
+from hssp._model.words import name_key
+from hssp._planning.history import withdrawn
 
 _WINDOWS_DEVICES = [
     *("CON", "PRN", "AUX", "NUL"),

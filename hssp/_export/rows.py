@@ -6,12 +6,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from hssp._errors import InputError
-from hssp._history import date_of, withdrawn
-from hssp._model import Mode, Point, Visit
-from hssp._plan import Change, Plan, Round, Stop, _Booking
-from hssp._terms import Terms
-from hssp._words import clock, count, duration, listing, name_key
+from hssp._model import Change, InputError, Mode, Plan, Point, Round, Stop, Visit
+from hssp._model.plan import _Booking
+from hssp._model.words import clock, count, duration, listing, name_key
+from hssp._planning.history import date_of, withdrawn
+from hssp._rules.resolving import resolve
 
 _GOOGLE_MODES = {"car": "driving", "bike": "bicycling", "walk": "walking", "transit": "transit"}
 
@@ -63,8 +62,8 @@ class Timetables:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.terms = Terms(plan.day)
-        self.left_out = [(self.terms.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
+        self.resolved = resolve(plan.day)
+        self.left_out = [(self.resolved.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
         self.travel_model = plan.travel_model or "Not recorded"
         self._by_carer = {name_key(round_.carer): round_ for round_ in plan.rounds}
         self._carers_on: dict[str | None, list[str]] = defaultdict(list)
@@ -85,7 +84,7 @@ class Timetables:
         return (self._by_carer[name_key(carer)],)
 
     def mode(self, carer: str) -> Mode:
-        return self.terms.shift(carer).mode if self.terms.knows(carer) else self.plan.day.settings.mode
+        return self.resolved.shift(carer).mode if self.resolved.knows(carer) else self.plan.day.settings.mode
 
     def changes(self, carer: str) -> list[Change]:
         return [change for change in self.plan.changes if change.carer == carer]
@@ -113,8 +112,8 @@ class Timetables:
     def rows(self, round_: Round) -> list[Row]:
         rows: list[Row] = []
         for stop in round_.stops:
-            visit = None if stop.visit_id is None else self.terms.visits[stop.visit_id]
-            overdue_min = stop.start - self.terms.window(visit)[1] if visit else 0
+            visit = None if stop.visit_id is None else self.resolved.visits[stop.visit_id]
+            overdue_min = stop.start - self.resolved.window(visit)[1] if visit else 0
             row = Row(
                 carer=round_.carer,
                 number=rows[-1].number + (stop.kind != "break") if rows else 0,
@@ -131,7 +130,7 @@ class Timetables:
     def _place(self, stop: Stop) -> str:
         if stop.kind not in ("start", "end"):
             return ""
-        return "Office" if (stop.lat, stop.lon) == self.terms.office else "Home"
+        return "Office" if (stop.lat, stop.lon) == self.resolved.office else "Home"
 
     def headline(self) -> str:
         plan = self.plan

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from hssp._export import sketch
 from hssp._export.look import TEMPLATES, carer_colours, theme_css
 from hssp._export.rows import Timetables, round_hours, travel_words, utf8, window_words
-from hssp._plan import Plan, Round
-from hssp._words import clock, count, duration
+from hssp._model import Plan, Round
+from hssp._model.words import clock, count, duration
 
 if TYPE_CHECKING:
     import jinja2

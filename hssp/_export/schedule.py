@@ -5,11 +5,10 @@ import csv
 from collections.abc import Iterator
 from types import SimpleNamespace
 
-from hssp._cells import shield
 from hssp._export.rows import Row, Timetables, utf8
-from hssp._model import Visit
-from hssp._plan import Plan
-from hssp._words import clock
+from hssp._model import Plan, Visit
+from hssp._model.words import clock
+from hssp._system.formulas import shield
 
 COLUMNS = (
     *("carer", "stop", "kind", "id", "name", "lat", "lon", "arrive", "start", "end"),

@@ -4,17 +4,16 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hssp._errors import Fault, InputError
 from hssp._export.bundle import zip_file
 from hssp._export.geojson import geojson_file
 from hssp._export.maps import map_file
-from hssp._export.saved import dumps
 from hssp._export.schedule import csv_file
 from hssp._export.workbook import workbook_file
-from hssp._files import StrPath, check_writable, write_files
-from hssp._plan import Plan
-from hssp._types import checks_arguments
-from hssp._words import listing
+from hssp._model import Fault, InputError, Plan
+from hssp._model.errors import checks_arguments
+from hssp._model.words import listing
+from hssp._saved.plans import dumps
+from hssp._system.files import StrPath, check_writable, write_files
 
 FORMATS: dict[str, Callable[[Plan], bytes]] = {
     ".csv": csv_file,

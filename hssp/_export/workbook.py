@@ -9,8 +9,8 @@ from hssp._export.names import sheet_names
 from hssp._export.rows import Row, Timetables, round_hours, window_words
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import Cell, Column, Sheet, Styles
-from hssp._plan import Plan, Round
-from hssp._words import DAY_MIN, count, duration
+from hssp._model import Plan, Round
+from hssp._model.words import DAY_MIN, count, duration
 
 OVERVIEW, UNASSIGNED, SCHEDULE = "Overview", "Unassigned", "Schedule"
 _WHOLE, _KM, _CLOCK, _DEGREES = "#,##0", "#,##0.0", "hh:mm", "0.00000"
@@ -130,7 +130,7 @@ def _unassigned(new_sheet: _NewSheet, tables: Timetables) -> None:
     sheet.skip()
     sheet.headings(colour)
     for visit, reason in tables.left_out:
-        times = window_words(visit), tables.terms.minutes(visit)
+        times = window_words(visit), tables.resolved.minutes(visit)
         sheet.add([visit.id, visit.name, reason, *times, visit.address, visit.phone, visit.notes])
 
 

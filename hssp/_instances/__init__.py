@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from hssp._errors import Fault, InputError
 from hssp._instances.cvrp import Cvrp, parse_cvrp
 from hssp._instances.hhcrsp import Hhcrsp, parse_hhcrsp
+from hssp._model import Fault, InputError
 
 
 def read_instance(path: Path) -> Cvrp | Hhcrsp:

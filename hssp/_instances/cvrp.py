@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._errors import Fault, InputError
+from hssp._model import Fault, InputError
+from hssp._model.settings import MAX_VISITS
 from hssp._search.job import Job, Rounds, Route, Task
-from hssp._validate import MAX_VISITS
 
 _UNSUPPORTED = (
     "time_window",

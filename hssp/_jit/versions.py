@@ -13,8 +13,8 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from hssp._folders import cache_folder
 from hssp._jit.sealed import UNFINISHED
+from hssp._system.folders import cache_folder
 
 _KEPT_SECONDS = 14 * 24 * 3600
 _NAME_LENGTH = 16

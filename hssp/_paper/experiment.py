@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 from joblib import Parallel, delayed
 
+from hssp._model import Note, Progress
 from hssp._paper.algorithm import GENERATIONS, Evolution, Recipe, compile_kernels
 from hssp._search.paper.breeding import Course, Floats
-from hssp._watch import Watch
 
 RATES_PERCENT = (30, 25, 20, 15, 10, 5)
 BLOCK = len(RATES_PERCENT) ** 2
@@ -70,25 +70,28 @@ def recipes() -> list[Recipe]:
     return published + [replace(recipe, adaptive_two_opt=True) for recipe in published[-BLOCK:]]
 
 
-def run_scenarios(course: Course, seed: int, workers: int | None, watch: Watch) -> Sequence[Scenario] | None:
+def run_scenarios(
+    course: Course, seed: int, workers: int | None, progress: Progress
+) -> Sequence[Scenario] | None:
     """All nine blocks; None if stopped. Each run has its own random stream, whichever worker takes it."""
-    watch.report("Preparing the search")
+    progress.report("Preparing the search")
     compile_kernels()
     all_recipes, scenarios = recipes(), []
-    jobs = (delayed(_scenario)(course, n, recipe, seed, watch) for n, recipe in enumerate(all_recipes, 1))
+    jobs = (delayed(_scenario)(course, n, recipe, seed, progress) for n, recipe in enumerate(all_recipes, 1))
     for scenario in Parallel(n_jobs=workers or -1, backend="threading", return_as="generator")(jobs):
         if len(scenario.runs) == REPLICATIONS:
             scenarios.append(scenario)
-            watch.report(
-                f"Scenario {len(scenarios)} of {len(all_recipes)}", len(scenarios) / len(all_recipes)
+            progress.report(
+                Note("scenario", number=len(scenarios), total=len(all_recipes)),
+                len(scenarios) / len(all_recipes),
             )
     return scenarios if len(scenarios) == len(all_recipes) else None
 
 
-def _scenario(course: Course, number: int, recipe: Recipe, seed: int, watch: Watch) -> Scenario:
+def _scenario(course: Course, number: int, recipe: Recipe, seed: int, progress: Progress) -> Scenario:
     # The ninth block starts from the eighth's populations, so that the two can be compared pair by pair.
     stream = number - BLOCK * (number > PUBLISHED)
-    runs = (_run(course, recipe, seed, stream, n) for n in range(REPLICATIONS) if not watch.stop.is_set())
+    runs = (_run(course, recipe, seed, stream, n) for n in range(REPLICATIONS) if not progress.stop.is_set())
     return Scenario(number, recipe, tuple(runs))
 
 

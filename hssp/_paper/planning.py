@@ -6,40 +6,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from hssp._board import Board, spot
-from hssp._errors import InputError
-from hssp._model import Day, Search
+from hssp._model import Day, InputError, Note, Plan, Progress, Search
+from hssp._model.plan import _SearchReport, point_of
+from hssp._model.words import clock, count
 from hssp._paper import scope
 from hssp._paper.algorithm import GENERATIONS, Evolution, Recipe, compile_kernels, course_of
-from hssp._plan import Plan, _SearchReport
-from hssp._planner import assemble, lawful
+from hssp._planning.solve import lawful
+from hssp._rules.resolving import resolve
+from hssp._rules.situation import Orders, Situation
 from hssp._search.paper.breeding import OVERRUN_COST, Course
-from hssp._terms import Terms
-from hssp._travel import travel_for
-from hssp._watch import Watch
-from hssp._words import clock, count
+from hssp._travel import Travel, travel_for
 
 _BATCH_SECONDS = 0.05
 
 
-def plan_as_published(day: Day, search: Search, previous: Plan | None, watch: Watch) -> Plan:
+def plan_as_published(day: Day, search: Search, previous: Plan | None, progress: Progress) -> Plan:
     """Serves every visit, or raises InputError: the algorithm has no way to leave one out."""
     scope.refuse_care_rules(day, has_previous=previous is not None)
-    cap = scope.visits_a_round(Terms(day))
-    board = Board(day, travel_for(day, watch))
-    scope.refuse_impossible_visits(board)
-    course = _course(board, cap)
-    watch.report("Preparing the search")
+    cap = scope.visits_a_round(resolve(day))
+    situation = Situation(day, travel_for(day, progress))
+    scope.refuse_impossible_visits(situation)
+    course = _course(situation, cap)
+    progress.report("Preparing the search")
     compile_kernels()
-    evolution, report = _evolve(course, search, watch)
+    evolution, report = _evolve(course, search, progress)
     if evolution.cost >= OVERRUN_COST:
-        raise _overrun(board, course, report)
+        raise _overrun(situation, course, report)
     rounds = sorted(evolution.rounds(), key=min)
     names = [carer.name for carer in day.carers or ()] or [f"Carer {n + 1}" for n in range(len(rounds))]
     orders = {
         name: [day.visits[row - 1].id for row in rows] for name, rows in zip(names, rounds, strict=False)
     }
-    return replace(lawful(assemble(board, orders, {}), board.travel), _report=report)
+    return replace(lawful(situation, Orders(orders)), _report=report)
 
 
 def recipe_of(search: Search) -> Recipe:
@@ -47,15 +45,15 @@ def recipe_of(search: Search) -> Recipe:
     return Recipe(**{name: value for name in names if (value := getattr(search, name)) is not None})
 
 
-def _course(board: Board, cap: int) -> Course:
-    shift, visits, travel = board.terms.shifts[0], board.day.visits, board.travel
-    places = [travel.index[place] for place in (shift.base, *map(spot, visits))]
+def _course(situation: Situation[Travel], cap: int) -> Course:
+    shift, visits, travel = situation.resolved.shifts[0], situation.day.visits, situation.travel
+    places = [travel.index[place] for place in (shift.base, *map(point_of, visits))]
     legs = travel.minutes(shift.mode)[np.ix_(places, places)]
-    lengths = [board.terms.minutes(visit) for visit in visits]
+    lengths = [situation.resolved.minutes(visit) for visit in visits]
     return course_of(legs, travel.plane_km[places], cap, lengths, shift.end - shift.start)
 
 
-def _evolve(course: Course, search: Search, watch: Watch) -> tuple[Evolution, _SearchReport]:
+def _evolve(course: Course, search: Search, progress: Progress) -> tuple[Evolution, _SearchReport]:
     """Until the generations or the seconds run out; given only seconds, it uses them all."""
     seconds = search.seconds or math.inf
     generations = search.generations or (math.inf if search.seconds else GENERATIONS)
@@ -65,7 +63,7 @@ def _evolve(course: Course, search: Search, watch: Watch) -> tuple[Evolution, _S
         return time.perf_counter() - started
 
     def may_go_on() -> bool:
-        return spent() < seconds and not watch.stop.is_set()
+        return spent() < seconds and not progress.stop.is_set()
 
     evolution = Evolution(course, recipe_of(search), search.seed)
     while may_go_on() and evolution.grow():
@@ -79,22 +77,23 @@ def _evolve(course: Course, search: Search, watch: Watch) -> tuple[Evolution, _S
         convergence += zip(times[gains].tolist(), bests[gains].tolist(), strict=True)
         done += len(bests)
         batch *= 2 if spent() - before < _BATCH_SECONDS else 1
-        watch.report(f"Searching: generation {done:,}", min(1, max(done / generations, spent() / seconds)))
+        progress.report(Note("breeding", generation=done), min(1, max(done / generations, spent() / seconds)))
     convergence.append((spent(), evolution.cost))
     return evolution, _SearchReport(
         method="paper",
         seconds=spent(),
         generations=done,
-        stopped_early=watch.stop.is_set() and done < generations,
+        stopped_early=progress.stop.is_set() and done < generations,
         convergence=tuple(point for point in convergence if point[1] < OVERRUN_COST),
     )
 
 
-def _overrun(board: Board, course: Course, report: _SearchReport) -> InputError:
+def _overrun(situation: Situation[Travel], course: Course, report: _SearchReport) -> InputError:
     outcome = "was stopped before it found" if report.stopped_early else "did not find"
     return InputError(
         f"The paper's method {outcome} rounds that are all home by the shift's end at "
-        f"{clock(board.terms.shifts[0].end)}. It cuts the day into {count(len(course.sizes), 'round')} "
-        f"of up to {count(int(course.sizes[0]), 'visit')}. Allow fewer visits a carer (--max-visits), "
-        f"lengthen the shift, or {scope.USE_DEFAULT}."
+        f"{clock(situation.resolved.shifts[0].end)}. "
+        f"It cuts the day into {count(len(course.sizes), 'round')} "
+        f"of up to {count(int(course.sizes[0]), 'visit')}. Allow fewer visits a carer "
+        f"(--max-visits), lengthen the shift, or {scope.USE_DEFAULT}."
     )

@@ -7,18 +7,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._errors import Fault, InputError
-from hssp._folders import project_folder
-from hssp._model import Day, Point, Visit
+from hssp._model import Day, Fault, InputError, Point, Progress, Visit
+from hssp._model.settings import MAX_VISITS
+from hssp._model.words import count, listing
 from hssp._paper import six_fields
-from hssp._paper.scope import care_rules
+from hssp._proof.scope import rules_in_use
 from hssp._read import LookUp, ReadOptions, Table, make_day, read_visits
 from hssp._read.locating import places_for
-from hssp._terms import Terms
+from hssp._rules.resolving import resolve
+from hssp._system.folders import project_folder
 from hssp._travel import travel_for
-from hssp._validate import MAX_VISITS
-from hssp._watch import Watch
-from hssp._words import count, listing
 
 # One day's patients lie within a few degrees, whereas points on a plane spread widely or lie around zero.
 _WIDEST_DAY_DEGREES = 3.0
@@ -53,7 +51,7 @@ def read_sites(
     *,
     office: Point | None = None,
     plane: bool | None = None,
-    watch: Watch | None = None,
+    progress: Progress | None = None,
 ) -> Sites:
     """`plane` says whether x and y are on a plane or in degrees; None tells from their values."""
     options = options or ReadOptions()
@@ -64,17 +62,17 @@ def read_sites(
     if plane:
         message = "it has no x and y to put on a plane. Head two columns x and y, or leave out --plane."
         raise InputError([Fault(table.name, message)])
-    look_up = LookUp(places=places_for(options, LookUp()), watch=watch or Watch())
+    look_up = LookUp(places=places_for(options, LookUp()), progress=progress or Progress())
     day = make_day(read_visits(table, options, look_up=look_up), office=office)
     notes = [f"Read {table.name} as a visits file: {count(len(day.visits), 'visit')}.", *day.warnings]
-    if rules := care_rules(day.visits):
+    if rules := rules_in_use(day.visits):
         notes.append(f"The study measures distance alone, so it ignores {listing(rules, len(rules))}.")
     return _from_day(day, notes)
 
 
 def _from_day(day: Day, notes: list[str]) -> Sites:
     travel, detour = travel_for(day), day.settings.detour
-    places = [Terms(day).office, *((visit.lat, visit.lon) for visit in day.visits)]
+    places = [resolve(day).office, *((visit.lat, visit.lon) for visit in day.visits)]
     notes += [_CENTRE_NOTE] * (day.office is None)
     notes.append(f"Distances are straight lines × {detour:g}, in km.")
     return Sites(travel.plane_km[[travel.index[place] for place in places]], "km", tuple(notes), detour)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from hssp._errors import Fault, InputError
+from hssp._model import Fault, InputError
 from hssp._read import ReadOptions, Table
 from hssp._read.values import shown
 from hssp._read.vocabulary import VISITS, axis_of, header_key

@@ -4,14 +4,13 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from hssp._model import Search, Settings
+from hssp._model import Progress, Search, Settings
+from hssp._model.words import listing
 from hssp._paper.algorithm import Recipe, course_of
 from hssp._paper.experiment import BLOCK, PUBLISHED, Scenario, run_scenarios
 from hssp._paper.sites import Sites
 from hssp._paper.yardsticks import BOUND_SECONDS, Yardsticks, measure
-from hssp._terms import UNLISTED_MAX_VISITS
-from hssp._watch import Watch
-from hssp._words import listing
+from hssp._rules.resolving import UNLISTED_MAX_VISITS
 
 
 @dataclass(frozen=True)
@@ -41,16 +40,18 @@ def run_study(
     seed: int = 1,
     workers: int | None = None,
     bound_seconds: float | None = None,
-    watch: Watch | None = None,
+    progress: Progress | None = None,
 ) -> Study | None:
     """None if it is stopped among the scenarios. Stopped later, it only lacks yardsticks."""
-    watch, search = watch or Watch(), Search(seed=seed, threads=workers, seconds=bound_seconds)
+    progress, search = progress or Progress(), Search(seed=seed, threads=workers, seconds=bound_seconds)
     Settings(max_visits=cap)
-    scenarios = run_scenarios(course_of(sites.distances, sites.points, cap), seed, workers, watch)
+    scenarios = run_scenarios(course_of(sites.distances, sites.points, cap), seed, workers, progress)
     if scenarios is None:
         return None
     known = min((scenario.best_run for scenario in scenarios), key=lambda run: run.distance).rounds
-    return Study(sites, scenarios, measure(sites, cap, known, search, bound_seconds or BOUND_SECONDS, watch))
+    return Study(
+        sites, scenarios, measure(sites, cap, known, search, bound_seconds or BOUND_SECONDS, progress)
+    )
 
 
 def switches(recipe: Recipe) -> list[str]:

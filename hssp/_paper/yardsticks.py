@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hssp._model import Search
+from hssp._model import Progress, Search
 from hssp._paper.sites import Sites
 from hssp._proof.solver import prove_matrix
 from hssp._search.evolve import evolve, prepare
 from hssp._search.job import Job, Route, Task
-from hssp._watch import Watch
 
 BOUND_SECONDS = 8.0
 # Up to this size the default effort is short, and being counted in work it is repeatable too.
@@ -28,10 +27,10 @@ class Yardsticks:
 
 
 def measure(
-    sites: Sites, cap: int, known: list[list[int]], search: Search, bound_seconds: float, watch: Watch
+    sites: Sites, cap: int, known: list[list[int]], search: Search, bound_seconds: float, progress: Progress
 ) -> Yardsticks:
     """For as many rounds as the plan `known` has."""
-    if watch.stop.is_set():
+    if progress.stop.is_set():
         return Yardsticks()
     # Both expect legs of the size of minutes, whatever the file's units. A power of two loses no digits.
     scale = 2.0 ** (6 - math.frexp(float(sites.distances.max()))[1])
@@ -44,14 +43,16 @@ def measure(
         fit=np.zeros((1, len(known)), np.float32),
     )
     seconds = None if visits <= _MOST_VISITS_UNTIMED else _SEARCH_SECONDS
-    prepare(watch)
-    outcome = evolve(job, Search(seconds=seconds, seed=search.seed, threads=search.threads), watch)
-    if watch.stop.is_set():
+    prepare(progress)
+    outcome = evolve(job, Search(seconds=seconds, seed=search.seed, threads=search.threads), progress)
+    if progress.stop.is_set():
         return Yardsticks()
     found = [[task + 1 for task in tasks] for tasks in outcome.rounds.tasks if tasks]
     default = _distance(sites, found) if sum(map(len, found)) == visits else None
     start = found if default is not None and default < _distance(sites, known) else known
-    proof = prove_matrix(legs, cap=cap, rounds=len(known), known=start, seconds=bound_seconds, watch=watch)
+    proof = prove_matrix(
+        legs, cap=cap, rounds=len(known), known=start, seconds=bound_seconds, progress=progress
+    )
     return Yardsticks(default, proof.lower_bound / scale or None, proof.optimal)
 
 

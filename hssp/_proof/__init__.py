@@ -1,55 +1,64 @@
-"""How close a plain day's plan is to the best possible. NumPy, HiGHS and the kernels load only when asked."""
+"""How close a plain day's plan is to the best possible. HiGHS and the kernels load only when asked."""
 
-from typing import TYPE_CHECKING
+import threading
+import time
+from dataclasses import replace
 
-from hssp._plan import Plan, Proof
-from hssp._proof.plain import why_not
-from hssp._terms import Terms
-from hssp._watch import Watch
-
-if TYPE_CHECKING:
-    from hssp._proof.solver import Outcome
-    from hssp._travel.base import Travel
+from hssp._model import Plan, Progress, Proof, Search
+from hssp._model.errors import checks_arguments
+from hssp._model.plan import point_of
+from hssp._model.progress import ProgressCallback
+from hssp._planning.history import succeeding
+from hssp._planning.solve import lawful, travel_of
+from hssp._proof.scope import why_not
+from hssp._rules.situation import Orders, Situation
 
 __all__ = ["prove", "why_not"]
 
 
+@checks_arguments
 def prove(
-    plan: Plan, travel: "Travel", *, seconds: float = 60, watch: Watch | None = None
-) -> tuple[Proof, list[list[str]] | None]:
-    """The proof and, if a shorter plan turned up, its rounds as visit ids. The proof is then of that plan."""
+    plan: Plan,
+    *,
+    seconds: float = 60,
+    progress: ProgressCallback | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The plan with its `proof` of how close it is to the best possible; a shorter plan, if one turns up."""
+    started = time.monotonic()
+    Search(seconds=seconds)
     if reason := why_not(plan):
-        return Proof(optimal=False, lower_bound_min=None, message=reason), None
+        return replace(plan, proof=Proof(optimal=False, lower_bound_min=None, message=reason))
 
     from hssp._proof.solver import prove_matrix
+    from hssp._proof.standing import percent_above
 
-    terms, visits = Terms(plan.day), plan.day.visits
-    shift = terms.shifts[0]
+    reporter, visits = Progress(progress, stop), plan.day.visits
+    situation = Situation(plan.day, travel := travel_of(plan, reporter))
+    shift = situation.resolved.shifts[0]
     assert shift.max_visits is not None
-    places = [travel.index[place] for place in (shift.base, *((visit.lat, visit.lon) for visit in visits))]
+    places = [travel.index[place] for place in (shift.base, *map(point_of, visits))]
     numbers = {visit.id: number for number, visit in enumerate(visits, 1)}
+    names = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
     outcome = prove_matrix(
         travel.minutes(shift.mode).take(places, axis=0).take(places, axis=1),
         cap=shift.max_visits,
-        rounds=len(plan.day.carers or plan.rounds),
+        rounds=len(names),
         known=[[numbers[visit_id] for visit_id in round_.visit_ids] for round_ in plan.rounds],
-        seconds=seconds,
-        visit_min=[terms.minutes(visit) for visit in visits],
+        seconds=seconds - (time.monotonic() - started),
+        visit_min=list(map(situation.resolved.minutes, visits)),
         shift_min=shift.end - shift.start,
-        watch=watch,
+        progress=reporter,
     )
-    shorter = [[visits[number - 1].id for number in round_] for round_ in outcome.shorter or ()]
-    return _verdict(outcome), shorter or None
-
-
-def _verdict(outcome: "Outcome") -> Proof:
-    from hssp._proof.standing import percent_above
-
-    bound = outcome.lower_bound
+    if outcome.shorter:
+        ids = ([visits[number - 1].id for number in round_] for round_ in outcome.shorter)
+        shorter = lawful(situation, Orders(dict(zip(names, ids, strict=False))))
+        plan = succeeding(plan, replace(shorter, _report=plan._report))
+    bound: float | None = outcome.lower_bound
     if outcome.optimal:
         message = "Optimal: no shorter plan exists with these carers."
-    elif bound > 0:
-        message = f"Within {percent_above(outcome.cost, bound)} of the best possible."
+    elif outcome.lower_bound > 0:
+        message = f"Within {percent_above(outcome.cost, outcome.lower_bound)} of the best possible."
     else:
-        return Proof(optimal=False, lower_bound_min=None, message="No bound was reached in the time given.")
-    return Proof(optimal=outcome.optimal, lower_bound_min=bound, message=message)
+        bound, message = None, "No bound was reached in the time given."
+    return replace(plan, proof=Proof(optimal=outcome.optimal, lower_bound_min=bound, message=message))

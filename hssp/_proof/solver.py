@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hssp._model import Progress
 from hssp._proof.branching import settle
 from hssp._proof.columns import generate_for_day
 from hssp._proof.cuts import Cuts
@@ -19,7 +20,6 @@ from hssp._proof.master import Master
 from hssp._proof.pricers import ListPricer, Priced, RoundPricer, WalkPricer
 from hssp._proof.problem import Floats, Problem, padded
 from hssp._proof.standing import Clock, Finished, Standing
-from hssp._watch import Watch
 
 # Sizes beyond which a stage would not pay, or could not be stopped promptly. Work is cap × visits².
 _MOST_WALK_WORK = 2e9
@@ -50,14 +50,14 @@ def prove_matrix(
     seconds: float = 60,
     visit_min: ArrayLike = 0,
     shift_min: float = math.inf,
-    watch: Watch | None = None,
+    progress: Progress | None = None,
 ) -> Outcome:
     """Bounds the travel of any plan of at most `rounds` rounds with at most `cap` visits each.
 
     `travel` has the office first and nothing negative; `known` is a plan, as lists of row numbers. A round's
     legs, each rounded up, and its visits' lengths must add up to no more than `shift_min`.
     """
-    clock = Clock(seconds, watch or Watch())
+    clock = Clock(seconds, progress or Progress())
     matrix = np.require(travel, np.float64, ["C", "W"])
     visits = len(matrix) - 1
     lengths = np.concatenate([[0.0], np.broadcast_to(visit_min, visits)])
@@ -172,6 +172,6 @@ def _start_compiling() -> Future[None]:
 
 def _use_every_kernel() -> None:
     problem = Problem(1 - np.eye(3), 2, 1, np.zeros(3), math.inf)
-    standing = Standing(problem, padded([[1, 2]], 2), Clock(math.inf, Watch()))
+    standing = Standing(problem, padded([[1, 2]], 2), Clock(math.inf, Progress()))
     for pricer in (RoundPricer(WalkPricer(standing)), ListPricer(standing, standing.rounds)):
         pricer(Cuts.none(problem), np.zeros(3))

@@ -3,8 +3,8 @@
 import math
 import time
 
+from hssp._model import Note, Progress
 from hssp._proof.problem import Problem, Rounds
-from hssp._watch import Watch
 
 TOLERANCE = 1e-7
 """Plans that differ by less than this share of their travel are equally short."""
@@ -25,8 +25,8 @@ def percent_above(cost: float, bound: float) -> str:
 
 
 class Clock:
-    def __init__(self, seconds: float, watch: Watch) -> None:
-        self.seconds, self.watch = seconds, watch
+    def __init__(self, seconds: float, progress: Progress) -> None:
+        self.seconds, self.progress = seconds, progress
         self._started = time.monotonic()
 
     @property
@@ -34,7 +34,7 @@ class Clock:
         return time.monotonic() - self._started
 
     def is_up(self) -> bool:
-        return self.watch.stop.is_set() or self.elapsed_s >= self.seconds
+        return self.progress.stop.is_set() or self.elapsed_s >= self.seconds
 
 
 class Standing:
@@ -83,5 +83,5 @@ class Standing:
             raise Finished
         if now_s - self._reported_s >= _REPORT_EVERY_S:
             self._reported_s = now_s
-            so_far = f": within {percent_above(self.cost, self.bound)} so far" if self.bound > 0 else ""
-            self.clock.watch.report(f"Comparing with the best possible{so_far}", now_s / self.clock.seconds)
+            within = percent_above(self.cost, self.bound) if self.bound > 0 else None
+            self.clock.progress.report(Note("proving", within=within), now_s / self.clock.seconds)

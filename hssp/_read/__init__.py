@@ -5,7 +5,7 @@ rows; `day` puts two readings together.
 """
 
 from hssp._read.carers import read_carers
-from hssp._read.day import make_day, read_day, read_day_watched
+from hssp._read.day import make_day, read_day, read_day_with_progress
 from hssp._read.locating import LookUp
 from hssp._read.options import ReadOptions
 from hssp._read.places import Places
@@ -37,7 +37,7 @@ __all__ = [
     "paste_table",
     "read_carers",
     "read_day",
-    "read_day_watched",
+    "read_day_with_progress",
     "read_schedule",
     "read_visits",
     "rows_table",

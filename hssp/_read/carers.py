@@ -2,8 +2,9 @@
 
 import re
 
-from hssp._errors import Fault
-from hssp._model import Carer, Point
+from hssp._model import Carer, Fault, Note, Point
+from hssp._model.settings import MAX_CARERS
+from hssp._model.words import NOON, clock, name_key
 from hssp._read import values
 from hssp._read.layout import find_layout
 from hssp._read.locating import Locator, LookUp
@@ -12,8 +13,6 @@ from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.vocabulary import CARERS, axis_of
-from hssp._validate import MAX_CARERS
-from hssp._words import NOON, clock, listing, name_key
 
 _TWELVE_HOUR_END = re.compile(r"(?:^|[-–— ])[1-9][01]?(?:[:.]\d\d?)?$")
 
@@ -27,10 +26,7 @@ def read_carers(
     columns = layout.columns
     if not layout.faults and "carer" not in columns.index:
         columns.unsure.add("carer")
-        message = (
-            f"no column of carers' names was found among {listing(columns.headers, most=30)}. "
-            "Call it carer in a header row, or name it with --column carer=HEADER."
-        )
+        message: str = Note("no-carer-column", headers=columns.headers)
         layout.faults.append(Fault(layout.source, message, column="carer"))
     halves = [header for header in columns.headers if axis_of(header) in (("lat", ""), ("lon", ""))]
     if len(halves) == 1 and not columns.has_position:
@@ -57,31 +53,14 @@ def read_carers(
 
 
 def _carer(row: Row, home: Point | None) -> Carer | None:
-    start, end = row.span("shift", "start", "end")
-    _refuse_nine_to_five(row, start, end)
+    fields = row.fields()
+    _refuse_nine_to_five(row, fields.get("start"), fields.get("end"))
     if any(row.raw(name) and row.is_blank(name) for name in ("shift", "start")):
         row.guesses.append("no hours are given, so the usual shift was taken. Delete anyone who is off.")
     if sum(map(bool, row.cells)) == 1 and not any(row.layout.sheet.rows[row.number - 2]):
         row.guesses.append(f"{values.shown(row.label)} stands apart, but was read as a carer. Check it.")
-    skills, mode = row.skills(), row.value("mode", values.read_mode)
-    max_visits, break_minutes = row.value("max_visits", values.read_whole), row.length("break_minutes")
-    break_earliest, break_latest = row.span("", "break_earliest", "break_latest")
-    return row.build(
-        lambda: Carer(
-            name=row.label,
-            start=start,
-            end=end,
-            skills=skills,
-            mode=mode,
-            lat=home[0] if home else None,
-            lon=home[1] if home else None,
-            max_visits=max_visits,
-            break_minutes=break_minutes,
-            break_earliest=break_earliest,
-            break_latest=break_latest,
-            origin=row.origin,
-        )
-    )
+    fields.update(name=row.label, lat=home and home[0], lon=home and home[1])
+    return row.build(lambda: Carer(**fields, origin=row.origin))
 
 
 def _refuse_nine_to_five(row: Row, start: int | None, end: int | None) -> None:

@@ -5,22 +5,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hssp._model import Note
+from hssp._model.words import name_key
 from hssp._read import points, values
 from hssp._read.vocabulary import ADDRESS_PART, NAME_PARTS, Kind, axis_of, header_key, header_words
-from hssp._words import listing, name_key
 
-_READERS: dict[str, values.Reader[object]] = {
-    "position": points.read_pair,
-    "lat": points.read_metres,
-    "minutes": values.read_minutes,
-    "break_minutes": values.read_minutes,
-    "earliest": values.read_clock,
-    "latest": values.read_clock,
-    "shift": values.read_span,
-    "carers": values.read_carer_count,
-    "mode": values.read_mode,
-    "max_visits": values.read_whole,
-}
+_READERS = {**values.READERS, "pair": points.read_pair, "degrees": points.read_metres}
 _SAMPLE_ROWS = 200
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
@@ -36,7 +26,7 @@ class Columns:
     joined: dict[str, list[int]] = field(default_factory=dict)
     """Values that are spread over several columns, like Address 1 and Address 2."""
     unsure: set[str] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     faults: list[tuple[str, str]] = field(default_factory=list)
 
     def header(self, name: str) -> str:
@@ -93,6 +83,9 @@ class ColumnMatcher:
         self._match_names()
         self._join_parts()
         self._note_unused()
+        # In our own order, so that a row's faults are listed alike whatever the file's.
+        found = self.columns.index
+        self.columns.index = {name: found[name] for name in self.kind.columns if name in found}
         return self.columns
 
     def _take(self, name: str, index: int) -> None:
@@ -109,7 +102,7 @@ class ColumnMatcher:
             return len(set(cells)) == len(cells) > 0
         if name == "type":
             return "office" in map(name_key, cells)
-        sample, read = cells[:_SAMPLE_ROWS], _READERS.get(name)
+        sample, read = cells[:_SAMPLE_ROWS], _READERS.get(self.kind.columns[name].form)
         good = sum(read is None or can_read(read, cell) for cell in sample)
         return good > len(sample) / 2
 
@@ -149,21 +142,14 @@ class ColumnMatcher:
         for name, taken in (("lat", north), ("lon", east)):
             self._take(name, taken)
             self._refuse_twins(name, taken)
-        swap = f'--column "lat={headers[east]}" --column "lon={headers[north]}"'
+        taken_pair = {"north": headers[north], "east": headers[east]}
         if is_grid and not re.search("northing|wert", header_key(self.header[north])):
             self.columns.unsure |= {"lat", "lon"}
-            x, y = ("easting", "northing") if prefer_grid else ("longitude", "latitude")
-            self.columns.notes.append(
-                f"{headers[east]} was read as {x} and {headers[north]} as {y}. "
-                f"If the map looks wrong, swap them with {swap}."
-            )
+            self.columns.notes.append(Note("x-and-y", **taken_pair, grid=prefer_grid))
         for other_north, other_east, _ in pairs[1:]:
             self.columns.unsure |= {"lat", "lon"}
-            self.columns.notes.append(
-                f"positions were taken from {headers[north]} and {headers[east]}, not from "
-                f"{headers[other_north]} and {headers[other_east]}. To take those, use "
-                f'--column "lat={headers[other_north]}" --column "lon={headers[other_east]}".'
-            )
+            others = {"other_north": headers[other_north], "other_east": headers[other_east]}
+            self.columns.notes.append(Note("other-positions", **taken_pair, **others))
 
     def _complete_pair(self, given: str, pairs: list[tuple[int, int, bool]]) -> None:
         if (taken := self.columns.index.get(given)) is None:
@@ -194,10 +180,7 @@ class ColumnMatcher:
                 self._refuse_twins(name, index)
                 if is_guess:
                     self.columns.unsure.add(name)
-                    self.columns.notes.append(
-                        f"the column {headers[index]} was read as {name}. "
-                        f"To leave it out, use --column {name}=."
-                    )
+                    self.columns.notes.append(Note("column-guessed", header=headers[index], name=name))
 
     def _give_way(self, name: str, index: int) -> None:
         """An empty column gives way to a filled one that means the same."""
@@ -217,9 +200,8 @@ class ColumnMatcher:
             if any(self._cells(index)) and name not in ONLY_SHOWN:
                 first, second = self.columns.headers[taken], self.columns.headers[index]
                 self.columns.unsure.add(name)
-                message = (
-                    f"{first} and {second} have the same header but differ. Rename one, "
-                    f'or choose with --column "{name}=column {column_letter(index)}".'
+                message = Note(
+                    "columns-alike", first=first, second=second, name=name, letter=column_letter(index)
                 )
                 self.columns.faults.append((name, message))
 
@@ -227,7 +209,7 @@ class ColumnMatcher:
         free = {index: header_key(cell) for index, cell in enumerate(self.header) if index not in self.spent}
         names = [index for part in NAME_PARTS for index, key in free.items() if key in part]
         if "carer" in self.columns.unsure and names:
-            self.columns.notes = [note for note in self.columns.notes if "--column carer=" not in note]
+            self.columns.notes = [note for note in self.columns.notes if note.facts.get("name") != "carer"]
             self.spent.remove(self.columns.index.pop("carer"))
             self.settled.remove("carer")
             self.columns.unsure.remove("carer")
@@ -237,7 +219,7 @@ class ColumnMatcher:
             parts["address"] = [index for index, key in free.items() if ADDRESS_PART.fullmatch(key)]
         for name, indexes in parts.items():
             is_declined = name in self.settled and name not in self.columns.index
-            if indexes and name in self.kind.synonyms and not is_declined:
+            if indexes and name in self.kind.columns and not is_declined:
                 first = [self.columns.index[name]] if name in self.columns.index else []
                 self.columns.joined[name] = first + indexes
                 self._take(name, (first + indexes)[0])
@@ -251,21 +233,15 @@ class ColumnMatcher:
         ]
         headers = self.columns.headers
         if unused:
-            self.columns.notes.append(f"columns not used: {listing([headers[i] for i in unused], most=40)}.")
+            self.columns.notes.append(Note("columns-unused", headers=[headers[i] for i in unused]))
         for index in unused:
             name = self.kind.suggestion(self.header[index])
             if name and name not in self.settled and any(self._cells(index)):
                 self.columns.unsure.add(name)
-                self.columns.notes.append(
-                    f"the column {headers[index]} was not used. Did you mean {name}? "
-                    f'Rename it, or use --column "{name}={headers[index]}".'
-                )
+                self.columns.notes.append(Note("column-missed", header=headers[index], name=name))
             days = set(self._cells(index)) - {""}
             if header_key(self.header[index]) in ("date", "day", "weekday", "visitdate") and len(days) > 1:
-                self.columns.notes.append(
-                    f"the column {headers[index]} has {len(days)} different values, but every row was taken "
-                    "to be on one day. Keep only the rows of the day to plan."
-                )
+                self.columns.notes.append(Note("several-days", header=headers[index], days=len(days)))
 
 
 def can_read(read: values.Reader[object], text: str) -> bool:

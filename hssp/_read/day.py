@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from hssp._errors import Fault, InputError
-from hssp._files import StrPath
-from hssp._model import Carer, Day, Point, Settings, Visit
+from hssp._model import Carer, Day, Fault, InputError, Point, Progress, Settings, Visit
+from hssp._model.carer import carer_place
+from hssp._model.errors import checks_arguments
+from hssp._model.geography import Area
+from hssp._model.notes import framed
 from hssp._read.carers import read_carers
 from hssp._read.locating import LookUp, places_for
 from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading
 from hssp._read.table import open_table
 from hssp._read.visits import read_visits
-from hssp._strays import Area
-from hssp._types import checks_arguments
-from hssp._validate import carer_place, visit_place
-from hssp._watch import Watch
+from hssp._system.files import StrPath
 
 T = TypeVar("T")
 
@@ -35,21 +34,23 @@ def read_day(
     `office` wins over the file's office row. `Day.warnings` says what was guessed or left out.
     Raises InputError with every fault in both files.
     """
-    return read_day_watched(visits, carers, office=office, settings=settings, options=options, watch=Watch())
+    return read_day_with_progress(
+        visits, carers, office=office, settings=settings, options=options, progress=Progress()
+    )
 
 
-def read_day_watched(
+def read_day_with_progress(
     visits: StrPath,
     carers: StrPath | None = None,
     *,
     office: Point | None = None,
     settings: Settings | None = None,
     options: ReadOptions | None = None,
-    watch: Watch,
+    progress: Progress,
 ) -> Day:
     """`read_day`, reporting its progress in looking up addresses."""
     options = options or ReadOptions()
-    look_up = LookUp(places=places_for(options, LookUp()), watch=watch)
+    look_up = LookUp(places=places_for(options, LookUp()), progress=progress)
     unopened: list[Fault] = []
 
     def attempt(read: Callable[..., Reading[T]], path: StrPath, **more: Any) -> Reading[T] | None:
@@ -100,7 +101,7 @@ def make_day(
         "settings": settings or Settings(),
     }
     faults += _contradictions(fields, visits, carers, faults)
-    for fault, is_swapped in _strays(visits, carers, office, faults):
+    for fault, is_swapped in _outliers(visits, carers, office, faults):
         if is_swapped:
             faults.append(fault)
         else:
@@ -118,10 +119,6 @@ def _model_faults(fields: dict[str, Any]) -> tuple[Fault, ...]:
     return ()
 
 
-def _row_number(origin: str) -> int:
-    return int(origin.rpartition(" ")[2])
-
-
 def _contradictions(
     fields: dict[str, Any], visits: Reading[Visit], carers: Reading[Carer] | None, known: list[Fault]
 ) -> list[Fault]:
@@ -134,28 +131,34 @@ def _contradictions(
         # A bad row might be a night shift, which makes windows past midnight lawful.
         stand_ins["carers"] += tuple(Carer(name=label, start=1, end=0) for label in carers.bad_labels)
     real = set(_model_faults(stand_ins))
-    origins = {visit_place(visit): visit.origin for visit in visits.items}
-    origins |= {carer_place(carer): carer.origin for carer in (carers.items if carers else ())}
+    numbers = {**visits.numbers, **(carers.numbers if carers else {})}
     named = {(fault.where, fault.column) for fault in known}
     faults = []
     for fault in found:
         if (fault.where, fault.column) in named or (known and fault not in real):
             continue
         message = fault.message + " It depends on a row that was left out." * (fault not in real)
-        row = _row_number(origins[fault.where]) if fault.where in origins else None
-        faults.append(replace(fault, message=message, row=row))
+        faults.append(replace(fault, message=message, row=numbers.get(fault.where)))
     return faults
 
 
-def _strays(
+def _outliers(
     visits: Reading[Visit], carers: Reading[Carer] | None, office: Point | None, known: list[Fault]
 ) -> Iterator[tuple[Fault, bool]]:
     """A given office, and carers' homes, that are far from the visits."""
     area = Area([(visit.lat, visit.lon) for visit in visits.items])
     is_usable = office is not None and not any(fault.column == "office" for fault in known)
-    if office is not None and is_usable and (stray := area.stray((float(office[0]), float(office[1])))):
-        advice = " If the office is right, swap the file's two columns." * stray.is_swapped
-        yield Fault("The office", stray.message + advice, column="office"), stray.is_swapped
+    if office is not None and is_usable and (outlier := area.outlier((float(office[0]), float(office[1])))):
+        advice = " If the office is right, swap the file's two columns." * outlier.is_swapped
+        yield Fault("The office", framed("", outlier.message, advice), column="office"), outlier.is_swapped
+    numbers = carers.numbers if carers else {}
     for carer in carers.items if carers else ():
-        if carer.lat is not None and carer.lon is not None and (stray := area.stray((carer.lat, carer.lon))):
-            yield Fault(carer_place(carer), stray.message, _row_number(carer.origin), "lat"), stray.is_swapped
+        if (
+            carer.lat is not None
+            and carer.lon is not None
+            and (outlier := area.outlier((carer.lat, carer.lon)))
+        ):
+            yield (
+                Fault(carer_place(carer), outlier.message, numbers[carer.origin], "lat"),
+                outlier.is_swapped,
+            )

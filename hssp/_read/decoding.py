@@ -4,8 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from hssp._errors import InputError
-from hssp._words import listing
+from hssp._model import InputError, Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,21 +45,15 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
         text.encode()
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise ValueError(
-            f"line {line} is not {used} text. Save the file as CSV UTF-8, or name its --encoding."
-        ) from None
+        raise ValueError(Note("wrong-encoding", line=line, encoding=used)) from None
     if _CONTROLS.search(text):
         raise ValueError("it is not text or a workbook, or it is damaged. Save it as CSV or xlsx.")
     if known is None:
-        sample = listing(_accented_words(text), most=4)
-        note = (
-            f"it is not UTF-8, so it was read as {used}, which gives {sample}. "
-            "If that looks wrong, save it as CSV UTF-8 or name its --encoding."
-        )
+        note = Note("encoding-guessed", encoding=used, words=_accented_words(text))
         return Decoded(text, used, (note,))
     if damage := _DAMAGE.search(text):
         line = text.count("\n", 0, damage.start()) + 1
-        note = f"line {line} has letters that were garbled before it was saved ({damage[0]}). Check names."
+        note = Note("garbled", line=line, letters=damage[0])
         return Decoded(text, used, (note,))
     return Decoded(text, used)
 

@@ -5,8 +5,7 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from hssp._errors import InputError
-from hssp._model import Point
+from hssp._model import InputError, Point
 
 SECONDS_BETWEEN_REQUESTS = 1.0
 _TIMEOUT_SECONDS = 15
@@ -80,7 +79,7 @@ class Geocoder:
     def _get(self, address: str) -> bytes:
         from requests.exceptions import SSLError
 
-        from hssp._direct import UNTRUSTED, direct_session
+        from hssp._system.connections import UNTRUSTED, direct_session
 
         # Up to Nominatim 4.2, plain json has no place_rank.
         query = {"q": address, "format": "jsonv2", "limit": "2"}

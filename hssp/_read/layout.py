@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from hssp._errors import Fault
+from hssp._model import Fault, Note
+from hssp._model.notes import framed
+from hssp._model.words import listing, name_key
 from hssp._read import points, values
 from hssp._read.columns import ColumnMatcher, Columns, can_read, find_header
 from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
@@ -22,7 +24,6 @@ from hssp._read.vocabulary import (
     header_key,
     known_headers,
 )
-from hssp._words import listing, name_key
 
 _COORDINATE = re.compile(r"(?<![\d.,])\d{1,3}[.,]\d{3,}(?![\d.])")
 # A row is surely an entry when it has all the cells of one of these groups.
@@ -37,6 +38,7 @@ _SIGNS_OF_AN_ENTRY: tuple[dict[str, values.Reader[object]], ...] = (
 
 @dataclass
 class Layout:
+    kind: Kind
     source: str
     """The file's name, with the sheet's where there are several."""
     sheet: Sheet
@@ -48,6 +50,9 @@ class Layout:
     """Options that this file has no use for, which is a fault unless the other file has."""
     known_cells: dict[tuple[str, str], Any] = field(default_factory=dict)
     """What a text in a column was read as. Lists repeat themselves, so this saves most of the work."""
+
+    def note(self, note: str, where: str = "") -> None:
+        self.notes.append(framed(f"{where or self.source}: ", note))
 
 
 class _Header(NamedTuple):
@@ -68,8 +73,10 @@ def find_layout(table: Table, kind: Kind, options: ReadOptions) -> Layout:
     chosen = {name: found[name] for name, text in wanted.values() if found[name] is not None or not text}
     columns = ColumnMatcher(kind, header, body).match(chosen, prefer_grid=bool(options.crs))
 
-    layout = Layout(source, sheet, row, columns, [f"{table.name}: {note}" for note in table.notes])
-    layout.notes += [f"{source}: {note}" for note in columns.notes]
+    layout = Layout(kind, source, sheet, row, columns)
+    for where, notes in ((table.name, table.notes), (source, columns.notes)):
+        for note in notes:
+            layout.note(note, where)
     layout.faults += [Fault(source, message, column=name) for name, message in columns.faults]
     for option, text in options.columns.items():
         if option not in wanted or wanted[option][0] not in chosen:
@@ -165,14 +172,10 @@ def _explain_sheet(layout: Layout, table: Table, rivals: list[Sheet], asked: str
         layout.unmet["sheet"] = Fault(f"--sheet {asked}", f"{table.name} has no list on such a sheet. {has}")
     others = [other.name for other in table.sheets if other is not sheet and (other.rows or other.too_large)]
     if rivals:
-        names = listing([sheet.name, *(rival.name for rival in rivals)], most=12)
-        message = f"the sheets {names} could each be the list. Choose one with --sheet."
+        message = Note("rival-sheets", sheets=[sheet.name, *(rival.name for rival in rivals)])
         layout.faults.append(Fault(table.name, message, column="sheet"))
     elif others:
-        layout.notes.append(
-            f"{table.name}: the {'hidden ' * sheet.hidden}sheet {sheet.name} was read, "
-            f"not {listing(others, joiner='or')}. To read another, use --sheet."
-        )
+        layout.note(Note("sheet-chosen", hidden=sheet.hidden, sheet=sheet.name, others=others), table.name)
 
 
 def _check_top(layout: Layout, kind: Kind) -> None:
@@ -199,14 +202,10 @@ def _check_top(layout: Layout, kind: Kind) -> None:
             message = f"a list with other columns starts here, and {above}. Give it all one header row."
             layout.faults.append(Fault(where, message))
         elif has_position:
-            layout.notes.append(
-                f"{where}: it has a position but {above}, so it was not read. "
-                "If it is a visit or the office, move it below."
-            )
+            layout.note(Note("position-above-header", header_row=header_row), where)
         elif _shape(row) in shapes:
-            layout.notes.append(
-                f"{where}: {values.shown(' '.join(row))} {above}, so it was taken for a title. "
-                "If it belongs to the list, move it below."
+            layout.note(
+                Note("taken-for-title", text=values.shown(" ".join(row)), header_row=header_row), where
             )
 
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from hssp._errors import Fault
-from hssp._model import Point
+from hssp._model import Fault, Note, Point, Progress
+from hssp._model.notes import framed
+from hssp._model.words import name_key
 from hssp._read.geocoder import Answers, Geocoder, without_name
 from hssp._read.layout import Layout
 from hssp._read.options import ReadOptions
@@ -13,13 +14,6 @@ from hssp._read.positions import PositionReader, has_position, position_column
 from hssp._read.rows import Row
 from hssp._read.table import open_table
 from hssp._read.values import FORMULA_ERROR, shown
-from hssp._watch import Watch
-from hssp._words import count, name_key
-
-HOW_TO_LOOK_UP = (
-    "Add lat and lon columns, or look them up in your own table with --places FILE (postcode or address, "
-    "lat, lon) or at your own Nominatim server with --geocoder URL."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +23,7 @@ class LookUp:
     places: Places | None = None
     """In place of `ReadOptions.places`."""
     answers: Answers = field(default_factory=dict)
-    watch: Watch = field(default_factory=Watch)
+    progress: Progress = field(default_factory=Progress)
 
 
 def places_for(options: ReadOptions, look_up: LookUp) -> Places | None:
@@ -47,7 +41,7 @@ def full_address(row: Row) -> str:
 
 class Locator:
     def __init__(self, layout: Layout, options: ReadOptions, look_up: LookUp) -> None:
-        self.layout, self.watch = layout, look_up.watch
+        self.layout, self.progress = layout, look_up.progress
         self.column = position_column(layout) if layout.columns.has_position else self._address_column()
         self.places = places_for(options, look_up)
         self.geocoder = Geocoder(options.geocoder, look_up.answers) if options.geocoder else None
@@ -69,12 +63,10 @@ class Locator:
             if has_address and self.can_look_up:
                 missing.append(row)
             elif needed:
-                hint = " Or look its address up with --places or --geocoder." * has_address
-                row.refuse(self.column, f"it has no position. Fill it in, or remove the row.{hint}")
+                row.refuse(self.column, Note("no-position", has_address=has_address))
             elif has_address:
-                row.guesses.append(
-                    f"the address was not used, so the round starts at the office. {HOW_TO_LOOK_UP}"
-                )
+                problem = "the address was not used, so the round starts at the office"
+                row.guesses.append(Note("not-looked-up", problem=problem))
         found |= self._look_up(missing)
         return {number: point for number, point in found.items() if point}
 
@@ -85,27 +77,28 @@ class Locator:
             try:
                 point = self.places.find(row.raw("address"), row.raw("postcode")) if self.places else None
                 if point is None and self.geocoder:
-                    outage = outage or "Looking up was stopped." * self.watch.stop.is_set()
+                    outage = outage or "Looking up was stopped." * self.progress.stop.is_set()
                     if outage:
                         raise ValueError("was not looked up.")
-                    self.watch.report(f"Looking up address {done + 1} of {len(rows)}", done / len(rows))
+                    self.progress.report(
+                        Note("looking-up", number=done + 1, total=len(rows)), done / len(rows)
+                    )
                     point = self._geocode(self.geocoder, row)
                 if point is None:
                     raise ValueError(f"was not found {self._sources()}. Correct it, or give its lat and lon.")
                 found[row.number] = on_earth(point)
             except ConnectionError as error:
-                outage = f"The server at {self.geocoder and self.geocoder.host} {error}. Check --geocoder."
+                outage = Note(
+                    "geocoder-failed", host=self.geocoder and self.geocoder.host, problem=str(error)
+                )
                 row.refuse(self._address_column(), f"{shown(address)} was not looked up.")
             except ValueError as error:
-                row.refuse(self._address_column(), f"{shown(address)} {error}")
+                row.refuse(self._address_column(), framed(f"{shown(address)} ", error.args[0]))
         if outage:
             self.layout.faults.append(Fault(self.layout.source, outage))
         if found:
             self.layout.notes += self.places.notes if self.places else []
-            self.layout.notes.append(
-                f"{self.layout.source}: found {count(len(found), 'position')} {self._sources()}. "
-                "Check them on the map."
-            )
+            self.layout.note(Note("looked-up", positions=len(found), sources=self._sources()))
         return found
 
     def _sources(self) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hssp._files import StrPath
+from hssp._model.errors import Checked
 from hssp._read.decoding import check_encoding
 from hssp._read.vocabulary import column_option
-from hssp._types import Checked
+from hssp._system.files import StrPath
 
 
 @dataclass(frozen=True, kw_only=True)

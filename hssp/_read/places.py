@@ -3,8 +3,10 @@
 import re
 from collections import defaultdict
 
-from hssp._errors import Fault, InputError
-from hssp._model import Point
+from hssp._model import Fault, InputError, Point
+from hssp._model.geography import centre, km_between
+from hssp._model.notes import framed, kind_of
+from hssp._model.words import name_key
 from hssp._read.layout import find_layout
 from hssp._read.options import ReadOptions
 from hssp._read.points import Grid
@@ -12,9 +14,6 @@ from hssp._read.positions import PositionReader, has_position
 from hssp._read.rows import Row, row_numbers
 from hssp._read.table import Table
 from hssp._read.vocabulary import PLACES
-from hssp._strays import km_between
-from hssp._terms import centre
-from hssp._words import name_key
 
 _SAME_PLACE_KM = 1.0
 _LAST_POSTCODE = re.compile(r"\b([A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2})\b|[, ](\d{5})$", re.IGNORECASE)
@@ -42,7 +41,9 @@ class Places:
             layout.faults.append(Fault(layout.source, message))
         if layout.faults:
             raise InputError(layout.faults)
-        self.notes = [note for note in layout.notes if "not used" not in note]
+        self.notes = [
+            note for note in layout.notes if kind_of(note) not in ("columns-unused", "column-missed")
+        ]
         self._positions = PositionReader(layout, Grid(crs) if crs else None)
         self._rows: dict[tuple[str, str], list[int]] = defaultdict(list)
         for number in range(layout.header_row + 1, len(layout.sheet.rows) + 1):
@@ -73,7 +74,7 @@ class Places:
         found = []
         for row in map(self._row, numbers):
             if (point := self._positions.read(row)) is None:
-                raise ValueError(f"is in {row.origin}, where {row.problems[0][1]}")
+                raise ValueError(framed(f"is in {row.origin}, where ", row.problems[0][1]))
             found.append(point)
         if any(km_between(found[0], point) > _SAME_PLACE_KM for point in found):
             where = f"{self.layout.source} {row_numbers(numbers)}"

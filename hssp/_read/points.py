@@ -4,8 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from hssp._errors import InputError
-from hssp._model import Point
+from hssp._model import InputError, Note, Point
 from hssp._read.values import parse_typed
 
 _SIGNS = str.maketrans("−–‐‑′’‘´″”“º˚\xa0\u202f，．", "----''''\"\"\"°°  ,.")
@@ -107,11 +106,8 @@ def on_earth(point: Point) -> Point:
     if abs(lat) <= 90 and abs(lon) <= 180:
         return point
     if abs(lon) <= 90 and abs(lat) <= 180:
-        raise ValueError("has a latitude beyond 90, so the two are probably swapped. Put latitude first.")
-    raise ValueError(
-        "is not in degrees: latitude goes up to 90 and longitude to 180. Check the decimal points, "
-        "or for eastings and northings name the grid with --crs."
-    )
+        raise ValueError(Note("beyond-the-pole"))
+    raise ValueError(Note("not-degrees"))
 
 
 def parse_point(text: str) -> Point:
@@ -133,15 +129,13 @@ class Grid:
         except (pyproj.exceptions.ProjError, ValueError):
             source = None
         if source is None or not (source.is_projected or source.is_geographic):
-            raise InputError(
-                f"--crs {crs} is not a known map grid. Give one like EPSG:27700 (Great Britain)."
-            )
+            raise InputError(Note("unknown-grid", crs=crs))
         self.name, self.is_projected, self._area = source.name, source.is_projected, source.area_of_use
 
     def degrees(self, point: Point) -> Point:
         lon, lat = self._transformer.transform(point[1], point[0])
         if not (math.isfinite(lat) and math.isfinite(lon) and self._covers(lat, lon)):
-            raise ValueError(f"is outside the area of {self.name}. Check the numbers, their order and --crs.")
+            raise ValueError(Note("outside-grid", grid=self.name))
         return round(lat, 7), round(lon, 7)
 
     def _covers(self, lat: float, lon: float) -> bool:

@@ -2,8 +2,8 @@
 
 import re
 
-from hssp._errors import Fault
-from hssp._model import Point
+from hssp._model import Fault, Note, Point
+from hssp._model.notes import framed, kind_of
 from hssp._read import points
 from hssp._read.layout import Layout
 from hssp._read.rows import Row
@@ -34,7 +34,7 @@ class PositionReader:
             words = set(header_words(header))
             if len(words) > 1 and words & {side, side[0]} and not words & {other, other[0]}:
                 self.negative.add(name)
-                layout.notes.append(f"{layout.source}: {header} was read as degrees {side}, so as negative.")
+                layout.note(Note("negative-degrees", header=header, side=side))
 
     def read(self, row: Row) -> Point | None:
         """None, with the fault recorded in the row, where the cells hold no true position."""
@@ -48,7 +48,7 @@ class PositionReader:
             return points.on_earth(point)
         except ValueError as error:
             written = row.raw("position") or f"{row.raw('lat')}, {row.raw('lon')}"
-            row.refuse(self.column, f"the position {shown(written)} {error}")
+            row.refuse(self.column, framed(f"the position {shown(written)} ", error.args[0]))
             return None
 
     def _pair(self, row: Row) -> tuple[points.Coordinate, points.Coordinate] | None:
@@ -69,20 +69,14 @@ class PositionReader:
 
     def explain_common_fault(self, rows: list[Row]) -> None:
         """Where every position fails for one reason, says once what is wrong with the file."""
-        messages = [dict(row.problems).get(self.column, "") for row in rows if has_position(row)]
+        kinds = [kind_of(dict(row.problems).get(self.column)) for row in rows if has_position(row)]
         lat, lon = map(self.layout.columns.header, ("lat", "lon"))
-        if len(messages) < 2:
+        if len(kinds) < 2:
             return
-        if self.grid is None and all("--crs" in message for message in messages):
-            advice = (
-                "no position is in degrees. If they are eastings and northings, name the grid with --crs "
-                "(EPSG:27700 for Great Britain). Otherwise check their decimal points."
-            )
-        elif self.column == "lat" and all("probably swapped" in message for message in messages):
-            advice = (
-                f"every latitude is beyond 90, so {lat} and {lon} are probably swapped. "
-                f'Swap the headers, or use --column "lat={lon}" --column "lon={lat}".'
-            )
+        if self.grid is None and set(kinds) == {"not-degrees"}:
+            advice = Note("none-in-degrees")
+        elif self.column == "lat" and set(kinds) == {"beyond-the-pole"}:
+            advice = Note("columns-swapped", north=lat, east=lon)
         else:
             return
         self.layout.faults.append(Fault(self.layout.source, advice, column=self.column))

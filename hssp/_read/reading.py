@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Generic, TypeVar
 
-from hssp._errors import Fault, InputError
-from hssp._model import Point
+from hssp._model import Fault, InputError, Note, Point
+from hssp._model.notes import framed, kind_of
 from hssp._read.layout import Layout
 from hssp._read.rows import Row, row_numbers
 from hssp._read.table import Table
@@ -32,6 +32,8 @@ class Reading(Generic[T]):
     """Our columns for which the guess, or the lack of one, deserves a look."""
     cells: Mapping[int, Sequence[str]]
     """Each entry's cells by row number, good or bad."""
+    numbers: Mapping[str, int]
+    """The row that each way of naming one in a fault stands for."""
     items: tuple[T, ...]
     """The visits or carers of the good rows."""
     faults: tuple[Fault, ...]
@@ -63,7 +65,7 @@ class Reading(Generic[T]):
 
     def owns(self, fault: Fault) -> bool:
         """Whether a fault from `make_day` is in a row of this file."""
-        return fault.row is not None and fault.where.startswith(f"{self.source} row ")
+        return fault.row is not None and fault.where in self.numbers
 
     def mended(self, cells: Mapping[tuple[int, str | int], str]) -> Table:
         """The table with new text at each (row number, column: our name, its header or its index)."""
@@ -85,7 +87,9 @@ def gather(
     notes = [*layout.notes, *_guesses(layout.source, rows)]
     faults = list(layout.faults)
     if skip and items:
-        notes += [f"{row.place} was left out: {' '.join(why for _, why in row.problems)}" for row in bad]
+        notes += [
+            Note("row-left-out", row=row.place, why=" ".join(why for _, why in row.problems)) for row in bad
+        ]
     else:
         faults += [fault for row in bad for fault in row.faults]
     return Reading(
@@ -97,6 +101,11 @@ def gather(
         columns={name: layout.columns.header(name) for name in layout.columns.index},
         unsure=frozenset(layout.columns.unsure),
         cells={row.number: row.cells for row in rows},
+        numbers={
+            name: row.number
+            for row in rows
+            for name in (row.origin, row.place, f"{row.origin} ({row.label})")
+        },
         items=items,
         faults=tuple(sorted(faults, key=lambda fault: fault.row or 0)),
         notes=tuple(notes),
@@ -110,10 +119,11 @@ def _guesses(source: str, rows: Sequence[Row]) -> list[str]:
     for row in rows:
         for guess in () if row.problems else row.guesses:
             numbers[guess].append(row.number)
-    notes = [f"{source} {row_numbers(found)}: {guess}" for guess, found in numbers.items()]
+    notes = [
+        framed(f"{source} {row_numbers(found)}: ", guess if kind_of(guess) else Note("guess", words=guess))
+        for guess, found in numbers.items()
+    ]
     if len(notes) > _MOST_GUESSES:
         rest = sorted({number for found in list(numbers.values())[_MOST_GUESSES:] for number in found})
-        notes[_MOST_GUESSES:] = [
-            f"{source} {row_numbers(rest)}: there are more such guesses. Check them too."
-        ]
+        notes[_MOST_GUESSES:] = [framed(f"{source} {row_numbers(rest)}: ", Note("more-guesses"))]
     return notes

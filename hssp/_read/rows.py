@@ -6,17 +6,19 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from hssp._errors import Fault, InputError
+from hssp._model import Fault, InputError, Note
+from hssp._model.columns import Form
+from hssp._model.day import too_many
+from hssp._model.notes import framed
+from hssp._model.words import listing, name_key
 from hssp._read import values
 from hssp._read.columns import ONLY_SHOWN, is_in_hours
 from hssp._read.layout import Layout
 from hssp._read.points import parse_point
 from hssp._read.table import Table
 from hssp._read.vocabulary import header_key, known_headers
-from hssp._validate import too_many
-from hssp._words import listing, name_key
 
 T = TypeVar("T")
 
@@ -35,6 +37,8 @@ _OUR_ERRORS = {
     "#FORMULA!": "a formula that was never worked out",
     "#TIME!": "a number without a colon in a cell that is formatted as a time",
 }
+# Two fields that one cell may hold.
+_SPANS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
 _JOINERS = {"address": ", ", "skills": "|"}
 
 
@@ -102,7 +106,7 @@ class Row:
         try:
             value = read(text, guesses)
         except ValueError as error:
-            self.refuse(name, f"{self._quote(name)} {error}")
+            self.refuse(name, framed(f"{self._quote(name)} ", error.args[0]))
             return None
         if guesses:
             self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
@@ -113,17 +117,27 @@ class Row:
     def _quote(self, name: str) -> str:
         return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
 
-    def length(self, name: str) -> int | None:
-        in_hours = self.raw(name) and is_in_hours(self.layout.columns.header(name))
-        return self.value(name, values.read_hours if in_hours else values.read_minutes)
+    def fields(self, names: values.CarerNames | None = None) -> dict[str, Any]:
+        """The model's fields, each read by its declared form. Empty cells and positions are left out."""
+        found: dict[str, Any] = {}
+        for name, text in self._texts.items():
+            column = self.layout.kind.columns[name]
+            if text and name in _SPANS:
+                found.update(zip(_SPANS[name], self.value(name, values.read_span) or (), strict=False))
+            elif text and column.field and column.field not in found:
+                found[column.field] = self._read(name, column.form, names)
+        return {field: value for field, value in found.items() if value is not None}
 
-    def span(self, both: str, first: str, last: str) -> tuple[int | None, int | None]:
-        if both in self.layout.columns.index:
-            return self.value(both, values.read_span) or (None, None)
-        return self.value(first, values.read_clock), self.value(last, values.read_clock)
-
-    def skills(self) -> tuple[str, ...]:
-        return _skills(self.text("skills"))
+    def _read(self, name: str, form: Form, names: values.CarerNames | None) -> Any:
+        if form == "text":
+            return self.text(name)
+        if form == "skills":
+            return _skills(self.text(name))
+        if form == "names":
+            return names and names.split(self.text(name))
+        if form == "length" and is_in_hours(self.layout.columns.header(name)):
+            return self.value(name, values.read_hours)
+        return self.value(name, values.READERS[form]) if form in values.READERS else None
 
     def build(self, make: Callable[[], T]) -> T | None:
         """The model's object, or None with its faults recorded, other than echoes of a bad cell."""
@@ -140,8 +154,10 @@ class Row:
         return None if had_problems else made
 
     def _column_for(self, name: str) -> str:
-        both = {"earliest": "window", "latest": "window", "start": "shift", "end": "shift"}.get(name, "")
-        return both if both in self.layout.columns.index else name
+        holding = (
+            both for both, ends in _SPANS.items() if name in ends and both in self.layout.columns.index
+        )
+        return next(holding, name)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -160,19 +176,16 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
         row = Row(layout, number, cells)
         if number in sheet.left_out:
             label = next(filter(None, map(row.raw, ("id", "name", "carer"))), "")
-            layout.notes.append(f"{row.origin}{f' ({label})' * bool(label)} was left out, as you asked.")
+            layout.notes.append(Note("row-left-out-as-asked", row=row.origin + f" ({label})" * bool(label)))
         elif reason := _why_no_entry(row, header, words):
-            layout.notes.append(f"{row.origin} was passed over: {reason}.")
+            layout.notes.append(Note("row-passed-over", row=row.origin, why=reason))
         else:
             if table.separator:
                 _check_width(row, len(header), usual_width, table.separator)
             yield row
     for rows, look in ((sheet.hidden_rows, "hidden or filtered out"), (sheet.struck_rows, "struck through")):
         if marked := sorted(rows & {number for number, _ in body} - sheet.left_out):
-            layout.notes.append(
-                f"{source} {row_numbers(marked)}: {look} in the spreadsheet, but read like the rest. "
-                "Delete any that should not be planned."
-            )
+            layout.note(Note("rows-marked", look=look), f"{source} {row_numbers(marked)}")
 
 
 def limited(table: Table, layout: Layout, noun: str, most: int | None, *, skip: bool) -> list[Row] | None:

@@ -3,8 +3,8 @@
 import contextlib
 from dataclasses import dataclass
 
-from hssp._errors import Fault, InputError
-from hssp._files import StrPath
+from hssp._model import Fault, InputError
+from hssp._model.words import DAY_MIN, listing, name_key
 from hssp._read import values
 from hssp._read.layout import find_layout
 from hssp._read.options import ReadOptions
@@ -13,7 +13,7 @@ from hssp._read.reading import gather
 from hssp._read.rows import Row, entries
 from hssp._read.table import open_table
 from hssp._read.vocabulary import SCHEDULE
-from hssp._words import DAY_MIN, listing, name_key
+from hssp._system.files import StrPath
 
 _KINDS = ("start", "visit", "break", "end", "unassigned")
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hssp._cells import unshield
-from hssp._errors import Fault, InputError
-from hssp._files import StrPath
+from hssp._model import Fault, InputError
 from hssp._read import delimited, workbook
 from hssp._read.decoding import check_encoding, decode
 from hssp._read.limits import MAX_FILE_MB
+from hssp._system.files import StrPath
+from hssp._system.formulas import unshield
 
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202d\u202f\u2060\u3000\ufeff"
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how care systems stop Excel from dropping zeros
@@ -99,7 +99,7 @@ def load_table(data: bytes, name: str, *, encoding: str | None = None) -> Table:
                 raise ValueError(f"it is {kind}. Put the list in a spreadsheet and save it as xlsx or CSV.")
         text, used, notes = decode(data, encoding or None)
     except ValueError as error:
-        raise InputError([Fault(name, str(error))]) from None
+        raise InputError([Fault(name, error.args[0])]) from None
     return replace(paste_table(text, name), encoding=used, notes=notes)
 
 
@@ -108,7 +108,7 @@ def paste_table(text: str, name: str = "Pasted rows") -> Table:
         _check_size(len(text))
         rows, separator = delimited.split(text)
     except ValueError as error:
-        raise InputError([Fault(name, str(error))]) from None
+        raise InputError([Fault(name, error.args[0])]) from None
     return Table(name, (Sheet("", _cleaned(rows)),), separator=separator)
 
 

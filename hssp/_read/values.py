@@ -6,11 +6,12 @@ Each reader raises ValueError with words that follow "latest 9.5 …", and appen
 import functools
 import re
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from hssp._errors import InputError
-from hssp._model import Mode
-from hssp._words import DAY_MIN, clock, name_key
+from hssp._model import InputError, Mode
+from hssp._model.columns import Form
+from hssp._model.notes import framed
+from hssp._model.words import DAY_MIN, clock, name_key
 
 T = TypeVar("T")
 Reader = Callable[[str, list[str]], T]
@@ -165,6 +166,16 @@ def read_mode(text: str, guesses: list[str]) -> Mode:
     raise ValueError("is not a way to travel. Write car, bike, walk or transit.")
 
 
+READERS: dict[Form, Reader[Any]] = {
+    "clock": read_clock,
+    "span": read_span,
+    "length": read_minutes,
+    "whole": read_whole,
+    "carers": read_carer_count,
+    "mode": read_mode,
+}
+
+
 def pieces(text: str) -> tuple[str, ...]:
     """The items of a list in a cell."""
     return tuple(filter(None, map(str.strip, _SEPARATOR.split(text))))
@@ -206,7 +217,7 @@ def parse_typed(read: Reader[T], text: str, guesses: list[str] | None = None) ->
     try:
         return read(text.strip(), [] if guesses is None else guesses)
     except ValueError as error:
-        raise InputError(f"{shown(text)} {error}") from None
+        raise InputError(framed(f"{shown(text)} ", error.args[0])) from None
 
 
 def parse_clock(text: str, guesses: list[str] | None = None) -> int:

@@ -4,21 +4,21 @@ import difflib
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from hssp._chains import Gone, relinked, relinking_note
-from hssp._errors import Fault, InputError
-from hssp._model import Day, Point, Visit
+from hssp._model import Day, Fault, InputError, Note, Point, Visit
+from hssp._model.geography import Area
+from hssp._model.settings import MAX_VISITS
+from hssp._model.visit import visit_place
+from hssp._model.words import name_key
 from hssp._read import values
 from hssp._read.layout import Layout, find_layout
-from hssp._read.locating import HOW_TO_LOOK_UP, Locator, LookUp, full_address
+from hssp._read.locating import Locator, LookUp, full_address
 from hssp._read.options import ReadOptions
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.vocabulary import VISITS, axis_of, header_key
-from hssp._strays import Area
-from hssp._validate import MAX_VISITS, visit_place
-from hssp._words import listing, name_key
+from hssp._rules.chains import Gone, relinked, relinking_note
 
 _OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
 _SHORTEST_USUAL_MIN = 5
@@ -55,7 +55,7 @@ def read_visits(
     calls = [row for row in rows if name_key(row.raw("type")) != "office"]
     made_up = _give_ids(calls, known_ids)
     points = locator.locate(rows, needed=True)
-    _name_strays(layout, rows, points)
+    _name_outliers(layout, rows, points)
 
     names, ids = values.CarerNames(carer_names), {*known_ids, *(row.label for row in calls)}
     gone = {id_: after for id_, after in {**(deleted or {}), **_left_out(layout)}.items() if id_ not in ids}
@@ -85,14 +85,10 @@ def _can_be_located(layout: Layout, locator: Locator) -> bool:
         return True
     halves = [header for header in columns.headers if axis_of(header)]
     if has and not halves:
-        message = f"it has {has[0]} but no positions. {HOW_TO_LOOK_UP}"
+        message = Note("not-looked-up", problem=f"it has {has[0]} but no positions")
     else:
         near = [f"{header} may be {name}" for header in columns.headers if (name := _near_axis(header))]
-        message = (
-            f"no pair of latitude and longitude columns was found among {listing(columns.headers, most=30)}"
-            f"{f' ({listing(near)})' * bool(near)}. Call them lat and lon in a header row, "
-            "or name them with --column lat=HEADER --column lon=HEADER."
-        )
+        message = Note("no-position-columns", headers=columns.headers, near=near)
     columns.unsure |= {"lat", "lon"}
     layout.faults.append(Fault(layout.source, message, column="lat"))
     return False
@@ -119,58 +115,37 @@ def _give_ids(rows: list[Row], known_ids: Collection[str]) -> frozenset[str]:
     return frozenset(made_up)
 
 
-def _name_strays(layout: Layout, rows: list[Row], points: dict[int, Point]) -> None:
+def _name_outliers(layout: Layout, rows: list[Row], points: dict[int, Point]) -> None:
     if len(points) < 2:
         return
     area = Area(list(points.values()))
     for row in rows:
-        if row.number in points and (stray := area.stray(points[row.number])):
-            if stray.is_swapped and not area.has_majority:  # no telling which rows to skip
-                layout.faults.append(Fault(row.place, stray.message, row.number, position_column(layout)))
-            elif stray.is_swapped:
-                row.refuse(position_column(layout), stray.message)
+        if row.number in points and (outlier := area.outlier(points[row.number])):
+            if outlier.is_swapped and not area.has_majority:  # no telling which rows to skip
+                layout.faults.append(Fault(row.place, outlier.message, row.number, position_column(layout)))
+            elif outlier.is_swapped:
+                row.refuse(position_column(layout), outlier.message)
             else:
-                layout.notes.append(f"{row.place}: {stray.message}")
+                layout.note(outlier.message, row.place)
 
 
 def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str]) -> Visit | None:
     lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
-    earliest, latest = row.span("window", "earliest", "latest")
-    carers = _carer_count(row)
-    after, priority = _after(row, ids), row.value("priority", values.read_whole)
-    minutes, min_gap, max_gap = map(row.length, ("minutes", "min_gap", "max_gap"))
-    for name, length in (("minutes", minutes), ("min_gap", min_gap), ("max_gap", max_gap)):
-        if length and length < _SHORTEST_USUAL_MIN and row.raw(name).isdigit():
-            header = row.layout.columns.header(name)
+    fields = row.fields(names)
+    fields.pop("type", None)
+    for name, column in VISITS.fields.items():
+        if (
+            column.form == "length"
+            and 0 < fields.get(name, 0) < _SHORTEST_USUAL_MIN
+            and row.raw(name).isdigit()
+        ):
+            header, length = row.layout.columns.header(name), fields[name]
             row.guesses.append(f"{header} {length} was read as minutes. For hours, write {length}h.")
-    preferred, avoid, pinned = (
-        names.split(text) if text else () for text in map(row.text, ("preferred", "avoid", "pinned"))
+    carers = _carer_count(row, fields.get("carers")) or (2 if "carers" in dict(row.problems) else 1)
+    fields.update(
+        id=row.label, lat=lat, lon=lon, carers=carers, after=_after(row, ids), address=full_address(row)
     )
-    name, address, skills = row.text("name"), full_address(row), row.skills()
-    return row.build(
-        lambda: Visit(
-            id=row.label,
-            name=name,
-            lat=lat,
-            lon=lon,
-            minutes=minutes,
-            earliest=earliest,
-            latest=latest,
-            skills=skills,
-            carers=carers or (2 if "carers" in dict(row.problems) else 1),
-            after=after,
-            min_gap=min_gap,
-            max_gap=max_gap,
-            preferred=preferred,
-            avoid=avoid,
-            pinned=pinned,
-            priority=1 if priority is None else priority,
-            address=address,
-            phone=row.text("phone"),
-            notes=row.text("notes"),
-            origin=row.origin,
-        )
-    )
+    return row.build(lambda: Visit(**fields, origin=row.origin))
 
 
 def _after(row: Row, ids: Collection[str]) -> str | None:
@@ -189,8 +164,7 @@ def _relinked(row: Row, visit: Visit, gone: Gone) -> Visit:
     return new
 
 
-def _carer_count(row: Row) -> int | None:
-    stated = row.value("carers", values.read_carer_count)
+def _carer_count(row: Row, stated: int | None) -> int | None:
     implied = row.value("double_up", values.read_double_up)
     if stated and implied and stated != implied:
         one, other = map(row.layout.columns.header, ("carers", "double_up"))
@@ -200,13 +174,12 @@ def _carer_count(row: Row) -> int | None:
 
 def _repeated_ids(layout: Layout, rows: list[Row]) -> Iterator[Fault]:
     header = layout.columns.header("id")
-    way_out = f" If {header} names the patient, not the visit, use --column id=." * (
-        header_key(header) != "id"
-    )
     first: dict[str, Row] = {}
     for row in rows:
         if first.setdefault(row.label, row) is not row:
-            message = f"{first[row.label].place} has the same id. Give each its own.{way_out}"
+            message = Note(
+                "repeated-id", other=first[row.label].place, header=header * (header_key(header) != "id")
+            )
             yield Fault(row.place, message, row.number, "id")
 
 
@@ -241,7 +214,7 @@ def _office(layout: Layout, rows: list[Row], points: dict[int, Point]) -> Point 
             row.guesses.append("it is the office, so nobody calls there. If it is a visit, clear its type.")
     for row in good[1:]:
         if points[row.number] != points[good[0].number]:
-            message = f"row {good[0].number} is also the office, at another place. Keep one, or use --office."
+            message = Note("two-offices", row=good[0].number)
             layout.faults.append(Fault(row.place, message, row.number, "type"))
     return points[good[0].number] if good else None
 

@@ -2,12 +2,15 @@
 
 import difflib
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from pathlib import Path
 
-from hssp._errors import InputError
+from hssp._model import Carer, InputError, Visit
+from hssp._model.columns import Column, columns_of
 
 
 @lru_cache(maxsize=4096)
@@ -22,35 +25,19 @@ def header_key(header: str) -> str:
     return "".join(header_words(header))
 
 
-def _keys(phrases: str) -> list[str]:
-    return [header_key(phrase) for phrase in phrases.split(",")]
+WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
 
 
-_AXES = {
-    "lat": "lat,latitude,lattitude,latitud,latitudine,breitengrad,breite,geografische breite,breedtegraad,"
-    "breddegrad,breddgrad,leveysaste,szerokość geograficzna,szerokość,zeměpisná šířka,szélesség,enlem,"
-    "широта,γεωγραφικό πλάτος,緯度,纬度,위도",
-    "lon": "lon,lng,long,longitude,longtitude,longitud,longitudine,längengrad,laengengrad,länge,laenge,"
-    "geografische länge,lengtegraad,længdegrad,lengdegrad,längdgrad,pituusaste,długość geograficzna,"
-    "długość,zeměpisná délka,hosszúság,boylam,долгота,γεωγραφικό μήκος,経度,经度,경도",
-    "y": "y,northing,northings,ycoord,coordy,hochwert,nordwert",
-    "x": "x,easting,eastings,xcoord,coordx,rechtswert,ostwert",
-}
-AXIS_WORDS = {key: axis for axis, words in _AXES.items() for key in _keys(words)}
+def _phrases(text: str) -> list[str]:
+    return [phrase.strip() for phrase in text.split(",")]
+
+
+def _keys(text: str) -> list[str]:
+    return list(map(header_key, _phrases(text)))
+
+
+AXIS_WORDS = {key: axis for axis, words in WORDS["axes"].items() for key in _keys(words)}
 _COMPASS = ("n", "s", "e", "w", "north", "south", "east", "west")
-
-_PATIENT = ("patient", "client", "service user", "customer", "resident")
-_POSITION = (
-    "position,lat lon,lat long,lat lng,latitude longitude,lon lat,long lat,lng lat,longitude latitude,"
-    "coordinates,coordinate,coords,gps,gps coordinates,geolocation,géolocalisation,geo point,geo point 2d,"
-    "coordonnées,coordonnées gps,koordinaten,coordenadas,wkt,geometry,geom,the geom,?location,?point"
-)
-_POSTCODE = "postcode,postal code,zip,zip code,eircode,code postal,plz,postleitzahl,código postal,pcds,pcd"
-_ADDRESS = (
-    "address,full address,home address,street address,patient address,client address,addr,adresse,"
-    "adresse postale,anschrift,dirección,indirizzo,adres,endereço,住所,?location"
-)
-_SKILLS = "skills,skill,required skills,skills required,skills needed,qualifications,competencies"
 ADDRESS_PART = re.compile(
     r"(?:address|addr|adresse)(?:line)?\d|house(?:number|no|name)|street|strasse|rue|town|city|ville|ort"
 )
@@ -63,20 +50,26 @@ _UNIT = re.compile(r"(?:in)?(?:minutes|mins|min|hours|hrs|hhmm|24h|optional|requ
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of file. Synonyms stand best first; one marked ? is a guess, taken only if its cells fit."""
+    """A kind of file."""
 
     name: str
-    synonyms: Mapping[str, str]
-    sheet_words: str
-    hints: Mapping[str, str] = field(default_factory=dict)
-    """Headers that may mean one of our columns, but too often mean something else to be taken."""
-    only_by_synonym: tuple[str, ...] = ()
+    columns: Mapping[str, Column]
+    only_by_heading: tuple[str, ...] = ()
+
+    @cached_property
+    def fields(self) -> dict[str, Column]:
+        """The columns that a clean file has. The others are further ways to say the same."""
+        return {name: column for name, column in self.columns.items() if column.field}
 
     @cached_property
     def _meanings(self) -> dict[str, list[tuple[str, int, bool]]]:
         meanings: dict[str, list[tuple[str, int, bool]]] = {}
-        for name, phrases in self.synonyms.items():
-            for rank, phrase in enumerate([name * (name not in self.only_by_synonym), *phrases.split(",")]):
+        tables = [WORDS["headers"].get(table, {}) for table in ("any", self.name)]
+        for name, column in self.columns.items():
+            phrases = [name, *(phrase for table in tables for phrase in _phrases(table.get(name, "")))]
+            phrases = [] if name in self.only_by_heading else phrases
+            phrases += [column.heading] * (header_key(column.heading) not in map(header_key, phrases))
+            for rank, phrase in enumerate(phrases):
                 meanings.setdefault(header_key(phrase), []).append((name, rank, phrase.startswith("?")))
         meanings.pop("", None)
         return meanings
@@ -88,101 +81,56 @@ class Kind:
 
     def suggestion(self, header: str) -> str | None:
         key = header_key(header)
-        for name, phrases in self.hints.items():
+        for name, phrases in WORDS["hints"].get(self.name, {}).items():
             if key in _keys(phrases):
                 return name
         known = {word: meanings[0][0] for word, meanings in self._meanings.items() if not meanings[0][2]}
-        known |= {"latitude": "lat", "longitude": "lon"}
-        own = [header_key(name) for name in self.synonyms if name not in self.only_by_synonym]
+        own = [header_key(name) for name in self.columns if name not in self.only_by_heading]
         near = difflib.get_close_matches(key, own, cutoff=0.8) if len(key) > 3 else []
         near += difflib.get_close_matches(key, known, cutoff=0.87)
         return known[near[0]] if near else None
 
     def names_sheet(self, title: str) -> bool:
-        return any(word in header_key(title) for word in self.sheet_words.split())
+        return any(word in header_key(title) for word in _keys(WORDS["sheets"][self.name]))
 
 
+_OF_A_VISIT, _OF_A_CARER = columns_of(Visit), dict(columns_of(Carer))
+_POSITION = Column("pair", "Position", "Latitude and longitude in one cell.")
 VISITS = Kind(
     "visits",
     {
-        "id": "visit id,call id,visit ref,visit number,visit no,task id,task number,task no,"
-        + ",".join(f"{who} {what}" for who in _PATIENT for what in ("id", "ref", "number", "no"))
-        + ",?ref,?reference,?task,?no,?number",
-        "name": ",".join(f"{who} name,{who}" for who in _PATIENT) + ",full name,nom,nombre,nome,naam,名称",
-        "type": "row type,?kind,?stop type,?location type",
-        "lat": "",
-        "lon": "",
+        **{name: _OF_A_VISIT[name] for name in ("id", "name")},
+        "type": Column(
+            "text", "Type", "Write office on the office's row. All others are visits.", field="type"
+        ),
+        **_OF_A_VISIT,
         "position": _POSITION,
-        "minutes": "mins,duration,visit minutes,visit duration,visit length,call length,call duration,"
-        "length of visit,length of call,service time,service duration,operating time,"
-        "durée,dauer,duración,?length,?min",
-        "earliest": "earliest start,earliest time,earliest start time,earliest arrival,window start,"
-        "time window start,window from,window opens,not before,?time from,?from",
-        "latest": "latest start,latest time,latest start time,latest arrival,window end,time window end,"
-        "window to,window closes,not after,?time to,?to",
-        "window": "time window,start window,arrival window",
-        "skills": _SKILLS,
-        "carers": "carers needed,carers required,number of carers,no of carers,num carers,carer count,"
-        "staff needed,staff required,staff requirement,number of staff,caregivers,?staff",
-        "double_up": "double handed,two carers",
-        "after": "after visit,after id,follows",
-        "min_gap": "minimum gap,gap min",
-        "max_gap": "maximum gap,gap max",
-        "preferred": "preferred carer,preferred carers,preferred staff,prefer,prefers",
-        "avoid": "avoid carer,avoid carers,avoided,excluded carers,do not send,never send",
-        "pinned": "pinned carer,pinned carers,pin,must go,fixed carer",
-        "priority": "prio",
-        "address": _ADDRESS,
-        "postcode": _POSTCODE,
-        "phone": "telephone,tel,phone number,telephone number,phone no,tel no,contact number,mobile,"
-        "telefon,teléfono",
-        "notes": "note,comments,comment,remarks,instructions,visit notes,care notes",
-    },
-    "visit patient client call",
-    {
-        "earliest": "start,start time,arrival,arrival time",
-        "latest": "end,end time,finish,until,deadline",
-        "window": "time,visit time,call time,time slot,slot,appointment,appointment time",
-        "pinned": "carer,carer name,assigned carer,assigned to,allocated to",
-        "preferred": "regular carer,usual carer,key worker",
-        "minutes": "hours,hrs",
-        "skills": "needs,requirements,care needs",
+        "window": Column("span", "Time window", "Both times in one cell, like 09:00-11:00."),
+        "double_up": Column("text", "Double up", "Yes or no."),
+        "postcode": Column("text", "Postcode", "To look the position up."),
     },
 )
 CARERS = Kind(
     "carers",
     {
-        "carer": "carer name,name,staff name,full name,caregiver,care worker,carers,staff,staff member,"
-        "employee,employee name,worker,nurse,?carer id,?staff id,?id",
-        "start": "shift start,start time,starts,shift from,available from,from,begin",
-        "end": "shift end,end time,ends,finish,finish time,shift to,available to,available until,until,to",
-        "shift": "?shift times,?working hours,?availability",
-        "skills": _SKILLS + ",training",
-        "mode": "travel mode,transport mode,mode of transport,transport,?travel,?vehicle",
-        "lat": "",
-        "lon": "",
-        "position": _POSITION + ",?home",
-        "address": "home address",
-        "postcode": "home postcode",
-        "max_visits": "maximum visits,max calls,visit limit,most visits,?cap,?capacity",
-        "break_minutes": "break length,break duration,break mins,?break",
-        "break_earliest": "earliest break,break from,break window start",
-        "break_latest": "latest break,break to,break until,break window end",
+        "carer": _OF_A_CARER.pop("name"),
+        **_OF_A_CARER,
+        "shift": Column("span", "Shift times", "Both times in one cell, like 07:00-14:00."),
+        "position": _POSITION,
+        "address": Column("text", "Home address", "To look the position up."),
+        "postcode": Column("text", "Home postcode", "To look the position up."),
     },
-    "carer staff rota shift team worker",
-    {"break_earliest": "break start", "break_latest": "break end", "shift": "hours"},
     # A staff list's addresses do not mean that rounds start from home.
-    only_by_synonym=("address", "postcode"),
+    only_by_heading=("address", "postcode"),
 )
 PLACES = Kind(
-    "places",
-    {"lat": "", "lon": "", "position": _POSITION, "address": _ADDRESS + ",place", "postcode": _POSTCODE},
-    "place postcode address",
+    "places", {name: VISITS.columns[name] for name in ("lat", "lon", "position", "address", "postcode")}
 )
 SCHEDULE = Kind(
     "schedule",
-    dict.fromkeys(("carer", "stop", "kind", "id", "lat", "lon", "arrive", "start", "end"), ""),
-    "schedule",
+    dict.fromkeys(
+        ("carer", "stop", "kind", "id", "lat", "lon", "arrive", "start", "end"), Column("text", "", "")
+    ),
 )
 
 
@@ -211,9 +159,9 @@ def column_option(text: str) -> dict[str, str]:
     axis = {"y": "lat", "x": "lon"}.get(found := AXIS_WORDS.get(header_key(name), ""), found)
     kinds = [kind for kind in (VISITS, CARERS) if prefix.casefold() in ("", kind.name)]
     names = {kind.name: axis or kind.meanings(name)[0][0] for kind in kinds if axis or kind.meanings(name)}
-    names |= {kind.name: name for kind in kinds if prefix and name in kind.synonyms}
+    names |= {kind.name: name for kind in kinds if prefix and name in kind.columns}
     exact = {kind: ours for kind, ours in names.items() if header_key(ours) == header_key(name)}
     if not names:
-        choices = ", ".join(dict.fromkeys([*VISITS.synonyms, *CARERS.synonyms]))
+        choices = ", ".join(dict.fromkeys([*VISITS.columns, *CARERS.columns]))
         raise InputError(f"--column {text}: there is no column of that name. Choose from {choices}.")
     return exact or names

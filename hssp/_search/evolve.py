@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hssp._jit import is_cached
-from hssp._model import Search
-from hssp._plan import _SearchReport
+from hssp._model import Progress, Search
+from hssp._model.plan import _SearchReport
 from hssp._search.adaptation import Parts
 from hssp._search.breeding import mutated, pmx_child
 from hssp._search.budget import Budget
@@ -21,7 +21,6 @@ from hssp._search.kernels import anneal, genes
 from hssp._search.member import Genome, Member
 from hssp._search.population import Population
 from hssp._search.problem import pack, restricted, servable
-from hssp._watch import Watch
 
 _preparing = threading.Lock()
 
@@ -33,10 +32,10 @@ class Outcome:
     report: _SearchReport
 
 
-def prepare(watch: Watch | None = None) -> None:
+def prepare(progress: Progress | None = None) -> None:
     """Compile the kernels or load them from the cache, so that no search's clock counts it."""
-    if watch and not is_cached(anneal.improve):
-        watch.report("Preparing the search for this computer, which takes about half a minute, once")
+    if progress and not is_cached(anneal.improve):
+        progress.report("Preparing the search for this computer, which takes about half a minute, once")
     with _preparing:
         _call_every_entry()
 
@@ -60,14 +59,14 @@ def usable_cores() -> int:
 def evolve(
     job: Job,
     search: Search,
-    watch: Watch,
+    progress: Progress,
     *,
     start: Rounds | None = None,
     effort: float = 1.0,
     parts: Parts | None = None,
 ) -> Outcome:
     """Search from `start`, or from scratch. `effort` scales the usual amount of work."""
-    prepare(watch)
+    prepare(progress)
     if start is None and not all(route.spare for route in job.routes):
         importlib.import_module("scipy.optimize")  # for resource selection; slow to load, so not on the clock
     started = time.monotonic()
@@ -81,7 +80,7 @@ def evolve(
     problem = pack(restricted(job, kept))
     budget, threads = Budget(search, len(kept), effort, started), search.threads or usable_cores()
     first = None if start is None else Genome.of(start.renumbered({old: new for new, old in enumerate(kept)}))
-    population = Population(problem, job.points, search, parts or Parts(), budget, threads, watch)
+    population = Population(problem, job.points, search, parts or Parts(), budget, threads, progress)
     best = Member(problem, search.seed)
     best.load(population.run(first).genome, around_breaks=True)
     score, seconds = best.score, time.monotonic() - started
@@ -91,7 +90,7 @@ def evolve(
         method="adaptive",
         seconds=seconds,
         generations=population.generations,
-        stopped_early=watch.stop.is_set(),
+        stopped_early=progress.stop.is_set(),
         convergence=(*steps[:: 1 + len(steps) // 200], (seconds, score.cost)),
         shares=tuple(zip(anneal.OPERATORS, population.adaptation.shares.tolist(), strict=True)),
     )

@@ -5,24 +5,24 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from hssp._model import Progress
 from hssp._search.budget import Budget
 from hssp._search.improvement import Cooling, Turn, local_improvement
 from hssp._search.member import Member, Score
-from hssp._watch import Watch
 
 SEARCHING = "Searching for better rounds"
 
 
 class Generations:
-    def __init__(self, budget: Budget, threads: int, watch: Watch) -> None:
-        self._budget, self._threads, self._watch = budget, threads, watch
+    def __init__(self, budget: Budget, threads: int, progress: Progress) -> None:
+        self._budget, self._threads, self._progress = budget, threads, progress
         self.share_spent = 0.0
         self.history: list[tuple[float, Score]] = []
         """Each new best score, with its moment on the clock of `time.monotonic`."""
 
     @property
     def must_end(self) -> bool:
-        return self._watch.stop.is_set() or time.monotonic() > self._budget.time_at(1)
+        return self._progress.stop.is_set() or time.monotonic() > self._budget.time_at(1)
 
     def run(
         self,
@@ -44,19 +44,19 @@ class Generations:
             member = bring(number)
             seconds = began + wave_seconds * (number // self._threads + 1) - time.monotonic()
             local_improvement(
-                member, cooling, Turn(budget.work_for(share) / size, seconds, self._watch.stop, note)
+                member, cooling, Turn(budget.work_for(share) / size, seconds, self._progress.stop, note)
             )
             return member
 
-        self._watch.report(SEARCHING, min(1.0, self.share_spent))
+        self._progress.report(SEARCHING, min(1.0, self.share_spent))
         with ThreadPoolExecutor(self._threads, "hssp-search") as workers:
             futures = [workers.submit(live, number) for number in range(size)]
             try:
                 while wait(futures, 0.1).not_done:
                     done = self.share_spent + share * sum(future.done() for future in futures) / size
-                    self._watch.report(SEARCHING, min(1.0, max(done, budget.share_at(time.monotonic()))))
+                    self._progress.report(SEARCHING, min(1.0, max(done, budget.share_at(time.monotonic()))))
             except BaseException:
-                self._watch.stop.set()
+                self._progress.stop.set()
                 raise
         self.share_spent += share
         return [member for future in futures if (member := future.result())]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hssp._model import Search
+from hssp._model import Progress, Search
 from hssp._search import breeding, districts
 from hssp._search.adaptation import COPY, EXCHANGE, PMX, Adaptation, Parts
 from hssp._search.budget import Budget
@@ -20,7 +20,6 @@ from hssp._search.generation import Generations
 from hssp._search.improvement import Cooling, cost_scale, window_share
 from hssp._search.kernels.layout import Problem
 from hssp._search.member import Genome, Member, Score
-from hssp._watch import Watch
 
 _MOST_MEMBERS, _FINALISTS, _FINAL_GENERATIONS = 32, 2, 6
 _ALL_HEATS_SHARE, _ONE_HEAT_SHARE = 0.6, 0.25
@@ -47,14 +46,14 @@ class Population:
         parts: Parts,
         budget: Budget,
         threads: int,
-        watch: Watch,
+        progress: Progress,
     ) -> None:
         self._problem, self._points, self._search, self._parts = problem, points, search, parts
         # Counted in work, nothing may depend on the number of threads.
         self._finalists = threads if budget.is_timed else _FINALISTS
         self._work = budget.expected_work(self._finalists)
         self._random, self._scale = np.random.default_rng(search.seed), cost_scale(problem)
-        self._run = Generations(budget, threads, watch)
+        self._run = Generations(budget, threads, progress)
         self._pool: list[Solution] = []
         self._start: Genome | None = None
         self.adaptation = Adaptation(search, parts, window_share(problem))

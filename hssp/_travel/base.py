@@ -1,8 +1,7 @@
 """What every travel model offers."""
 
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._model import Mode, Point
-from hssp._terms import centre
-
-Matrix = NDArray[np.float32]
+from hssp._model.geography import centre
+from hssp._rules.travel_times import TravelTimes
 
 
 class Leg(NamedTuple):
@@ -20,34 +18,11 @@ class Leg(NamedTuple):
     shape: tuple[Point, ...] = ()
 
 
-class Travel(ABC):
-    """Times and distances among a fixed set of places, which are numbered from 0 without repeats."""
+class Travel(TravelTimes):
+    """Adds distances and shapes to the times."""
 
     description: str
     """Names the model for the user."""
-
-    def __init__(self, places: Iterable[Point]) -> None:
-        self.places = list(dict.fromkeys(places))
-        self.index = {place: number for number, place in enumerate(self.places)}
-        self._matrices: dict[Mode, Matrix] = {}
-
-    def minutes(self, mode: Mode) -> Matrix:
-        """Unrounded minutes from row to column: 0 on the diagonal, infinite where there is no way."""
-        if mode not in self._matrices:
-            self._matrices[mode] = self._measure(mode)
-        return self._matrices[mode]
-
-    def between(self, mode: Mode, origin: Point, destination: Point) -> float:
-        return float(self.minutes(mode)[self.index[origin], self.index[destination]])
-
-    def whole_minutes(self, mode: Mode, origin: Point, destination: Point) -> float:
-        """A leg as the timetable counts it."""
-        minutes = self.between(mode, origin, destination)
-        return math.ceil(minutes) if math.isfinite(minutes) else minutes
-
-    def off_road(self, mode: Mode) -> dict[int, str]:
-        """The places that `mode` cannot serve, each with why and what would help."""
-        return {}
 
     @cached_property
     def plane_km(self) -> NDArray[np.float64]:
@@ -62,6 +37,3 @@ class Travel(ABC):
     @abstractmethod
     def legs(self, mode: Mode, pairs: Sequence[tuple[int, int]], *, shapes: bool = True) -> list[Leg]:
         """Length and course of each leg, given as (from, to) place numbers."""
-
-    @abstractmethod
-    def _measure(self, mode: Mode) -> Matrix: ...

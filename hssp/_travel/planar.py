@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hssp._model import Mode, Point, Settings
-from hssp._travel.base import Leg, Matrix, Travel
-from hssp._words import listing
+from hssp._model.words import listing
+from hssp._rules.travel_times import Matrix
+from hssp._travel.base import Leg, Travel
 
 SPEED_KMH: dict[Mode, float] = {"car": 30.0, "bike": 15.0, "walk": 4.8, "transit": 20.0}
 TRANSIT_WAIT_MIN = 10.0

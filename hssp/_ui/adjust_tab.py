@@ -4,17 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
-from hssp._adjust import Adjustment, Desk, Option, Spot
-from hssp._check import Violation
-from hssp._errors import InputError
-from hssp._model import Visit
-from hssp._plan import Plan
-from hssp._terms import label
+from hssp._model import InputError, Plan, Violation, Visit
+from hssp._model.visit import label
+from hssp._model.words import clock, count, listing
+from hssp._planning.adjust import Adjuster, Adjustment, Option, Spot
 from hssp._ui import jobs
 from hssp._ui.text import heading, notice, quiet, table
 from hssp._ui.timetable_tab import show_timetable
 from hssp._ui.workspace import Workspace
-from hssp._words import clock, count, listing
 
 _MOVE, _SWAP, _LEAVE_OUT = "Move it", "Swap it with another", "Leave it unassigned"
 
@@ -31,8 +28,8 @@ def visit_labels(plan: Plan) -> dict[str, str]:
 
 def render(space: Workspace, plan: Plan) -> None:
     try:
-        desk = space.desk()
-        movable = set(desk.movable)
+        adjuster = space.adjuster()
+        movable = set(adjuster.movable)
         labels = {id_: text for id_, text in visit_labels(plan).items() if id_ in movable}
         with st.container():
             if space.last_move:
@@ -48,9 +45,9 @@ def render(space: Workspace, plan: Plan) -> None:
         )
         if chosen is not None:
             visit = next(visit for visit in plan.day.visits if visit.id == chosen)
-            if adjustment := _choose_change(desk, visit, labels, f"{space.plan_number}_{chosen}"):
+            if adjustment := _choose_change(adjuster, visit, labels, f"{space.plan_number}_{chosen}"):
                 _preview(space, adjustment, chosen)
-        _pins(space, desk, labels)
+        _pins(space, adjuster, labels)
     except InputError as error:
         notice("That cannot be done.", error.faults, "alert")
 
@@ -64,8 +61,10 @@ def _confirm(space: Workspace) -> None:
         st.rerun()
 
 
-def _choose_change(desk: Desk, visit: Visit, labels: Mapping[str, str], key: str) -> Adjustment | None:
-    now = desk.spots_of(visit.id)
+def _choose_change(
+    adjuster: Adjuster, visit: Visit, labels: Mapping[str, str], key: str
+) -> Adjustment | None:
+    now = adjuster.spots_of(visit.id)
     action = st.radio(
         "What to do",
         [_MOVE, _SWAP, _LEAVE_OUT] if now else [_MOVE, _SWAP],
@@ -74,7 +73,7 @@ def _choose_change(desk: Desk, visit: Visit, labels: Mapping[str, str], key: str
         key=f"action_{key}",
     )
     if action == _LEAVE_OUT:
-        return desk.move(visit.id, [])
+        return adjuster.move(visit.id, [])
     if action == _SWAP:
         other = st.selectbox(
             "Swap with",
@@ -83,22 +82,24 @@ def _choose_change(desk: Desk, visit: Visit, labels: Mapping[str, str], key: str
             labels.__getitem__,
             key=f"swap_{key}",
         )
-        return None if other is None else desk.swap(visit.id, other)
+        return None if other is None else adjuster.swap(visit.id, other)
     replacing = (
         st.selectbox("Carer to replace", [carer for carer, _ in now], key=f"replacing_{key}")
         if len(now) > 1
         else None
     )
-    options = desk.options(visit.id, replacing)
+    options = adjuster.options(visit.id, replacing)
     _options_table(options)
-    if len(desk.carers) < visit.carers:
+    if len(adjuster.carers) < visit.carers:
         return None
-    suggested = options[0].spots if options else now or [(carer, 0) for carer in desk.carers[: visit.carers]]
+    suggested = (
+        options[0].spots if options else now or [(carer, 0) for carer in adjuster.carers[: visit.carers]]
+    )
     known = [*now, *(spot for option in options for spot in option.spots)]
-    return desk.move(
+    return adjuster.move(
         visit.id,
         [
-            _choose_spot(desk, visit, carer, known, labels, f"{key}_{replacing}_{n}")
+            _choose_spot(adjuster, visit, carer, known, labels, f"{key}_{replacing}_{n}")
             for n, (carer, _) in enumerate(suggested)
         ],
     )
@@ -127,11 +128,16 @@ def _in_brief(broken: Sequence[Violation]) -> str:
 
 
 def _choose_spot(
-    desk: Desk, visit: Visit, suggested: str, known: Sequence[Spot], labels: Mapping[str, str], key: str
+    adjuster: Adjuster,
+    visit: Visit,
+    suggested: str,
+    known: Sequence[Spot],
+    labels: Mapping[str, str],
+    key: str,
 ) -> Spot:
     who, where = st.columns([1, 2])
-    carer = who.selectbox("Give it to", desk.carers, desk.carers.index(suggested), key=f"to_{key}")
-    places = ["First", *(f"After {labels[id_]}" for id_ in desk.orders[carer] if id_ != visit.id)]
+    carer = who.selectbox("Give it to", adjuster.carers, adjuster.carers.index(suggested), key=f"to_{key}")
+    places = ["First", *(f"After {labels[id_]}" for id_ in adjuster.orders[carer] if id_ != visit.id)]
     best = next((position for name, position in known if name == carer), len(places) - 1)
     return carer, where.selectbox(
         "Place in their round", range(len(places)), best, places.__getitem__, key=f"at_{key}_{carer}"
@@ -166,13 +172,13 @@ def _preview(space: Workspace, adjustment: Adjustment, visit_id: str) -> None:
         )
 
 
-def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
+def _pins(space: Workspace, adjuster: Adjuster, labels: Mapping[str, str]) -> None:
     heading("Pin visits and optimise the rest")
-    left_out = {entry.visit_id for entry in desk.plan.unassigned}
+    left_out = {entry.visit_id for entry in adjuster.plan.unassigned}
     pinnable = [id_ for id_ in labels if id_ not in left_out]
     pinned = [
         visit.id
-        for visit in desk.plan.day.visits
+        for visit in adjuster.plan.day.visits
         if visit.pinned and visit.id in labels and visit.id not in left_out
     ]
     chosen = st.multiselect(
@@ -185,6 +191,6 @@ def _pins(space: Workspace, desk: Desk, labels: Mapping[str, str]) -> None:
     )
     if st.button("Optimise the rest", disabled=jobs.is_running()):
         search = space.repair_search
-        space.rework(lambda _, watch: desk.with_pins(chosen).optimise(search, watch))
+        space.rework(lambda _, progress: adjuster.with_pins(chosen).optimise(search, progress))
         st.rerun()
     jobs.echo()

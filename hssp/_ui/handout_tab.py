@@ -5,7 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from hssp import _export
-from hssp._plan import Plan
+from hssp._model import Plan
+from hssp._saved import dumps
 from hssp._ui.overview import dated
 from hssp._ui.text import heading, quiet
 from hssp._ui.workspace import Workspace
@@ -67,7 +68,7 @@ def render(space: Workspace, plan: Plan) -> None:
             _for_one_carer(plan, carer, stems[carer])
     with later:
         heading("For later")
-        _download("Save the plan", lambda: _export.dumps(plan), dated(plan, "plan", "json"), "save")
+        _download("Save the plan", lambda: dumps(plan), dated(plan, "plan", "json"), "save")
         quiet(
             "Closing or reloading this page forgets the patients. "
             "Save the plan to re-plan later today, or to keep patients with their carer tomorrow."

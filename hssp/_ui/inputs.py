@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from hssp._chains import Gone
-from hssp._errors import Fault, InputError
-from hssp._folders import project_folder
-from hssp._model import Carer, Day, Point, Settings, Visit
+from hssp._model import Carer, Day, Fault, InputError, Note, Point, Settings, Visit
+from hssp._model.geography import km_between
 from hssp._read import (
     LookUp,
     Reading,
@@ -20,7 +18,8 @@ from hssp._read import (
     rows_table,
     visit_rows,
 )
-from hssp._strays import km_between
+from hssp._rules.chains import Gone
+from hssp._system.folders import project_folder
 
 _SAME_OFFICE_KM = 0.2
 EXAMPLES = {"Simple day": ("paisley-45.csv", None), "Agency day": ("agency-visits.csv", "agency-carers.csv")}
@@ -119,7 +118,7 @@ class Inputs:
             return replace(self, day=None, faults=error.faults)
         if office is None and day.office and self.usual_office and not self.is_example:
             apart_km = km_between(day.office, self.usual_office)
-            note = f"The list's office was used, which is {apart_km:,.1f} km from your usual one."
+            note = Note("other-office", km=apart_km)
             day = replace(day, warnings=day.warnings + (note,) * (apart_km > _SAME_OFFICE_KM))
         return replace(self, day=day, faults=())
 

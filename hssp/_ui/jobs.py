@@ -7,9 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from hssp._errors import InputError
+from hssp._model import InputError, Progress
 from hssp._ui.text import literal, notice
-from hssp._watch import Watch
 
 T = TypeVar("T")
 
@@ -19,18 +18,18 @@ _PATIENCE_SECONDS = 1.2
 
 
 class _Job(Generic[T]):
-    def __init__(self, work: Callable[[Watch], T], finish: Callable[[T], None], stop_label: str) -> None:
+    def __init__(self, work: Callable[[Progress], T], finish: Callable[[T], None], stop_label: str) -> None:
         self.finish, self.stop_label, self.is_new = finish, stop_label, True
         self.doing: tuple[str, float | None] = ("Starting", None)
-        self.watch = Watch(lambda doing, share: setattr(self, "doing", (doing, share)))
+        self.progress = Progress(lambda doing, share: setattr(self, "doing", (doing, share)))
         self.results: list[T] = []
         self.failure: list[str] = []
         self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self.thread.start()
 
-    def _run(self, work: Callable[[Watch], T]) -> None:
+    def _run(self, work: Callable[[Progress], T]) -> None:
         try:
-            self.results.append(work(self.watch))
+            self.results.append(work(self.progress))
         except InputError as error:
             self.failure = list(map(str, error.faults))
         except Exception as error:
@@ -41,7 +40,9 @@ class _Job(Generic[T]):
 
 
 def start(
-    work: Callable[[Watch], T], finish: Callable[[T], None], stop_label: str = "Stop and keep the best so far"
+    work: Callable[[Progress], T],
+    finish: Callable[[T], None],
+    stop_label: str = "Stop and keep the best so far",
 ) -> None:
     """`work` runs in a thread and must not touch the page. `finish` gets its result in a later run."""
     abandon()
@@ -51,7 +52,7 @@ def start(
 def abandon() -> None:
     st.session_state.pop(_FAILURE, None)
     if job := st.session_state.pop(_JOB, None):
-        job.watch.stop.set()
+        job.progress.stop.set()
 
 
 def is_running() -> bool:
@@ -94,6 +95,6 @@ def _progress() -> None:
     doing, share = job.doing
     bar, button = st.columns([3, 1.2], vertical_alignment="center")
     bar.progress(
-        min(1.0, max(0.0, share or 0.0)), literal("Stopping" if job.watch.stop.is_set() else doing) + "…"
+        min(1.0, max(0.0, share or 0.0)), literal("Stopping" if job.progress.stop.is_set() else doing) + "…"
     )
-    button.button(job.stop_label, on_click=job.watch.stop.set, width="stretch")
+    button.button(job.stop_label, on_click=job.progress.stop.set, width="stretch")

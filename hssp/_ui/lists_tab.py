@@ -5,18 +5,23 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from hssp._plan import Plan
+from hssp._model import Plan
+from hssp._model.words import clock
 from hssp._read import Table, carer_rows, rows_table, visit_rows
+from hssp._read.vocabulary import CARERS, VISITS, Kind
 from hssp._ui import jobs, mending
-from hssp._ui.text import heading, notice, quiet
-from hssp._ui.wording import READING_CHOICES, text_column
+from hssp._ui.text import READING_CHOICES, heading, notice, quiet
 from hssp._ui.workspace import Workspace
-from hssp._words import clock
 
 
-def edited_table(header: Sequence[str], rows: Sequence[Sequence[str]], name: str, key: str) -> Table | None:
+def edited_table(
+    kind: Kind, header: Sequence[str], rows: Sequence[Sequence[str]], name: str, key: str
+) -> Table | None:
     """An editor of plain text cells. None while it has no rows."""
-    columns = {column: text_column(column) for column in header}
+    columns = {
+        own: st.column_config.TextColumn(column.heading, help=column.help, default="")
+        for own, column in kind.fields.items()
+    }
     frame = pd.DataFrame(rows, columns=list(header), dtype="string")
     edited = st.data_editor(frame, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
     cells = [row for row in edited.fillna("").to_numpy().tolist() if any(row)]
@@ -32,12 +37,12 @@ def render(space: Workspace, plan: Plan) -> None:
     action = st.container()
     heading("Visits")
     visits = edited_table(
-        *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
+        VISITS, *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
     )
     heading("Carers")
     if inputs.day.carers is None:
         quiet("With no carers listed, as few as possible are used.")
-    carers = edited_table(*carer_rows(inputs.day.carers or ()), "Carers", f"carers_{space.edition}")
+    carers = edited_table(CARERS, *carer_rows(inputs.day.carers or ()), "Carers", f"carers_{space.edition}")
     with action:
         how = f"update the day from {clock(plan.replanned_at or 0)}" if space.is_under_way else "plan"
         if st.button(f"Use these lists and {how}", type="primary"):

@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hssp._errors import Fault, InputError
-from hssp._read import CARER_COLUMNS, VISIT_COLUMNS, Places, Reading, load_table
+from hssp._model import Fault, InputError
+from hssp._model.words import count
+from hssp._read import Places, Reading, load_table
 from hssp._read.limits import MAX_FILE_MB
+from hssp._read.vocabulary import CARERS, VISITS
 from hssp._ui.inputs import Source, file_source
-from hssp._ui.text import heading, notice, quiet
+from hssp._ui.text import READING_CHOICES, heading, notice, quiet
 from hssp._ui.uploads import on_upload
-from hssp._ui.wording import READING_CHOICES, heading_of
 from hssp._ui.workspace import Workspace
-from hssp._words import count
 
 _NOT_USED = "(none)"
 _PREVIEW_ROWS = 5
@@ -174,21 +174,13 @@ def _sheet_and_encoding(space: Workspace, kind: str, source: Source, reading: Re
 
 
 def _column_pickers(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
-    names = list(
-        dict.fromkeys(
-            [
-                *(VISIT_COLUMNS if kind == "visits" else CARER_COLUMNS),
-                *reading.columns,
-                *(("window", "postcode") if kind == "visits" else ("shift",)),
-            ]
-        )
-    )
+    columns = (VISITS if kind == "visits" else CARERS).columns
     quiet("Which of your columns holds what. Those marked ? deserve a look.")
     choices, picked = [_NOT_USED, *reading.headers], {}
     with st.container(horizontal=True):
-        for name in names:
+        for name, column in columns.items():
             now = reading.columns.get(name, _NOT_USED)
-            label = heading_of(name) + " **?**" * (name in reading.unsure)
+            label = column.heading + " **?**" * (name in reading.unsure)
             choice = st.selectbox(
                 label,
                 choices,

@@ -7,22 +7,24 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 import hssp
-from hssp._adjust import BROKEN_RULE
-from hssp._errors import InputError
 from hssp._export import build_map
 from hssp._export.look import BRAND
-from hssp._history import date_of
-from hssp._plan import Plan
+from hssp._model import InputError, Note, Plan
+from hssp._model.notes import framed, has_voices, kind_of
+from hssp._model.visit import label
+from hssp._model.words import clock, count, duration, listing
+from hssp._planning.history import date_of
+from hssp._planning.staffing import Staffing, more_carers
 from hssp._proof import why_not
-from hssp._staffing import Staffing, more_carers
-from hssp._terms import Terms, label
+from hssp._rules.resolving import resolve
 from hssp._ui import jobs
-from hssp._ui.text import figures, heading, notice, quiet
-from hssp._ui.wording import READING_CHOICES, in_app_words
+from hssp._ui.text import READING_CHOICES, figures, heading, notice, quiet
 from hssp._ui.workspace import Workspace
-from hssp._words import clock, count, duration, listing
 
-MISSED_COLUMN = "was not used. Did you mean"
+
+def _notes(plan: Plan) -> list[str]:
+    """The warnings, but for broken rules, which stand above the map."""
+    return [warning for warning in plan.warnings if kind_of(warning) != "broken-rule"]
 
 
 def dated(plan: Plan, stem: str, ending: str) -> str:
@@ -33,7 +35,9 @@ def dated(plan: Plan, stem: str, ending: str) -> str:
 def render(space: Workspace, plan: Plan) -> None:
     _headline(plan)
     if broken := [
-        warning.removeprefix(BROKEN_RULE) for warning in plan.warnings if warning.startswith(BROKEN_RULE)
+        note.facts.get("message")
+        for note in plan.warnings
+        if isinstance(note, Note) and note.kind == "broken-rule"
     ]:
         notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
     with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
@@ -71,9 +75,9 @@ def render(space: Workspace, plan: Plan) -> None:
     except InputError as error:
         notice("The map cannot be drawn.", error.faults, "alert")
     _unassigned(space, plan)
-    if notes := [warning for warning in plan.warnings if not warning.startswith(BROKEN_RULE)]:
+    if notes := _notes(plan):
         notice("Please check", notes, "warning")
-        if any(READING_CHOICES in in_app_words(note) for note in notes):
+        if any(map(has_voices, plan.day.warnings)):
             quiet(f"“{READING_CHOICES}” is in the Visits and carers tab.")
 
 
@@ -89,7 +93,7 @@ def _invitation(space: Workspace) -> str:
 def _provenance(plan: Plan) -> str:
     replanned = f"Re-planned at {clock(plan.replanned_at)}. " if plan.replanned_at is not None else ""
     replanned += f"Off: {listing(dict(plan.absences))}. " * bool(plan.absences)
-    notes = sum(not warning.startswith(BROKEN_RULE) for warning in plan.warnings)
+    notes = len(_notes(plan))
     return (
         f"{replanned}{plan.travel_model.rstrip('.')}."
         + f" See {count(notes, 'note')} below the map." * bool(notes)
@@ -122,16 +126,16 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
     if not plan.unassigned:
         return
     visits = {visit.id: visit for visit in plan.day.visits}
-    lines = (f"{label(visits[entry.visit_id])}: {entry.reason}" for entry in plan.unassigned)
+    lines = (framed(f"{label(visits[entry.visit_id])}: ", entry.reason) for entry in plan.unassigned)
     notice(f"{count(len(plan.unassigned), 'visit')} without a carer{_shortfall(plan)}", lines, "alert")
 
     def answer(staffing: Staffing) -> None:
         space.staffing = staffing.message
 
     def ask() -> None:
-        if space.attempt("That cannot be worked out yet.", space.desk):
+        if space.attempt("That cannot be worked out yet.", space.adjuster):
             routable = space.routable_plan()
-            jobs.start(lambda watch: more_carers(routable, watch), answer)
+            jobs.start(lambda progress: more_carers(routable, progress), answer)
 
     if space.staffing:
         notice(space.staffing)
@@ -140,9 +144,9 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
 
 
 def _shortfall(plan: Plan) -> str:
-    terms = Terms(plan.day)
-    needed = sum(terms.minutes(visit) * visit.carers for visit in plan.day.visits)
-    on_duty = sum(shift.end - shift.start for shift in terms.shifts)
+    resolved = resolve(plan.day)
+    needed = sum(resolved.minutes(visit) * visit.carers for visit in plan.day.visits)
+    on_duty = sum(shift.end - shift.start for shift in resolved.shifts)
     if plan.day.carers is None or needed <= on_duty:
         return ""
     return f". The day needs {duration(needed)} of care, and all the shifts add up to {duration(on_duty)}."
@@ -158,7 +162,9 @@ def quality(space: Workspace, plan: Plan) -> None:
         quiet("This takes up to a minute. If it finds shorter rounds on the way, they replace these.")
         if st.button("Find out", disabled=jobs.is_running()):
             space.rework(
-                lambda routable, watch: hssp.prove(routable, progress=watch.progress, stop=watch.stop)
+                lambda routable, progress: hssp.prove(
+                    routable, progress=progress.callback, stop=progress.stop
+                )
             )
             st.rerun()
         jobs.echo()

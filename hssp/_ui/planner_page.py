@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from hssp._model.notes import kind_of
+from hssp._model.words import clock
 from hssp._ui import (
     adjust_tab,
     handout_tab,
@@ -14,10 +16,8 @@ from hssp._ui import (
     timetable_tab,
     uploads,
 )
-from hssp._ui.text import notice
-from hssp._ui.wording import READING_CHOICES
+from hssp._ui.text import READING_CHOICES, notice
 from hssp._ui.workspace import Workspace, workspace
-from hssp._words import clock
 
 _TABS = {
     "Timetables": timetable_tab.render,
@@ -72,7 +72,7 @@ def _status(space: Workspace) -> None:
         with message:
             notice(words, tone="warning")
         button.button("Plan again", type="primary", on_click=space.plan_day, width="stretch")
-    elif missed := [warning for warning in space.inputs.day.warnings if overview.MISSED_COLUMN in warning]:
+    elif missed := [warning for warning in space.inputs.day.warnings if kind_of(warning) == "column-missed"]:
         title = f"Some columns may have been missed. “{READING_CHOICES}” is in the Visits and carers tab."
         notice(title, missed, "warning")
 

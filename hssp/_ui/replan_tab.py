@@ -6,21 +6,22 @@ from dataclasses import replace
 import streamlit as st
 
 import hssp
-from hssp._history import date_of, local_now
-from hssp._model import Visit
-from hssp._plan import Plan
+from hssp._model import Plan, Progress, Visit
+from hssp._model.settings import local_now
+from hssp._model.visit import label
+from hssp._model.words import DAY_MIN, clock, name_key
+from hssp._planning.history import date_of
+from hssp._planning.replan import comes_twice, is_next_morning
 from hssp._read import ReadOptions, Table, load_table, read_visits, visit_rows
 from hssp._read.limits import MAX_FILE_MB
-from hssp._replan import comes_twice, is_next_morning
-from hssp._terms import Terms, label
+from hssp._read.vocabulary import VISITS
+from hssp._rules.resolving import resolve
 from hssp._ui import jobs
 from hssp._ui.adjust_tab import visit_labels
 from hssp._ui.lists_tab import edited_table
 from hssp._ui.sidebar import clock_input, day_input
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
-from hssp._watch import Watch
-from hssp._words import DAY_MIN, clock, name_key
 
 _OF_ONE_CALL = ("id", "earliest", "latest", "after", "min_gap", "max_gap", "pinned")
 
@@ -56,10 +57,7 @@ def further_call(calls: Sequence[Visit]) -> Visit:
 
 
 def _typed_visits(plan: Plan, key: int) -> Table | None:
-    patients: dict[object, list[Visit]] = {}
-    for visit in plan.day.visits:
-        patients.setdefault((name_key(visit.name) or visit.id, visit.lat, visit.lon), []).append(visit)
-    calls = {own[0].id: own for own in patients.values()}
+    calls = {patient.visits[0].id: patient.visits for patient in resolve(plan.day).patients}
     known = st.multiselect(
         "A further call on one of today's patients",
         list(calls),
@@ -72,7 +70,7 @@ def _typed_visits(plan: Plan, key: int) -> Table | None:
     header, rows = visit_rows(further_call(calls[id_]) for id_ in known)
     columns = [name for name in header if name != "type"]
     cells = [[row[header.index(name)] * (name not in _OF_ONE_CALL) for name in columns] for row in rows]
-    return edited_table(columns, cells, "New visits", f"new_rows_{key}_{hash(tuple(known))}")
+    return edited_table(VISITS, columns, cells, "New visits", f"new_rows_{key}_{hash(tuple(known))}")
 
 
 def render(space: Workspace, plan: Plan) -> None:
@@ -95,7 +93,7 @@ def render(space: Workspace, plan: Plan) -> None:
         select_all=False,
     )
     next_morning = False
-    if comes_twice(Terms(plan.day), at):
+    if comes_twice(resolve(plan.day), at):
         with time:
             next_morning = day_input("On", date_of(plan), is_next_morning(plan, at, absent), f"next_{key}")
     labels = visit_labels(plan)
@@ -117,7 +115,7 @@ def render(space: Workspace, plan: Plan) -> None:
     elif pressed:
         search, inputs, look_up = space.repair_search, space.inputs, space.look_up
 
-        def work(old: Plan, watch: Watch) -> Plan:
+        def work(old: Plan, progress: Progress) -> Plan:
             tables: list[Table | None] = [load_table(file.getvalue(), file.name) if file else None, typed]
             new: list[Visit] = []
             notes: list[str] = []
@@ -125,7 +123,11 @@ def render(space: Workspace, plan: Plan) -> None:
                 known = {visit.id for visit in (*old.day.visits, *new)}
                 options = ReadOptions(crs=inputs.crs, geocoder=inputs.geocoder)
                 reading = read_visits(
-                    table, options, carer_names=carers, known_ids=known, look_up=replace(look_up, watch=watch)
+                    table,
+                    options,
+                    carer_names=carers,
+                    known_ids=known,
+                    look_up=replace(look_up, progress=progress),
                 ).checked()
                 new, notes = [*new, *reading.items], [*notes, *reading.notes]
             found = hssp.replan(
@@ -136,8 +138,8 @@ def render(space: Workspace, plan: Plan) -> None:
                 add=new,
                 cancel=cancel,
                 search=search,
-                progress=watch.progress,
-                stop=watch.stop,
+                progress=progress.callback,
+                stop=progress.stop,
             )
             return replace(found, warnings=(*notes, *found.warnings))
 

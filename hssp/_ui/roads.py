@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 
 from hssp._model import Mode
+from hssp._model.words import listing
+from hssp._saved import kept
 from hssp._travel.roads import WHERE_TO_GET_ONE, store_extract, why_no_engine, without_secrets
-from hssp._ui import kept
-from hssp._ui.server_addresses import typed_servers
+from hssp._travel.roads.addresses import typed_servers
 from hssp._ui.text import notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
-from hssp._words import listing
 
 _WAYS = _PLANAR, _EXTRACT, _SERVER = (
     "Straight-line estimates",

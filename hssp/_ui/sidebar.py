@@ -8,21 +8,21 @@ from typing import Any
 import streamlit as st
 from streamlit_folium import st_folium
 
-from hssp._errors import InputError
-from hssp._export import loads, picker_map
-from hssp._export.saved import MAX_MEGABYTES
-from hssp._history import local_now
-from hssp._model import Carer, Point, Search, Settings
-from hssp._nights import is_early
+from hssp._export import picker_map
+from hssp._model import Carer, InputError, Point, Search, Settings
+from hssp._model.day import shift_clocks
+from hssp._model.nights import is_early
+from hssp._model.settings import MAX_VISITS, local_now
+from hssp._model.words import DAY_MIN, day_words, decimal
 from hssp._read import parse_point
-from hssp._terms import Terms
+from hssp._rules.resolving import resolve
+from hssp._saved import kept, loads
+from hssp._saved.plans import MAX_MEGABYTES
 from hssp._travel.planar import MODE_WORDS, SPEED_KMH
-from hssp._ui import jobs, kept, roads
+from hssp._ui import jobs, roads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
-from hssp._validate import MAX_VISITS, shift_clocks
-from hssp._words import DAY_MIN, day_words, decimal
 
 
 def clock_input(label: str, minute: int, key: str) -> int:
@@ -109,7 +109,7 @@ def _which_night(space: Workspace, key: int) -> dict[str, Any]:
     early = [is_early(*hours) for hours in shift_clocks(day)] if day else []
     if day is None or not any(early):
         return {}
-    likely = Terms(day).shifts[early.index(True)].start >= DAY_MIN
+    likely = resolve(day).shifts[early.index(True)].start >= DAY_MIN
     date = day.settings.date or local_now(day.settings).date()
     chosen = day_input("Shifts that start before 04:00 are on", date, likely, f"night_{key}")
     return {} if chosen == likely else {"next_morning": chosen}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from hssp._model import Progress
 from hssp._read import Table, load_table, open_table
 from hssp._ui import jobs
-from hssp._watch import Watch
 
 _KEY = "study_result"
 _PLANE = {"Tell from the values": None, "Points on a plane": True, "Longitude and latitude": False}
@@ -33,8 +33,8 @@ def render() -> None:
     plane = _PLANE[right.selectbox("Columns x and y", list(_PLANE))]
     if st.button("Run the study", type="primary", disabled=jobs.is_running()):
         jobs.start(
-            lambda watch: _run(
-                load_table(upload.getvalue(), upload.name) if upload else None, seed, plane, watch
+            lambda progress: _run(
+                load_table(upload.getvalue(), upload.name) if upload else None, seed, plane, progress
             ),
             lambda result: st.session_state.update({_KEY: result}),
             "Stop",
@@ -45,16 +45,16 @@ def render() -> None:
         _show(result)
 
 
-def _run(table: Table | None, seed: int, plane: bool | None, watch: Watch) -> _Result | None:
+def _run(table: Table | None, seed: int, plane: bool | None, progress: Progress) -> _Result | None:
     from hssp._paper.results import study_files, why_no_plots
     from hssp._paper.sites import read_sites, sample_path
     from hssp._paper.study import findings, run_study
 
     sites = read_sites(table, plane=plane) if table else read_sites(open_table(sample_path()))
-    study = run_study(sites, seed=seed, watch=watch)
-    if study is None or watch.stop.is_set():
+    study = run_study(sites, seed=seed, progress=progress)
+    if study is None or progress.stop.is_set():
         return None
-    watch.report("Drawing the plots")
+    progress.report("Drawing the plots")
     notes = (*sites.notes, obstacle) if (obstacle := why_no_plots()) else sites.notes
     return _Result(notes, findings(study), study_files(study))
 

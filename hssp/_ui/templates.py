@@ -5,12 +5,11 @@ import io
 from hssp._export.look import BRAND
 from hssp._model import Point
 from hssp._read import paste_table
+from hssp._read.vocabulary import CARERS, VISITS, Kind
 from hssp._ui.inputs import sample
-from hssp._ui.wording import COLUMNS
 
 _ROWS_WITH_HELP = 1000
 _WIDE = {"name": 24, "carer": 24, "skills": 24, "address": 34, "phone": 18, "notes": 36}
-_CARERS_HOME = "Only for a carer who starts and ends at home. "
 
 
 def visits_template(office: Point | None) -> bytes:
@@ -20,30 +19,29 @@ def visits_template(office: Point | None) -> bytes:
         shift = [ours - float(text) for ours, text in zip(office, rows[0][3:5], strict=True)]
         for row in rows:
             row[3:5] = (f"{float(text) + step:.5f}" for text, step in zip(row[3:5], shift, strict=True))
-    return _workbook("Visits", header, rows)
+    return _workbook(VISITS, header, rows)
 
 
 def carers_template() -> bytes:
     header, *rows = _sample_rows("agency-carers.csv")
-    return _workbook("Carers", header, rows[:2])
+    return _workbook(CARERS, header, rows[:2])
 
 
 def _sample_rows(name: str) -> list[list[str]]:
     return [list(row) for row in paste_table(sample(name).decode()).sheets[0].rows]
 
 
-def _workbook(title: str, header: list[str], rows: list[list[str]]) -> bytes:
+def _workbook(kind: Kind, header: list[str], rows: list[list[str]]) -> bytes:
     import xlsxwriter
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
-        sheet = workbook.add_worksheet(title)
+        sheet = workbook.add_worksheet(kind.name.title())
         # As text, Excel keeps the zeros of ids and phone numbers.
         text = workbook.add_format({"num_format": "@"})
         top = workbook.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": BRAND})
         for position, column in enumerate(header):
-            heading, hint = COLUMNS[column]
-            hint = _CARERS_HOME * (title == "Carers" and column in ("lat", "lon")) + hint
+            heading, hint = kind.columns[column].heading, kind.columns[column].help
             sheet.set_column(position, position, _WIDE.get(column, 15), text)
             sheet.write_string(0, position, heading, top)
             prompt = {"validate": "any", "input_title": heading, "input_message": hint}

@@ -7,15 +7,16 @@ from typing import Literal
 
 import streamlit as st
 
-from hssp._ui.wording import in_app_words
+from hssp._model.notes import in_voice, wording
 
+READING_CHOICES = wording()["reading-choices"].strip("“”")
 _MOST_LINES = 200
 
 
 def notice(
     title: str, lines: Iterable[object] = (), tone: Literal["info", "warning", "alert"] = "info"
 ) -> None:
-    items = [in_app_words(str(line)) for line in lines]
+    items = [in_voice(line if isinstance(line, str) else str(line), "app") for line in lines]
     too_many = len(items) > _MOST_LINES
     bullets = "" if too_many else "".join(f"<li>{escape(item)}</li>" for item in items)
     body = f"<b>{escape(title)}</b><ul>{bullets}</ul>" if items else escape(title)

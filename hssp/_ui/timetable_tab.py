@@ -10,12 +10,11 @@ import streamlit as st
 from hssp._export import csv_file, file_stems
 from hssp._export.look import ALERT, BRAND
 from hssp._export.rows import Timetables, visit_title, window_words
-from hssp._model import Visit
-from hssp._plan import Plan, Round
+from hssp._model import Plan, Round, Visit
+from hssp._model.words import clock, duration
 from hssp._ui.overview import dated
 from hssp._ui.text import heading, table
 from hssp._ui.workspace import Workspace
-from hssp._words import clock, duration
 
 _ROUNDS_IN_A_TIMELINE = 40
 _COLOURS = {

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from hssp._export import loads
-from hssp._export.saved import MAX_MEGABYTES
 from hssp._read import paste_table
 from hssp._read.limits import MAX_FILE_MB
+from hssp._saved import loads
+from hssp._saved.plans import MAX_MEGABYTES
 from hssp._ui.inputs import EXAMPLES, Source, file_source
 from hssp._ui.templates import carers_template, visits_template
 from hssp._ui.workspace import Workspace

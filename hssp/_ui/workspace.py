@@ -8,20 +8,17 @@ from typing import Literal
 import streamlit as st
 
 import hssp
-from hssp._adjust import Desk
-from hssp._errors import InputError
 from hssp._export import csv_file
-from hssp._history import replacing
-from hssp._model import Search
-from hssp._plan import Plan
-from hssp._planner import travel_of
+from hssp._model import InputError, Plan, Progress, Search
+from hssp._planning.adjust import Adjuster
+from hssp._planning.history import replacing
+from hssp._planning.replan import amend
+from hssp._planning.solve import travel_of
 from hssp._read import LookUp, Table
-from hssp._replan import amend
+from hssp._saved.kept import Kept, recall
 from hssp._travel.base import Travel
 from hssp._ui import jobs
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample, visits_source
-from hssp._ui.kept import Kept, recall
-from hssp._watch import Watch
 
 _MOST_UNDO = 30
 
@@ -46,7 +43,7 @@ class Workspace:
         self.last_move = ""
         """The change by hand that made this plan."""
         self._planned_inputs = Inputs()
-        self._desk: Desk | None = None
+        self._adjuster: Adjuster | None = None
         self._travel: Travel | None = None
         try:
             self.kept = recall()
@@ -139,7 +136,9 @@ class Workspace:
         jobs.abandon()
         if inputs.geocoder:
             jobs.start(
-                lambda watch: inputs.read(replace(self.look_up, watch=watch)), settle, "Stop looking up"
+                lambda progress: inputs.read(replace(self.look_up, progress=progress)),
+                settle,
+                "Stop looking up",
             )
         else:
             settle(inputs.read(self.look_up))
@@ -148,8 +147,8 @@ class Workspace:
         inputs, search, previous = self.inputs, self.search, self.previous
         if (day := inputs.day) and self.attempt("The day cannot be planned yet.", self._check_servers):
             jobs.start(
-                lambda watch: hssp.plan(
-                    day, search, previous=previous, progress=watch.progress, stop=watch.stop
+                lambda progress: hssp.plan(
+                    day, search, previous=previous, progress=progress.callback, stop=progress.stop
                 ),
                 lambda plan: self._show(plan, inputs),
             )
@@ -167,13 +166,13 @@ class Workspace:
                     self.inputs = replace(inputs, day=amended.day)
                 self._show(amended, replace(inputs, day=amended.day))
 
-            jobs.start(lambda watch: amend(plan, day, search, watch), finish)
+            jobs.start(lambda progress: amend(plan, day, search, progress), finish)
 
-    def rework(self, work: Callable[[Plan, Watch], Plan]) -> None:
+    def rework(self, work: Callable[[Plan, Progress], Plan]) -> None:
         """Replace the plan by what a long job makes of it."""
         if self.attempt("The plan cannot be changed yet.", self.routable_plan):
             plan = self.routable_plan()
-            jobs.start(lambda watch: work(plan, watch), self.adopt)
+            jobs.start(lambda progress: work(plan, progress), self.adopt)
 
     def adopt(self, plan: Plan, *, opened: bool = False) -> None:
         """Show a changed or opened plan. Where its day is another, the inputs follow it."""
@@ -220,7 +219,7 @@ class Workspace:
             self._travel = None
         self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
         self.schedule = csv_file(plan)
-        self.plan_number, self._desk, self.staffing = self.plan_number + 1, None, ""
+        self.plan_number, self._adjuster, self.staffing = self.plan_number + 1, None, ""
         self.last_move = ""
 
     def routable_plan(self) -> Plan:
@@ -236,12 +235,12 @@ class Workspace:
             return replace(self.plan, day=replace(day, settings=replace(day.settings, roads=roads)))
         return self.plan
 
-    def desk(self) -> Desk:
-        if self._desk is None:
+    def adjuster(self) -> Adjuster:
+        if self._adjuster is None:
             plan = self.routable_plan()
             self._travel = self._travel or travel_of(plan)
-            self._desk = Desk(plan, self._travel)
-        return self._desk
+            self._adjuster = Adjuster(plan, self._travel)
+        return self._adjuster
 
     def _check_servers(self) -> None:
         """A file that was opened must not be able to send patients' positions anywhere by itself."""

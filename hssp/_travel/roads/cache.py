@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hssp._errors import InputError
-from hssp._folders import cache_folder
+from hssp._model import InputError
+from hssp._system.folders import cache_folder
 
 MOST_ENTRIES = 24
 MOST_BYTES = 2 * 1024**3

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hssp._errors import InputError
-from hssp._model import Point
+from hssp._model import InputError, Point
 from hssp._travel.roads.router import Refusal, Router
 from hssp._travel.roads.tools import install_line, native_name
 

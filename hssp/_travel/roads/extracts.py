@@ -5,10 +5,9 @@ import os
 import re
 from pathlib import Path
 
-from hssp._errors import InputError
+from hssp._model import InputError, Progress
 from hssp._travel.roads import cache
 from hssp._travel.roads.tools import raise_if_stopped
-from hssp._watch import Watch
 
 WHERE_TO_GET_ONE = "Download the .osm.pbf file for your county or region from https://download.geofabrik.de."
 LARGE_BYTES = 16 * 1024**2
@@ -40,15 +39,15 @@ class Extract:
                 f"The map file {path} cannot be read: {error.strerror}. Choose another."
             ) from None
 
-    def digest(self, watch: Watch) -> str:
+    def digest(self, progress: Progress) -> str:
         """Identifies the content. A large file is read only when its size, times or place have changed."""
         if not self.is_large:
-            return self._hash(watch)
+            return self._hash(progress)
         note = cache.shelf("digests") / hashlib.sha256(self._stamp.encode()).hexdigest()
         digest = note.read_text(encoding="ascii", errors="replace") if note.is_file() else ""
         if not re.fullmatch(f"[0-9a-f]{{{_DIGEST_LENGTH}}}", digest):
-            watch.report(f"Reading {self.name}")
-            digest = self._hash(watch)
+            progress.report(f"Reading {self.name}")
+            digest = self._hash(progress)
             note.write_text(digest, encoding="ascii")
             cache.keep_newest(note.parent, _MOST_DIGESTS)
         return digest
@@ -62,11 +61,11 @@ class Extract:
         stat = self.path.stat()
         return ascii((str(self.path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino))
 
-    def _hash(self, watch: Watch) -> str:
+    def _hash(self, progress: Progress) -> str:
         digest = hashlib.sha256()
         with self.path.open("rb") as file:
             while block := file.read(1 << 22):
-                raise_if_stopped(watch)
+                raise_if_stopped(progress)
                 digest.update(block)
         self.raise_if_changed()
         return digest.hexdigest()[:_DIGEST_LENGTH]

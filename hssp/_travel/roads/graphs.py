@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from hssp._errors import InputError
-from hssp._model import Mode, Point
+from hssp._model import InputError, Mode, Point, Progress
 from hssp._travel.planar import MODE_WORDS
 from hssp._travel.roads import cache, tools
 from hssp._travel.roads.area import CUT_MARGIN_KM, NEEDED_MARGIN_KM, Area
 from hssp._travel.roads.extracts import WHERE_TO_GET_ONE, Extract
-from hssp._watch import Watch
 
 _PROFILES: dict[Mode, str] = {"car": "car.lua", "bike": "bicycle.lua", "walk": "foot.lua"}
 _RECIPE = "r1"
@@ -22,8 +20,8 @@ _CUT = "map.osm.pbf"
 
 
 class Graphs:
-    def __init__(self, extract: Extract, places: Sequence[Point], watch: Watch) -> None:
-        self._extract, self._places, self._watch = extract, places, watch
+    def __init__(self, extract: Extract, places: Sequence[Point], progress: Progress) -> None:
+        self._extract, self._places, self._progress = extract, places, progress
 
     def path(self, mode: Mode) -> Path:
         """The base name of the graph's files."""
@@ -40,7 +38,7 @@ class Graphs:
 
     @cached_property
     def _digest(self) -> str:
-        return self._extract.digest(self._watch)
+        return self._extract.digest(self._progress)
 
     def _name(self, kind: str, area: Area | None) -> str:
         return f"{_RECIPE}-{self._digest}-{kind}-{area.label if area else 'whole'}"
@@ -57,11 +55,11 @@ class Graphs:
 
     def _cut(self, folder: Path, area: Area) -> None:
         extract = self._extract
-        self._watch.report(f"Cutting the day's area out of {extract.name}, which can take some minutes")
+        self._progress.report(f"Cutting the day's area out of {extract.name}, which can take some minutes")
         script = str(Path(__file__).with_name("cut.py"))
         arguments = [tools.native_name(extract.path), extract.format, _CUT, *map(str, area.degrees)]
         with cache.scratch() as work:
-            tools.run([sys.executable, "-P", script, *arguments], work, self._watch)
+            tools.run([sys.executable, "-P", script, *arguments], work, self._progress)
             (work / _CUT).rename(folder / _CUT)
         extract.raise_if_changed()
 
@@ -81,9 +79,9 @@ class Graphs:
             (0.6, "partition", _GRAPH),
             (0.9, "customize", _GRAPH),
         ):
-            self._watch.report(doing, share)
-            tools.run([tools.program(name), *arguments], folder, self._watch)
-        self._watch.report(doing, 1.0)
+            self._progress.report(doing, share)
+            tools.run([tools.program(name), *arguments], folder, self._progress)
+        self._progress.report(doing, 1.0)
         source.unlink()
         shutil.rmtree(folder / tools.PROFILES_FOLDER, ignore_errors=True)
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hssp._errors import InputError
-from hssp._model import Point
-from hssp._travel.base import Leg, Matrix
+from hssp._model import InputError, Point
+from hssp._rules.travel_times import Matrix
+from hssp._travel.base import Leg
 
 
 class Refusal(Exception):

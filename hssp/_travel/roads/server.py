@@ -8,9 +8,8 @@ from urllib.parse import urlsplit
 
 import requests
 
-from hssp._direct import UNTRUSTED, direct_session
-from hssp._errors import InputError
-from hssp._model import Mode, Point
+from hssp._model import InputError, Mode, Point
+from hssp._system.connections import UNTRUSTED, direct_session
 from hssp._travel.roads.router import Refusal, Router
 from hssp._travel.roads.sources import host_of
 

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from pathlib import PureWindowsPath
 from urllib.parse import urlsplit
 
-from hssp._errors import InputError
-from hssp._model import Mode, Settings
+from hssp._model import InputError, Mode, Settings
+from hssp._model.words import listing
 from hssp._travel.planar import MODE_WORDS
 from hssp._travel.roads.extracts import Extract
-from hssp._words import listing
 
 ROAD_MODES: dict[str, Mode] = {"car": "car", "bike": "bike", "walk": "walk"}
 _SERVER = re.compile(r"\s*(?:(\w+)\s*=\s*)?([A-Za-z][A-Za-z0-9+]+://.*?)\s*", re.DOTALL)

@@ -10,9 +10,8 @@ from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
-from hssp._errors import InputError
-from hssp._folders import project_folder
-from hssp._watch import Watch
+from hssp._model import InputError, Progress
+from hssp._system.folders import project_folder
 
 PROFILES_FOLDER = "profiles"
 _OLDEST_MACOS = 15
@@ -94,14 +93,14 @@ def _short_name(path: str) -> str:
     return path
 
 
-def raise_if_stopped(watch: Watch) -> None:
-    if watch.stop.is_set():
+def raise_if_stopped(progress: Progress) -> None:
+    if progress.stop.is_set():
         raise InputError("Preparing the roads was stopped, so no plan was made. Plan again to go on.")
 
 
-def run(command: Sequence[str], folder: Path, watch: Watch) -> None:
+def run(command: Sequence[str], folder: Path, progress: Progress) -> None:
     """Runs `command` in `folder`. However this ends, the program has ended too."""
-    raise_if_stopped(watch)
+    raise_if_stopped(progress)
     log = folder / "log.txt"
     with log.open("wb") as output:
         process = subprocess.Popen(
@@ -109,7 +108,7 @@ def run(command: Sequence[str], folder: Path, watch: Watch) -> None:
         )
         try:
             while not _has_ended(process):
-                raise_if_stopped(watch)
+                raise_if_stopped(progress)
         finally:
             process.kill()
             process.wait()

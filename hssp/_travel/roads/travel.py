@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hssp._errors import Fault, InputError
-from hssp._model import Mode, Point
-from hssp._terms import Terms
-from hssp._travel.base import Leg, Matrix, Travel
+from hssp._model import Fault, InputError, Mode, Point, Progress
+from hssp._model.words import listing
+from hssp._rules.resolving import ResolvedDay
+from hssp._rules.travel_times import Matrix
+from hssp._travel.base import Leg, Travel
 from hssp._travel.planar import MODE_WORDS, SPEED_KMH, PlanarTravel
 from hssp._travel.roads.area import REACH_KM, crow_km
 from hssp._travel.roads.embedded import EmbeddedRouter
@@ -18,8 +19,6 @@ from hssp._travel.roads.graphs import Graphs
 from hssp._travel.roads.router import Kerb, Router
 from hssp._travel.roads.sources import host_of, read_sources
 from hssp._travel.roads.tools import raise_if_stopped
-from hssp._watch import Watch
-from hssp._words import listing
 
 DOORSTEP_KM = 0.05
 """The way from the road to the door is free up to here, and is walked beyond."""
@@ -30,11 +29,15 @@ OFF_MAP_KM = 3.0
 class RoadTravel(Travel):
     """Measures every mode in use on creation, so that faults and stopping come before any search."""
 
-    def __init__(self, places: Iterable[Point], terms: Terms, modes: Sequence[Mode], watch: Watch) -> None:
+    def __init__(
+        self, places: Iterable[Point], resolved: ResolvedDay, modes: Sequence[Mode], progress: Progress
+    ) -> None:
         super().__init__(places)
-        self._terms, self._settings, self._watch = terms, terms.day.settings, watch
+        self._resolved, self._settings, self._progress = resolved, resolved.day.settings, progress
         self._source = read_sources(self._settings, modes)
-        self._graphs = Graphs(self._source, self.places, watch) if isinstance(self._source, Extract) else None
+        self._graphs = (
+            Graphs(self._source, self.places, progress) if isinstance(self._source, Extract) else None
+        )
         self._estimate = PlanarTravel(self.places, self._settings, ["transit"])
         self._routers: dict[Mode, Router] = {}
         self._kerbs: dict[Mode, list[Kerb]] = {}
@@ -73,13 +76,13 @@ class RoadTravel(Travel):
             return self._estimate.minutes(mode)
         router = self._routers[mode] = self._open(mode)
         kerbs = self._kerbs[mode] = router.kerbs(self.places)
-        if self._terms.day.office is None and kerbs[0].gap_km <= OFF_MAP_KM:
+        if self._resolved.day.office is None and kerbs[0].gap_km <= OFF_MAP_KM:
             kerbs[0] = Kerb(kerbs[0].point, 0.0)  # The patients' centre may well be in a field.
         problems = {at: text for at in range(len(kerbs)) if (text := self._problem(mode, at))}
         self._raise_for_bases(mode, problems)
 
         matrix = self._road_minutes(mode, [at for at in range(len(kerbs)) if at not in problems])
-        bases = [0, *(self.index[shift.base] for shift in self._terms.shifts if shift.mode == mode)]
+        bases = [0, *(self.index[shift.base] for shift in self._resolved.shifts if shift.mode == mode)]
         joined = (np.isfinite(matrix[bases]) & np.isfinite(matrix[:, bases].T)).any(axis=0)
         starts = "the office or a carer's home" if any(bases) else "the office"
         reasons = {at: f"The position is {problem}" for at, problem in problems.items()}
@@ -105,8 +108,8 @@ class RoadTravel(Travel):
 
     def _road_minutes(self, mode: Mode, usable: list[int]) -> Matrix:
         def on_block(share: float) -> None:
-            raise_if_stopped(self._watch)
-            self._watch.report(f"Finding road times {MODE_WORDS[mode]}", share)
+            raise_if_stopped(self._progress)
+            self._progress.report(f"Finding road times {MODE_WORDS[mode]}", share)
 
         kerbs = [self._kerbs[mode][at] for at in usable]
         minutes = self._routers[mode].seconds([kerb.point for kerb in kerbs], on_block)
@@ -145,7 +148,7 @@ class RoadTravel(Travel):
         return None
 
     def _raise_for_bases(self, mode: Mode, problems: dict[int, str]) -> None:
-        if 0 in problems and self._terms.day.office is None:
+        if 0 in problems and self._resolved.day.office is None:
             raise InputError(
                 f"No office is given, and the patients' centre, which stands in for it, is {problems[0]} "
                 "Giving the office's position may be enough."
@@ -153,7 +156,9 @@ class RoadTravel(Travel):
         if 0 in problems:
             lat, lon = self.places[0]
             raise InputError(f"The office at {lat:g}, {lon:g} is {problems[0]}")
-        homes = [(shift.carer, self.index[shift.base]) for shift in self._terms.shifts if shift.mode == mode]
+        homes = [
+            (shift.carer, self.index[shift.base]) for shift in self._resolved.shifts if shift.mode == mode
+        ]
         faults = [
             Fault(f"Carer {carer}", f"their home is {problems[at]}") for carer, at in homes if at in problems
         ]

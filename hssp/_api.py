@@ -1,0 +1,39 @@
+"""The public functions that choose among the parts, and so must stand above them all."""
+
+import threading
+
+from hssp._model import Day, InputError, Plan, Progress, Search, Violation
+from hssp._model.errors import checks_arguments
+from hssp._model.progress import ProgressCallback
+from hssp._planning.fresh import plan_day
+from hssp._planning.solve import travel_of
+from hssp._rules.check import violations
+
+
+@checks_arguments
+def plan(
+    day: Day,
+    search: Search | None = None,
+    *,
+    previous: Plan | None = None,
+    progress: ProgressCallback | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The best plan that the search finds; visits that do not fit are in its `unassigned`.
+
+    With `previous`, patients keep that plan's carers where it costs little. `progress` is called with what
+    is going on and the share done. Setting `stop` ends the search with the best plan so far.
+    """
+    if not day.visits:
+        raise InputError("There are no visits to plan. Add at least one.")
+    if search and search.method == "paper":
+        from hssp._paper.planning import plan_as_published
+
+        return plan_as_published(day, search, previous, Progress(progress, stop))
+    return plan_day(day, search or Search(), previous, Progress(progress, stop))
+
+
+@checks_arguments
+def check(plan: Plan) -> tuple[Violation, ...]:
+    """Every rule that a plan breaks. Planar legs are measured again; legs on roads are taken as stated."""
+    return tuple(violations(plan, None if plan.day.settings.roads else travel_of(plan)))

@@ -1,0 +1,61 @@
+"""A row of the carers file."""
+
+import re
+from dataclasses import dataclass, field
+
+from hssp._model.columns import column
+from hssp._model.settings import MAX_VISITS, Mode
+from hssp._model.validation import Validation, empty_shift, place_of
+from hssp._model.visit import LAT_HELP, LON_HELP, SKILLS_HELP
+from hssp._model.words import name_key
+
+_UNNAMED = re.compile(r"carer ([1-9][0-9]{0,3})")
+_HOME = "Only for a carer who starts and ends at home. "
+
+
+@dataclass(frozen=True, kw_only=True)
+class Carer:
+    """One carer's shift. With `lat` and `lon` the round starts and ends there, not at the office."""
+
+    name: str = column("text", "Carer", "Each carer needs a name of their own.")
+    start: int | None = column("clock", "Shift start", "Like 07:30.", None)
+    end: int | None = column("clock", "Shift end", "When they must be back, like 15:00.", None)
+    skills: tuple[str, ...] = column("skills", "Skills", SKILLS_HELP, ())
+    mode: Mode | None = column("mode", "Transport", "Car, bike, walk or bus.", None)
+    lat: float | None = column("degrees", "Latitude", _HOME + LAT_HELP, None, (-90, 90))
+    lon: float | None = column("degrees", "Longitude", _HOME + LON_HELP, None, (-180, 180))
+    max_visits: int | None = column(
+        "whole", "Most visits", "Leave it empty for no cap.", None, (0, MAX_VISITS)
+    )
+    break_minutes: int | None = column("length", "Break length", "In minutes.", None, rule="breaks")
+    break_earliest: int | None = column("clock", "Earliest break", "The earliest that it may begin.", None)
+    break_latest: int | None = column("clock", "Latest break", "The latest that it may begin.", None)
+    origin: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        check = Validation(self, carer_place(self))
+        if (self.lat is None) != (self.lon is None):
+            half = "lat" if self.lat is None else "lon"
+            check.fault(half, f"{half} is None. Give both lat and lon, or neither.")
+        if not self.name.strip():
+            check.fault("carer", "the carer has no name. Give each carer a name of their own.")
+        if self.start is not None and self.start == self.end:
+            check.fault("end", empty_shift(self.start))
+        if self.break_minutes and None in (self.break_earliest, self.break_latest):
+            check.fault("break_earliest", "the break has no window. Fill in break_earliest and break_latest.")
+        if self.break_minutes is None and (self.break_earliest, self.break_latest) != (None, None):
+            check.fault(
+                "break_minutes", "the break has no length. Fill in break_minutes, or clear its window."
+            )
+        check.window("break_earliest", "break_latest")
+        check.finish()
+
+
+def carer_place(carer: Carer) -> str:
+    return place_of("Carer", carer.name, carer.origin)
+
+
+def unnamed_carer_number(name: str) -> int | None:
+    """3 for "Carer 3", the kind of name that a day without a carers list gives out."""
+    match = _UNNAMED.fullmatch(name_key(name))
+    return int(match[1]) if match else None

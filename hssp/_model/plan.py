@@ -1,0 +1,170 @@
+"""A planned day. Times are minutes after the day's first midnight, so a night shift runs past 1440."""
+
+import datetime
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal
+
+from hssp._model.day import Day
+from hssp._model.errors import Checked
+from hssp._model.geography import Point
+from hssp._model.visit import Visit
+
+StopKind = Literal["start", "visit", "break", "end"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Checked):
+    """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
+
+    kind: StopKind
+    lat: float
+    lon: float
+    arrive: int
+    start: int
+    end: int
+    visit_id: str | None = None
+    travel_min: int = 0
+    travel_km: float = 0.0
+    shape: tuple[Point, ...] = field(default=(), repr=False)
+    """The leg along the streets; empty where it is a straight line."""
+
+    @property
+    def wait_min(self) -> int:
+        return self.start - self.arrive
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round(Checked):
+    """One carer's day, from its `start` stop to its `end` stop."""
+
+    carer: str
+    stops: tuple[Stop, ...]
+
+    @property
+    def visit_ids(self) -> tuple[str, ...]:
+        return tuple(stop.visit_id for stop in self.stops if stop.visit_id is not None)
+
+    @property
+    def travel_km(self) -> float:
+        return sum(stop.travel_km for stop in self.stops)
+
+    @property
+    def travel_min(self) -> int:
+        return sum(stop.travel_min for stop in self.stops)
+
+    @property
+    def care_min(self) -> int:
+        return sum(stop.end - stop.start for stop in self.stops if stop.kind == "visit")
+
+    @property
+    def wait_min(self) -> int:
+        """All the time that is not care, travel or a break."""
+        return sum(max(0, stop.start - before.end - stop.travel_min) for before, stop in pairwise(self.stops))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unassigned(Checked):
+    visit_id: str
+    reason: str
+    """Why it is left out, and what would help."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change(Checked):
+    """Something that one carer must be told after a re-plan."""
+
+    carer: str
+    visit_id: str
+    kind: Literal["added", "removed", "retimed"]
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof(Checked):
+    """How far a plan can be from the best possible."""
+
+    optimal: bool
+    lower_bound_min: float | None
+    """No plan with these carers travels less. None where no bound was found."""
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SearchReport(Checked):
+    method: str
+    seconds: float
+    generations: int
+    stopped_early: bool
+    convergence: tuple[tuple[float, float], ...]
+    """Seconds, and the cost of the best plan by then."""
+    shares: tuple[tuple[str, float], ...] = ()
+    """Each operator's share of the work."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Booking(Checked):
+    """One event in a carer's calendar."""
+
+    carer: str
+    kind: StopKind
+    key: str
+    """The visit's id, or else which of the carer's stops of that kind it is, from 1."""
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class _History(Checked):
+    planned_on: datetime.date | None = None
+    revision: int = 0
+    withdrawn: tuple[_Booking, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Checked):
+    """Each visit of `day` is in a round (two for a double-up) or in `unassigned`."""
+
+    day: Day
+    rounds: tuple[Round, ...]
+    unassigned: tuple[Unassigned, ...] = ()
+    travel_model: str = ""
+    cost: float = 0.0
+    """Unrounded travel minutes, plus the weights for lateness, missed preferences and uneven workloads."""
+    warnings: tuple[str, ...] = ()
+    list_order_km: float | None = None
+    """The distance if the same visits were taken in the order of the list."""
+    continuity: float | None = None
+    """Of the visits whose patient was in the previous plan, the share that kept their carer."""
+    replanned_at: int | None = None
+    absences: tuple[tuple[str, int], ...] = ()
+    """Carers who have dropped out, and from when."""
+    changes: tuple[Change, ...] = ()
+    proof: Proof | None = None
+    _report: _SearchReport | None = field(default=None, compare=False, repr=False)
+    _history: _History = field(default=_History(), compare=False, repr=False)
+
+    @property
+    def travel_km(self) -> float:
+        return sum(round_.travel_km for round_ in self.rounds)
+
+    @property
+    def travel_min(self) -> int:
+        return sum(round_.travel_min for round_ in self.rounds)
+
+
+@dataclass(frozen=True)
+class Violation(Checked):
+    """A broken rule. `rule` is a short fixed name such as "window"; `message` is for people."""
+
+    rule: str
+    message: str
+    carer: str | None = None
+    visit_id: str | None = None
+
+    def __str__(self) -> str:
+        return f"[{self.rule}] {self.message}"
+
+
+def point_of(item: Visit | Stop) -> Point:
+    return item.lat, item.lon

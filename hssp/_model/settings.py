@@ -1,0 +1,93 @@
+"""What holds for a whole day, and how hard to search."""
+
+import datetime
+import os
+import zoneinfo
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from hssp._model.columns import limited
+from hssp._model.validation import Validation, empty_shift
+from hssp._model.words import DAY_MIN
+
+Mode = Literal["car", "bike", "walk", "transit"]
+MAX_VISITS = 6000
+MAX_CARERS = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What holds for the whole day, unless a visit or carer says otherwise."""
+
+    start: int = limited(8 * 60, 0, DAY_MIN)
+    end: int = limited(18 * 60, 0, DAY_MIN)
+    visit_minutes: int = limited(60, 1, DAY_MIN)
+    max_visits: int | None = limited(None, 1, MAX_VISITS)
+    """None is 5 without a carers list, and no cap with one."""
+    mode: Mode = "car"
+    speed_kmh: float | None = limited(None, 0.5, 300)
+    """Speed of `mode` on planar distances; other modes keep their usual speeds."""
+    detour: float = limited(1.4, 1, 10)
+    roads: tuple[str, ...] = ()
+    """One OpenStreetMap extract, or OSRM servers as "URL" (for `mode`) or "MODE=URL"."""
+    traffic: float = limited(1.0, 0.1, 10)
+    """Driving times on roads are multiplied by this."""
+    parking_minutes: float = limited(0.0, 0, 120)
+    """Added to each drive on roads."""
+    late_minutes: int = limited(0, 0, DAY_MIN)
+    fairness: float = limited(0.0, 0, 1)
+    date: datetime.date | None = None
+    time_zone: str | None = None
+    next_morning: bool | None = None
+    """Whether shifts that start before 04:00 are after the date's evening. None takes the likelier."""
+
+    def __post_init__(self) -> None:
+        roads: Any = self.roads
+        if roads is None or isinstance(roads, str | os.PathLike | list | tuple):
+            sources = roads if isinstance(roads, list | tuple) else [roads] if roads else []
+            vars(self)["roads"] = [os.fspath(one) if isinstance(one, os.PathLike) else one for one in sources]
+        check = Validation(self, "Settings")
+        if self.start == self.end:
+            check.fault("end", empty_shift(self.start))
+        try:
+            if self.time_zone is not None:
+                zoneinfo.ZoneInfo(self.time_zone)
+        except (KeyError, ValueError, OSError):
+            check.fault("time_zone", f"time zone {self.time_zone!r} is unknown. Give one like Europe/London.")
+        check.finish()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """How hard to search. With neither `seconds` nor `generations`, a seed always gives the same plan."""
+
+    seconds: float | None = limited(None, 0.01, 86_400)
+    generations: int | None = limited(None, 1, 1_000_000)
+    seed: int = limited(1, 0, 2**63 - 1)
+    threads: int | None = limited(None, 1, 256)
+    method: Literal["adaptive", "paper"] = "adaptive"
+    population: int | None = limited(None, 1, 200)
+    crossover_percent: float | None = limited(None, 0, 100)
+    mutation_percent: float | None = limited(None, 0, 100)
+    constructive: bool = True
+    adaptive: bool = True
+    two_opt: bool = True
+
+    def __post_init__(self) -> None:
+        Validation(self, "Search settings")
+
+
+def time_zone(settings: Settings) -> datetime.tzinfo | None:
+    """The day's, or else this computer's. Times with None are converted by the system's own rules."""
+    if settings.time_zone:
+        return zoneinfo.ZoneInfo(settings.time_zone)
+    import tzlocal
+
+    try:
+        return tzlocal.get_localzone()
+    except (LookupError, ValueError, OSError):
+        return None
+
+
+def local_now(settings: Settings) -> datetime.datetime:
+    return datetime.datetime.now(time_zone(settings))

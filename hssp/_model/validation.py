@@ -1,0 +1,67 @@
+"""Checks a record as its fields are declared, and collects the faults so that all are listed at once."""
+
+import dataclasses
+import functools
+from typing import Any
+
+from hssp._model.columns import Limits, columns_of
+from hssp._model.errors import Fault, InputError
+from hssp._model.types import conform_fields
+from hssp._model.words import DAY_MIN, clock, name_key
+
+# A window that ends before it begins runs past midnight; one longer than this is taken for a slip.
+LONGEST_NIGHT_WINDOW_MIN = 12 * 60
+
+
+class Validation:
+    """Raises on creation if a field is not of its type or within its limits, since all else rests on that."""
+
+    def __init__(self, record: Any, where: str) -> None:
+        self._values, self._where = vars(record), where
+        wrong = dict(conform_fields(record))
+        limits, lists = _declared(record.__class__)
+        for name, (low, high) in limits.items():
+            if (value := self._values[name]) is not None and name not in wrong and not low <= value <= high:
+                kind = "a whole number" if type(value) is int else "a number"
+                wrong[name] = f"{name} is {value!r}. Give {kind} from {low:,} to {high:,}."
+        self.faults = [Fault(where, message, column=name) for name, message in wrong.items()]
+        self.finish()
+        for name in lists:
+            self._values[name] = _distinct(self._values[name])
+
+    def fault(self, column: str, message: str) -> None:
+        self.faults.append(Fault(self._where, message, column=column))
+
+    def window(self, first: str, last: str) -> None:
+        opens, closes = self._values[first], self._values[last]
+        if None not in (opens, closes) and 0 < opens - closes < DAY_MIN - LONGEST_NIGHT_WINDOW_MIN:
+            self.fault(last, backwards(first, opens, last, closes))
+
+    def finish(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+
+@functools.cache
+def _declared(kind: Any) -> tuple[dict[str, Limits], list[str]]:
+    limits = {field.name: field.metadata.get("limits") for field in dataclasses.fields(kind)}
+    lists = [name for name, column in columns_of(kind).items() if column.form in ("names", "skills")]
+    return {name: own for name, own in limits.items() if own}, lists
+
+
+@functools.lru_cache(maxsize=1024)
+def _distinct(words: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple({name_key(word): word for word in words if word.strip()}.values())
+
+
+def place_of(noun: str, label: object, origin: object) -> str:
+    """How messages name a record: "visits.csv row 14 (V13)", or "Visit V13" if it came from no file."""
+    return f"{origin} ({label})" if isinstance(origin, str) and origin else f"{noun} {label}"
+
+
+def backwards(first: str, opens: int, last: str, closes: int) -> str:
+    return f"{last} {clock(closes)} is before {first} {clock(opens)}. Swap them or clear one."
+
+
+def empty_shift(start: int) -> str:
+    return f"the shift starts and ends at {clock(start)}. Change one of the two."

@@ -1,0 +1,85 @@
+"""A row of the visits file."""
+
+from dataclasses import dataclass, field
+
+from hssp._model.columns import column
+from hssp._model.validation import Validation, place_of
+from hssp._model.words import DAY_MIN, count, listing, name_key
+
+LAT_HELP = "Like 55.8456. In most online maps, a right-click on the house shows it."
+LON_HELP = "Like -4.4239. West of Greenwich it has a minus sign."
+SKILLS_HELP = "Like hoist, insulin. Use the same words for visits and carers."
+_GAP_HELP = "Minutes from the start of that visit to the start of this one."
+_WINDOWS = "time windows"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visit:
+    """One call on a patient. `earliest` and `latest` bound its start, both included."""
+
+    id: str = column("text", "Id", "Your own code for the visit. It may be left empty.")
+    lat: float = column("degrees", "Latitude", LAT_HELP, limits=(-90, 90))
+    lon: float = column("degrees", "Longitude", LON_HELP, limits=(-180, 180))
+    name: str = column("text", "Name", "The patient's name.", "")
+    minutes: int | None = column(
+        "length", "Minutes", "How long it takes, if not the usual.", None, (1, DAY_MIN)
+    )
+    earliest: int | None = column(
+        "clock", "Earliest start", "Like 08:30. Leave it empty if any time will do.", None, rule=_WINDOWS
+    )
+    latest: int | None = column("clock", "Latest start", "Like 10:00.", None, rule=_WINDOWS)
+    skills: tuple[str, ...] = column("skills", "Skills", SKILLS_HELP, ())
+    carers: int = column("carers", "Carers needed", "2 for a double-up.", 1, (1, 2), "double-ups")
+    after: str | None = column(
+        "text",
+        "After visit",
+        "The id of a visit that must come first.",
+        None,
+        rule="visits that must follow others",
+    )
+    min_gap: int | None = column("length", "Minimum gap", _GAP_HELP, None)
+    max_gap: int | None = column("length", "Maximum gap", _GAP_HELP, None)
+    preferred: tuple[str, ...] = column(
+        "names", "Preferred carer", "Sent where that can be done.", (), rule="preferred carers"
+    )
+    avoid: tuple[str, ...] = column("names", "Do not send", "Never sent.", (), rule="carers to avoid")
+    pinned: tuple[str, ...] = column("names", "Must go", "Must make this visit.", (), rule="pinned carers")
+    priority: int = column(
+        "whole", "Priority", "If not all fit, higher numbers go first. Usually 1.", 1, (-(10**6), 10**6)
+    )
+    address: str = column("text", "Address", "For the map and the run sheets.", "")
+    phone: str = column("text", "Phone", "For the run sheets.", "")
+    notes: str = column("text", "Notes", "For the run sheets.", "")
+    origin: str = field(default="", compare=False)
+    """Where it came from, for messages: "visits.csv row 14"."""
+
+    def __post_init__(self) -> None:
+        check = Validation(self, visit_place(self))
+        if not self.id.strip():
+            check.fault("id", "id is empty. Give each visit an id of its own.")
+        check.window("earliest", "latest")
+        if self.after is None and (self.min_gap or self.max_gap):
+            check.fault("after", "it has a gap, but after is empty. Name the earlier visit or clear the gap.")
+        if self.after == self.id:
+            check.fault("after", "after names this same visit. Name the earlier visit or clear it.")
+        if self.min_gap is not None and self.max_gap is not None and self.max_gap < self.min_gap:
+            clash = f"max_gap {self.max_gap} is less than min_gap {self.min_gap}"
+            check.fault("max_gap", f"{clash}. Swap them or clear one.")
+        if len(self.pinned) > self.carers:
+            clash = f"it is pinned to {listing(self.pinned)} but needs {count(self.carers, 'carer')}"
+            check.fault("pinned", f"{clash}. Pin fewer, or list them under preferred.")
+        avoided = set(map(name_key, self.avoid))
+        for wish in ("pinned", "preferred"):
+            for name in getattr(self, wish):
+                if name_key(name) in avoided:
+                    check.fault(wish, f"{name} is under both {wish} and avoid. Remove one of the two.")
+        check.finish()
+
+
+def visit_place(visit: Visit) -> str:
+    return place_of("Visit", visit.id, visit.origin)
+
+
+def label(visit: Visit) -> str:
+    """The id tells a patient's calls apart, and the name is what people know."""
+    return f"{visit.id} ({visit.name})" if visit.name else visit.id

@@ -1,0 +1,1 @@
+"""Planning, re-planning, adjusting and staffing. All go through `solve`: pose, search, time, check."""

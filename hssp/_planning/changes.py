@@ -1,0 +1,80 @@
+"""What differs between two plans, in words for the carers."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from hssp._model import Change, Note, Plan
+from hssp._model.notes import framed
+from hssp._model.visit import label
+
+
+def carers_by_visit(plan: Plan) -> dict[str, frozenset[str]]:
+    carers: dict[str, frozenset[str]] = {}
+    for round_ in plan.rounds:
+        for id_ in round_.visit_ids:
+            carers[id_] = carers.get(id_, frozenset()) | {round_.carer}
+    return carers
+
+
+def changes_between(old: Plan, new: Plan) -> tuple[Change, ...]:
+    """By carer, and for each in order of time."""
+    before, after = _starts_by_carer(old), _starts_by_carer(new)
+    had, has = carers_by_visit(old), carers_by_visit(new)
+    labels = {visit.id: label(visit) for visit in (*old.day.visits, *new.day.visits)}
+    still_wanted = {visit.id for visit in new.day.visits}
+
+    def told(carer: str, was: Mapping[str, int], now: Mapping[str, int]) -> Iterator[Change]:
+        for id_ in sorted({*was, *now}, key=lambda id_: (now.get(id_, was.get(id_)), id_)):
+            gave, took = (
+                sorted(a.get(id_, frozenset()) - b.get(id_, frozenset())) for a, b in ((had, has), (has, had))
+            )
+            facts = {"visit": labels[id_], "start": now.get(id_, was.get(id_))}
+            if id_ not in was:
+                yield Change(
+                    carer=carer, visit_id=id_, kind="added", message=Note("visit-added", **facts, givers=gave)
+                )
+            elif id_ not in now:
+                fate = (
+                    "visit-handed-on"
+                    if took
+                    else "visit-unassigned"
+                    if id_ in still_wanted
+                    else "visit-cancelled"
+                )
+                yield Change(
+                    carer=carer, visit_id=id_, kind="removed", message=Note(fate, **facts, takers=took)
+                )
+            elif was[id_] != now[id_]:
+                yield Change(
+                    carer=carer,
+                    visit_id=id_,
+                    kind="retimed",
+                    message=Note("visit-retimed", **facts, was=was[id_]),
+                )
+
+    return tuple(
+        change
+        for carer in {**before, **after}
+        for change in told(carer, before.get(carer, {}), after.get(carer, {}))
+    )
+
+
+def changes_since_replan(old: Plan, new: Plan) -> tuple[Change, ...]:
+    """Once the day is under way, every further change is one more thing to ring about.
+
+    The earlier ones stay, as they may have been passed on already.
+    """
+    if new.replanned_at is None:
+        return ()
+    told = {change.carer for change in old.changes}
+    return old.changes + tuple(
+        replace(change, message=framed("Changed since: ", change.message)) if change.carer in told else change
+        for change in changes_between(old, new)
+    )
+
+
+def _starts_by_carer(plan: Plan) -> dict[str, dict[str, int]]:
+    return {
+        round_.carer: {stop.visit_id: stop.start for stop in round_.stops if stop.visit_id}
+        for round_ in plan.rounds
+    }

@@ -1,0 +1,203 @@
+"""Puts a day to the search as a job, and reads the answer back as each carer's order of visits."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._model import Shift, Visit
+from hssp._model.carer import unnamed_carer_number
+from hssp._model.plan import point_of
+from hssp._model.words import name_key
+from hssp._rules.costs import FAIRNESS_COST, LATE_MINUTE_COST, preference_cost
+from hssp._rules.eligibility import bar, is_among, needs
+from hssp._rules.situation import Orders, Outset, Situation
+from hssp._search.job import Job, Link, Rounds, Route, Task
+from hssp._travel import Travel
+
+
+@dataclass(frozen=True)
+class Stability:
+    """Reasons to leave things as they were. They steer the search, and are no part of a plan's cost."""
+
+    carers: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """By visit, who has had it."""
+    carer_cost: float = 0.0
+    times: Mapping[str, int] = field(default_factory=dict)
+    time_cost: float = 0.0
+    """For starting later than that."""
+    never_earlier: bool = False
+    carers_at_hand: int = 0
+    """On a day without a list, so many are on duty anyway, and none is worth a change to spare."""
+
+
+class Posed:
+    def __init__(
+        self, situation: Situation[Travel], stability: Stability | None = None, known: Iterable[str] = ()
+    ) -> None:
+        """`known` are carers who already have rounds, and so keep their names on a day without a list."""
+        self._situation, self._stability = situation, stability or Stability()
+        self._visits = [
+            visit
+            for visit in situation.day.visits
+            if visit.id not in situation.started
+            for _ in range(visit.carers)
+        ]
+        self._first_task = {visit.id: number for number, visit in reversed(list(enumerate(self._visits)))}
+        self._named = self._named_carers(known)
+        spares = (
+            [] if situation.day.carers else [situation.outset("A spare carer")] * max(1, len(self._visits))
+        )
+        self._outsets = [*map(situation.outset, self._named), *spares]
+        self.job = self._job()
+
+    def _named_carers(self, known: Iterable[str]) -> list[str]:
+        day = self._situation.day
+        if day.carers:
+            return [carer.name for carer in day.carers]
+        names = [*known, *(name for name, _ in self._situation.absences)]
+        names += [name for visit in day.visits for name in (*visit.pinned, *visit.preferred, *visit.avoid)]
+        names += [name for carers in self._stability.carers.values() for name in carers]
+        return [
+            f"Carer {number}" for number in sorted(filter(None, set(map(unnamed_carer_number, set(names)))))
+        ]
+
+    def _job(self) -> Job:
+        situation, settings = self._situation, self._situation.day.settings
+        modes = list(dict.fromkeys(outset.shift.mode for outset in self._outsets))
+        first_legs = [situation.first_legs(outset) for outset in self._outsets if outset.done]
+        profiles: dict[object, tuple[int, NDArray[np.float32]]] = {}
+        tasks = []
+        for number, visit in enumerate(self._visits):
+            role = number - self._first_task[visit.id]
+            had = self._stability.carers.get(visit.id)
+            key = needs(visit), role, had
+            if key not in profiles:
+                profiles[key] = len(profiles), self._fit(visit, role, had)
+            tasks.append(self._task(visit, profiles[key][0]))
+        routes, places = [], len(situation.travel.places)
+        for number, outset in enumerate(self._outsets[: len(self._named) + 1]):
+            start_place = places if outset.done else situation.travel.index[outset.place]
+            places += bool(outset.done)
+            routes.append(
+                self._route(outset, start_place, modes.index(outset.shift.mode), number >= len(self._named))
+            )
+        routes += routes[-1:] * (len(self._outsets) - len(routes))
+        return Job(
+            tasks=tasks,
+            routes=routes,
+            links=self._links(),
+            matrices=[_with_rows(situation.travel.minutes(mode), first_legs) for mode in modes],
+            points=situation.travel.plane_km,
+            fit=np.array([fit for _, fit in profiles.values()], np.float32),
+            whole_minutes=True,
+            fewest_carers=situation.day.carers is None,
+            carers_at_hand=self._stability.carers_at_hand,
+            late_cost=LATE_MINUTE_COST,
+            moved_cost=self._stability.time_cost,
+            fairness_cost=settings.fairness * FAIRNESS_COST,
+        )
+
+    def _fit(self, visit: Visit, role: int, had: frozenset[str] | None) -> NDArray[np.float32]:
+        pin = visit.pinned[role : role + 1]
+
+        def cost(shift: Shift) -> float:
+            if bar(shift, visit) or (pin and not is_among(shift, pin)):
+                return math.inf
+            is_change = had is not None and shift.carer not in had
+            return preference_cost(shift, visit) + self._stability.carer_cost * is_change
+
+        costs = [cost(outset.shift) for outset in self._outsets[: len(self._named) + 1]]
+        return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")
+
+    def _task(self, visit: Visit, profile: int) -> Task:
+        situation, promised = self._situation, self._stability.times.get(visit.id)
+        opens, closes = situation.limits(visit)
+        return Task(
+            place=situation.travel.index[point_of(visit)],
+            minutes=situation.resolved.minutes(visit),
+            earliest=max(opens, promised) if promised and self._stability.never_earlier else opens,
+            due=situation.resolved.window(visit)[1],
+            deadline=closes,
+            promised=math.inf if promised is None else promised,
+            priority=visit.priority,
+            profile=profile,
+        )
+
+    def _links(self) -> list[Link]:
+        tasks = self._first_task
+        links = [
+            Link(task, task + 1, twins=True) for task in tasks.values() if self._visits[task].carers == 2
+        ]
+        return links + [
+            Link(tasks[first], tasks[second], *gap)
+            for (first, second), gap in self._situation.links.items()
+            if first in tasks and second in tasks
+        ]
+
+    def _route(self, outset: Outset, start_place: int, matrix: int, spare: bool) -> Route:
+        shift, base = outset.shift, self._situation.travel.index[outset.shift.base]
+        home = outset.free_at + math.ceil(self._situation.first_legs(outset)[base])
+        rest, room = outset.rest, outset.room
+        if home > shift.end or (rest and outset.done and outset.free_at > rest.latest):
+            # Their day is over, or cannot go on without a break that it is too late for.
+            rest, room = None, 0
+        return Route(
+            start_place=start_place,
+            end_place=base,
+            start=outset.free_at,
+            end=math.inf if room == 0 else shift.end,
+            matrix=matrix,
+            cap=room,
+            rest=(rest.minutes, rest.earliest, rest.latest) if rest else None,
+            spare=spare,
+            underway=bool(outset.done),
+            care_done=sum(stop.end - stop.start for stop in outset.visits_done),
+            shift_minutes=shift.end - shift.start,
+        )
+
+    def rounds_of(self, orders: Orders) -> Rounds:
+        """Orders as a start for the search."""
+        roles: dict[str, list[int]] = {}
+        tasks: list[list[int]] = [[] for _ in self._outsets]
+        for own, carer in zip(tasks, self._named, strict=False):
+            for id_ in orders.visits.get(carer, ()):
+                visit = self._visits[self._first_task[id_]]
+                free = roles.setdefault(id_, list(range(visit.carers)))
+                pins = [name_key(name) for name in visit.pinned]
+                wanted = pins.index(name_key(carer)) if name_key(carer) in pins else visit.carers - 1
+                role = wanted if wanted in free else free[0] if free else None
+                if role is not None:
+                    free.remove(role)
+                    own.append(self._first_task[id_] + role)
+        names = [*self._named, *[""] * (len(tasks) - len(self._named))]
+        return Rounds(
+            tasks, [orders.rests.get(carer, len(own)) for carer, own in zip(names, tasks, strict=True)]
+        )
+
+    def orders_of(self, rounds: Rounds) -> Orders:
+        named = len(self._named)
+        orders = {
+            carer: [self._visits[task].id for task in tasks]
+            for carer, tasks in zip(self._named, rounds.tasks, strict=False)
+        }
+        rests = dict(zip(self._named, rounds.rests, strict=False))
+        # Unnamed carers are numbered by their first visit in the list, so that like plans read alike.
+        free_names = (f"Carer {number}" for number in range(1, len(self._outsets) + 1))
+        free_names = (name for name in free_names if name not in orders)
+        for tasks in sorted(filter(None, rounds.tasks[named:]), key=min):
+            orders[next(free_names)] = [self._visits[task].id for task in tasks]
+        if self._situation.day.carers is None:
+            orders = dict(sorted(orders.items(), key=lambda item: unnamed_carer_number(item[0]) or 0))
+        return Orders(orders, rests)
+
+
+def _with_rows(matrix: NDArray[np.float32], rows: list[NDArray[np.float32]]) -> NDArray[np.float32]:
+    """Add a place to set out from for each carer who is under way; nothing leads to it."""
+    if not rows:
+        return matrix
+    extended = np.zeros((len(matrix) + len(rows),) * 2, np.float32)
+    extended[:, : len(matrix)] = np.vstack([matrix, *rows])
+    return extended

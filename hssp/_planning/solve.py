@@ -1,0 +1,113 @@
+"""The one way to a plan: pose the day, search, time the rounds, and check the result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from hssp._model import Mode, Plan, Progress, Round, Search, Violation
+from hssp._model.plan import _History, _SearchReport, point_of
+from hssp._model.settings import local_now
+from hssp._planning.pose import Posed, Stability
+from hssp._planning.timetable import Timetable
+from hssp._rules.check import violations
+from hssp._rules.costs import cost_of
+from hssp._rules.reasons import explain
+from hssp._rules.situation import Orders, Situation
+from hssp._rules.warnings import assumptions
+from hssp._travel import Travel, travel_for
+
+_MENDING_EFFORT = 0.05
+
+
+class UnlawfulPlan(RuntimeError):
+    def __init__(self, broken: Sequence[Violation]) -> None:
+        super().__init__(f"hssp made a plan that breaks a rule, and has withheld it. {broken[0]}")
+        self.broken = broken
+
+
+def solve(
+    situation: Situation[Travel],
+    search: Search,
+    progress: Progress,
+    stability: Stability | None = None,
+    start: Orders | None = None,
+    effort: float = 1.0,
+    excused: Iterable[Violation] = (),
+) -> tuple[Plan, Orders]:
+    """The best plan found from `start`, or from scratch. It breaks no rule but those `excused`."""
+    orders, report = _search(situation, search, progress, stability, start, effort)
+    # Where a call is left out, those on either side of it may have a gap to keep that was not posed.
+    while situation.bridge(orders.served):
+        brief = replace(search, seconds=search.seconds and max(0.01, search.seconds * _MENDING_EFFORT))
+        orders, last = _search(situation, brief, progress, stability, orders, _MENDING_EFFORT)
+        seconds = report.seconds + last.seconds
+        ending = tuple((seconds, cost) for _, cost in last.convergence[-1:])
+        report = replace(report, seconds=seconds, convergence=report.convergence + ending)
+    orders = orders._replace(promised=start.promised if start else {})
+    return replace(lawful(situation, orders, excused), _report=report), orders
+
+
+def _search(
+    situation: Situation[Travel],
+    search: Search,
+    progress: Progress,
+    stability: Stability | None,
+    start: Orders | None,
+    effort: float,
+) -> tuple[Orders, _SearchReport]:
+    from hssp._search.evolve import evolve
+
+    posed = Posed(situation, stability, known=start.visits if start else ())
+    outcome = evolve(posed.job, search, progress, start=start and posed.rounds_of(start), effort=effort)
+    return posed.orders_of(outcome.rounds), outcome.report
+
+
+def lawful(situation: Situation[Travel], orders: Orders, excused: Iterable[Violation] = ()) -> Plan:
+    """The plan of these orders, once the independent check has passed it."""
+    plan = assemble(situation, orders)
+    known = {(fault.rule, fault.carer, fault.visit_id) for fault in excused}
+    found = violations(plan, situation.travel)
+    if broken := [fault for fault in found if (fault.rule, fault.carer, fault.visit_id) not in known]:
+        raise UnlawfulPlan(broken)
+    return plan
+
+
+def assemble(situation: Situation[Travel], orders: Orders) -> Plan:
+    """The plan in which carers take their visits in these orders, whether or not that is lawful."""
+    day, resolved, rounds = situation.day, situation.resolved, Timetable(situation, orders).rounds()
+    unassigned = explain(situation, rounds)
+    return Plan(
+        day=day,
+        rounds=rounds,
+        unassigned=unassigned,
+        travel_model=situation.travel.description,
+        cost=cost_of(resolved, rounds, situation.travel),
+        warnings=(*day.warnings, *assumptions(resolved, {entry.visit_id for entry in unassigned})),
+        list_order_km=_list_order_km(situation, rounds),
+        replanned_at=situation.now,
+        absences=situation.absences,
+        _history=_History(planned_on=local_now(day.settings).date()),
+    )
+
+
+def travel_of(plan: Plan, progress: Progress | None = None) -> Travel:
+    """Travel among the day's places, and those that carers were heading for when a visit was cancelled."""
+    return travel_for(plan.day, progress, [point_of(stop) for round_ in plan.rounds for stop in round_.stops])
+
+
+def _list_order_km(situation: Situation[Travel], rounds: Sequence[Round]) -> float | None:
+    """The same carers with as many visits each, taking them as they come in the list."""
+    travel, served = situation.travel, {id_ for round_ in rounds for id_ in round_.visit_ids}
+    visits = [visit for visit in situation.day.visits if visit.id in served]
+    queue = iter([*visits, *(visit for visit in visits if visit.carers == 2)])
+    pairs: dict[Mode, list[tuple[int, int]]] = {}
+    for round_ in rounds:
+        shift = situation.resolved.shift(round_.carer)
+        calls = (point_of(visit) for _, visit in zip(round_.visit_ids, queue, strict=False))
+        places = [travel.index[place] for place in (shift.base, *calls, shift.base)]
+        pairs.setdefault(shift.mode, []).extend(pairwise(places))
+    if any(travel.minutes(mode)[leg] == float("inf") for mode, legs in pairs.items() for leg in legs):
+        return None
+    return (
+        sum(leg.km for mode, legs in pairs.items() for leg in travel.legs(mode, legs, shapes=False)) or None
+    )

@@ -1,0 +1,141 @@
+"""How many more carers would cover the day?"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from hssp._model import Carer, Note, Plan, Progress, Round, Search
+from hssp._model.plan import point_of
+from hssp._model.settings import MAX_CARERS
+from hssp._model.words import DAY_MIN, clock, count, listing, name_key, skill_key
+from hssp._planning.pose import Stability
+from hssp._planning.solve import solve
+from hssp._rules.check import violations
+from hssp._rules.resolving import ResolvedDay, resolve
+from hssp._rules.situation import Situation
+from hssp._travel import travel_for
+from hssp._travel.base import Travel
+
+_EFFORT = 0.1
+# In minutes of travel: enough that an extra carer takes only what the others cannot.
+_HANDOVER_COST = 200.0
+_STEP_MIN = 15
+_LONGEST_LULL_MIN = 120
+
+
+@dataclass(frozen=True)
+class Extra:
+    """One more carer, with what their round needs."""
+
+    hours: tuple[tuple[int, int], ...]
+    """From leaving the office to being back: a shift for each part of the day in which they are needed."""
+    skills: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Staffing:
+    carers: tuple[Extra, ...]
+    """The fewest that the search could do with."""
+    beyond_help: tuple[str, ...]
+    """Visits that more carers would not cover."""
+    message: str
+
+
+def more_carers(plan: Plan, progress: Progress) -> Staffing:
+    """Tries extra carers who start at the office, have any skill, and work whenever they are needed."""
+    left_out = tuple(entry.visit_id for entry in plan.unassigned)
+    if plan.day.carers is None or not left_out:
+        return _answer((), left_out, len(left_out))
+    resolved, settings = resolve(plan.day), plan.day.settings
+    skills = tuple(skill for visit in plan.day.visits for skill in visit.skills)
+    taken = {name_key(carer.name) for carer in plan.day.carers}
+    most = min(sum(resolved.visits[id_].carers for id_ in left_out), MAX_CARERS - len(taken))
+    names = [
+        name for n in range(1, len(taken) + most + 1) if name_key(name := f"Extra carer {n}") not in taken
+    ]
+    stops = [(stop.lat, stop.lon) for round_ in plan.rounds for stop in round_.stops]
+    travel = travel_for(replace(plan.day, carers=(*plan.day.carers, Carer(name=names[0]))), progress, stops)
+    start, end = _hours_on_offer(resolved, left_out, travel)
+    extras = [Carer(name=name, start=start, end=end, skills=skills) for name in names[:most]]
+    # The extra shifts must not change which night the others are on.
+    settings = replace(settings, next_morning=any(shift.start >= DAY_MIN for shift in resolved.shifts))
+    plan = replace(plan, day=replace(plan.day, settings=settings))
+
+    best = _with(plan, extras, travel, progress)
+    too_few, enough = -1, len(extras)
+    while enough - too_few > 1 and not progress.stop.is_set():
+        middle = (too_few + enough) // 2
+        attempt = _with(plan, extras[:middle], travel, progress)
+        if len(attempt.unassigned) <= len(best.unassigned):
+            best, enough = attempt, middle
+        else:
+            too_few = middle
+    needed = [
+        _extra(round_, resolved, travel) for round_ in best.rounds if name_key(round_.carer) not in taken
+    ]
+    needed.sort(key=lambda extra: extra.hours)
+    return _answer(tuple(needed), tuple(entry.visit_id for entry in best.unassigned), len(left_out))
+
+
+def _hours_on_offer(resolved: ResolvedDay, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
+    """Whenever anyone works and, on a day without nights, as much longer as the visits' windows need."""
+    start, end, mode = resolved.first_start, resolved.last_end, resolved.day.settings.mode
+    if end > DAY_MIN:
+        return start % DAY_MIN, min(end, start + DAY_MIN - 1) % DAY_MIN
+    for visit in map(resolved.visits.__getitem__, left_out):
+        out, home = (
+            travel.whole_minutes(mode, *leg) for leg in permutations((resolved.office, point_of(visit)))
+        )
+        opens, closes = resolved.window(visit)
+        if math.isfinite(out + home):
+            start = int(max(0, min(start, closes - out)))
+            back = max(opens, resolved.not_before(visit)) + resolved.minutes(visit) + home
+            end = int(min(DAY_MIN, max(end, back)))
+    return start, end
+
+
+def _with(plan: Plan, extras: list[Carer], travel: Travel, progress: Progress) -> Plan:
+    progress.report(Note("trying-carers", carers=len(extras)))
+    listed = plan.day.carers or ()
+    situation = Situation(replace(plan.day, carers=(*listed, *extras)), travel, plan)
+    on_duty = frozenset(carer.name for carer in listed)
+    stability = Stability(dict.fromkeys(situation.resolved.visits, on_duty), _HANDOVER_COST)
+    start, quiet = situation.orders()._replace(promised={}), Progress(stop=progress.stop)
+    return solve(situation, Search(), quiet, stability, start, _EFFORT, violations(plan, None))[0]
+
+
+def _extra(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
+    mode = resolved.day.settings.mode
+    hours: list[tuple[int, int]] = []
+    for stop in round_.stops[1:-1]:
+        out, home = (
+            travel.whole_minutes(mode, *leg) for leg in permutations((resolved.office, point_of(stop)))
+        )
+        start = _STEP_MIN * math.floor((stop.start - out) / _STEP_MIN)
+        end = _STEP_MIN * math.ceil((stop.end + home) / _STEP_MIN)
+        if hours and start - hours[-1][1] <= _LONGEST_LULL_MIN:
+            start = hours.pop()[0]
+        hours.append((start, end))
+    skills = {skill_key(skill): skill for id_ in round_.visit_ids for skill in resolved.visits[id_].skills}
+    return Extra(tuple(hours), tuple(skills.values()))
+
+
+def _in_words(extra: Extra) -> str:
+    hours = listing(f"{clock(start)} to {clock(end)}" for start, end in extra.hours)
+    return f"{hours} with {listing(extra.skills)}" if extra.skills else hours
+
+
+def _answer(carers: tuple[Extra, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:
+    rest = f" More carers would not help {listing(beyond_help)}: see the reason given." if beyond_help else ""
+    if carers:
+        alike = Counter(map(_in_words, carers))
+        hours = "; ".join(f"{'one' if n == 1 else n} working {words}" for words, n in alike.items())
+        covered = "the rest of the day" if beyond_help else "the day"
+        first = f"{count(len(carers), 'more carer')} would cover {covered}: {hours}."
+    elif len(beyond_help) < left_out:
+        first = "No more carers are needed: planning again would cover more visits."
+    else:
+        first = "" if beyond_help else "Every visit is covered."
+    return Staffing(carers, beyond_help, (first + rest).strip())

@@ -1,0 +1,26 @@
+"""Keeps a chain of calls, such as doses, together when some of them go."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from hssp._model import Note, Visit
+
+Gone = Mapping[str, str | None]
+"""The ids of visits that are no longer part of the day, each with the id that it came after."""
+
+
+def relinked(visit: Visit, gone: Gone) -> Visit:
+    """It keeps its own least gap from the last call that stands. Its most was from the one that went."""
+    if visit.after not in gone:
+        return visit
+    after, passed = visit.after, {visit.id}
+    while after is not None and after in gone and after not in passed:
+        passed.add(after)
+        after = gone[after]
+    if after is None or after in passed:
+        return replace(visit, after=None, min_gap=None, max_gap=None)
+    return replace(visit, after=after, max_gap=None)
+
+
+def relinking_note(old: Visit, new: Visit) -> Note:
+    return Note("relinked", visit=old.id, was=old.after, after=new.after)

@@ -1,0 +1,220 @@
+"""The rules again, in plain Python.
+
+It shares with the search and the timetable only the resolved day and the travel times. Who may go, when a
+break is owed and what follows what are said here a second time, on purpose.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+
+from hssp._model import Plan, Round, Shift, Stop, Violation, Visit
+from hssp._model.words import clock, count, listing, name_key, skill_key
+from hssp._rules.resolving import ResolvedDay, resolve
+from hssp._rules.travel_times import TravelTimes
+
+_Calls = dict[str, list[tuple[str, Stop]]]
+"""For each visit, who goes and their stop."""
+
+
+def violations(
+    plan: Plan, travel: TravelTimes | None, among: Collection[str] | None = None
+) -> list[Violation]:
+    """Every rule that the plan breaks. Without `travel`, each leg is taken to be as long as it says.
+
+    For part of a plan, `among` names the visits that it must account for.
+    """
+    resolved = resolve(plan.day)
+    absent_from = {name_key(carer): time for carer, time in plan.absences}
+    found: list[Violation] = []
+    calls: _Calls = {}
+    seen = set()
+    for round_ in plan.rounds:
+        for stop in round_.stops:
+            if stop.visit_id is not None:
+                calls.setdefault(stop.visit_id, []).append((round_.carer, stop))
+        if not resolved.knows(round_.carer):
+            found.append(
+                Violation("unknown-carer", f"{round_.carer} is not in the carers list.", round_.carer)
+            )
+            continue
+        kinds = [stop.kind for stop in round_.stops]
+        if (
+            name_key(round_.carer) in seen
+            or kinds[:1] + kinds[-1:] != ["start", "end"]
+            or {"start", "end"} & set(kinds[1:-1])
+        ):
+            message = f"{round_.carer} must have one round, with one start first and one end last."
+            found.append(Violation("round", message, round_.carer))
+            continue
+        seen.add(name_key(round_.carer))
+        shift = resolved.shift(round_.carer)
+        found += _shift_faults(round_, shift, absent_from.get(name_key(round_.carer)))
+        found += _leg_faults(round_, shift, travel)
+        found += _break_faults(round_, shift)
+        for stop in round_.stops:
+            if stop.visit_id in resolved.visits:
+                found += _visit_faults(resolved, resolved.visits[stop.visit_id], stop, shift)
+    left_out = [entry.visit_id for entry in plan.unassigned]
+    for id_ in dict.fromkeys([*calls, *left_out]):
+        if id_ not in resolved.visits:
+            found.append(Violation("unknown-visit", f"{id_} is not in the visits file.", visit_id=id_))
+    listed = set(left_out)
+    for visit in plan.day.visits if among is None else map(resolved.visits.__getitem__, among):
+        found += _staffing_faults(visit, calls.get(visit.id, []), visit.id in listed)
+        found += _gap_faults(resolved, visit, calls)
+    return found
+
+
+def _label(stop: Stop) -> str:
+    return stop.visit_id or {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
+
+
+def _shift_faults(round_: Round, shift: Shift, absent_from: int | None) -> Iterator[Violation]:
+    carer, first, last = round_.carer, round_.stops[0], round_.stops[-1]
+    if first.end < shift.start:
+        yield Violation(
+            "shift",
+            f"{carer} leaves at {clock(first.end)}, before the shift starts at {clock(shift.start)}.",
+            carer,
+        )
+    if last.arrive > shift.end:
+        yield Violation(
+            "shift",
+            f"{carer} is back at {clock(last.arrive)}, after the shift ends at {clock(shift.end)}.",
+            carer,
+        )
+    if not (first.lat, first.lon) == (last.lat, last.lon) == shift.base:
+        yield Violation("place", f"{carer}'s round does not start and end where that carer is based.", carer)
+    if shift.max_visits is not None and len(round_.visit_ids) > shift.max_visits:
+        yield Violation(
+            "max-visits",
+            f"{carer} has {count(len(round_.visit_ids), 'visit')}; the most allowed is {shift.max_visits}.",
+            carer,
+        )
+    for stop in round_.stops:
+        if absent_from is not None and stop.visit_id is not None and stop.start >= absent_from:
+            message = (
+                f"{carer} is absent from {clock(absent_from)} but has {stop.visit_id} at {clock(stop.start)}."
+            )
+            yield Violation("absent", message, carer, stop.visit_id)
+
+
+def _leg_faults(round_: Round, shift: Shift, travel: TravelTimes | None) -> Iterator[Violation]:
+    for before, stop in pairwise(round_.stops):
+        needed: float = stop.travel_min
+        here, there = (before.lat, before.lon), (stop.lat, stop.lon)
+        if travel is not None and here in travel.index and there in travel.index:
+            needed = travel.whole_minutes(shift.mode, here, there)
+        who, what = round_.carer, _label(stop)
+        if needed == float("inf"):
+            yield Violation(
+                "travel", f"{who} has no way from {_label(before)} to {what} on this map.", who, stop.visit_id
+            )
+        elif min(stop.arrive, stop.start) < before.end + needed:
+            message = (
+                f"{who} cannot be at {what} by {clock(min(stop.arrive, stop.start))}: "
+                f"leaving {_label(before)} at "
+                f"{clock(before.end)} with {count(int(needed), 'minute')} of travel, the earliest is "
+                f"{clock(before.end + needed)}."
+            )
+            yield Violation("travel", message, who, stop.visit_id)
+        elif stop.start < stop.arrive:
+            message = f"{who} starts {what} at {clock(stop.start)}, before arriving at {clock(stop.arrive)}."
+            yield Violation("travel", message, who, stop.visit_id)
+
+
+def _break_faults(round_: Round, shift: Shift) -> Iterator[Violation]:
+    carer, rest = round_.carer, shift.rest
+    breaks = [stop for stop in round_.stops if stop.kind == "break"]
+    for stop in breaks:
+        if stop.end < stop.start:
+            yield Violation("break", f"{carer}'s break at {clock(stop.start)} ends before it starts.", carer)
+    if rest is None or not (round_.stops[0].end < rest.earliest and round_.stops[-1].arrive > rest.latest):
+        return
+    if not any(
+        rest.earliest <= stop.start <= rest.latest and stop.end - stop.start >= rest.minutes
+        for stop in breaks
+    ):
+        has = listing(f"{clock(stop.start)} to {clock(stop.end)}" for stop in breaks) or "none"
+        owed = (
+            f"a break of {rest.minutes} minutes that starts from {clock(rest.earliest)} to "
+            f"{clock(rest.latest)}"
+        )
+        yield Violation("break", f"{carer} is owed {owed}, but has {has}.", carer)
+
+
+def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift) -> Iterator[Violation]:
+    def broken(rule: str, message: str) -> Violation:
+        return Violation(rule, message, shift.carer, visit.id)
+
+    opens, closes = resolved.window(visit)
+    starts = f"{shift.carer} starts {visit.id} at {clock(stop.start)}"
+    if stop.start < opens:
+        yield broken("window", f"{starts}, before its earliest time of {clock(opens)}.")
+    if stop.start > closes + resolved.day.settings.late_minutes:
+        yield broken(
+            "window",
+            f"{starts}, {count(int(stop.start - closes), 'minute')} after its latest time of "
+            f"{clock(closes)}.",
+        )
+    if stop.end - stop.start != resolved.minutes(visit):
+        yield broken(
+            "length",
+            f"{starts} and ends it at {clock(stop.end)}, but it takes {resolved.minutes(visit)} minutes.",
+        )
+    if (stop.lat, stop.lon) != (visit.lat, visit.lon):
+        yield broken("place", f"{shift.carer}'s stop for {visit.id} is not where that patient is.")
+    if lacking := [s for s in visit.skills if shift.skills is not None and skill_key(s) not in shift.skills]:
+        yield broken("skill", f"{visit.id} needs {listing(lacking)}, which {shift.carer} does not have.")
+    if name_key(shift.carer) in map(name_key, visit.avoid):
+        yield broken("avoid", f"{shift.carer} must not be sent to {visit.id}.")
+
+
+def _staffing_faults(visit: Visit, calls: Sequence[tuple[str, Stop]], left_out: bool) -> Iterator[Violation]:
+    def broken(rule: str, message: str) -> Violation:
+        return Violation(rule, f"{visit.id} {message}", visit_id=visit.id)
+
+    if not calls:
+        if not left_out:
+            yield broken("missing", "is in no round, and is not listed as unassigned.")
+        return
+    carers = [carer for carer, _ in calls]
+    going = set(map(name_key, carers))
+    when = listing(f"{carer} at {clock(stop.start)}" for carer, stop in calls)
+    if left_out:
+        yield broken("repeated", f"is listed as unassigned, but is also with {when}.")
+    if len(calls) > visit.carers:
+        yield broken(
+            "repeated", f"needs {count(visit.carers, 'carer')}, but is planned {len(calls)} times: {when}."
+        )
+    elif len(going) < visit.carers:
+        yield broken("double-up", f"needs two different carers, but has only {when}.")
+    elif len({stop.start for _, stop in calls}) > 1:
+        yield broken("double-up", f"needs both carers to start together, but has {when}.")
+    for name in visit.pinned:
+        if name_key(name) not in going:
+            yield broken("pinned", f"is pinned to {name}, but is with {listing(carers)}.")
+
+
+def _gap_faults(resolved: ResolvedDay, visit: Visit, calls: _Calls) -> Iterator[Violation]:
+    if visit.id not in calls or visit.after is None:
+        return
+    start, (least, most) = calls[visit.id][0][1].start, resolved.gap(visit)
+    if visit.after not in calls and start < (soonest := resolved.not_before(visit)):
+        message = (
+            f"{visit.id} starts at {clock(start)}, but comes after {visit.after}, "
+            f"so it cannot start before {clock(soonest)}."
+        )
+        yield Violation("gap", message, visit_id=visit.id)
+        return
+    before: str | None = visit.after
+    while before is not None and before not in calls:
+        before, most = resolved.visits[before].after, math.inf
+    if before is not None and not least <= start - (earlier := calls[before][0][1].start) <= most:
+        limit = f"at least {least:g}" if start - earlier < least else f"at most {most:g}"
+        message = (
+            f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {before} at "
+            f"{clock(earlier)}."
+        )
+        yield Violation("gap", message, visit_id=visit.id)

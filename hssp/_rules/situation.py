@@ -1,0 +1,181 @@
+"""A day as it stands: its rules, its travel and, once it is under way, what can no longer be changed."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hssp._model import Break, Day, Plan, Point, Round, Shift, Stop, Visit
+from hssp._model.plan import point_of
+from hssp._model.words import name_key
+from hssp._rules.breaks import is_owed
+from hssp._rules.resolving import resolve
+from hssp._rules.travel_times import TravelTimes
+
+T_co = TypeVar("T_co", bound=TravelTimes, covariant=True)
+
+
+class Orders(NamedTuple):
+    """What carers have still to do, before it is timed."""
+
+    visits: Mapping[str, Sequence[str]]
+    """By carer, the ids of their visits in order."""
+    rests: Mapping[str, int] = {}
+    """How many of those come before the break, where that is settled."""
+    promised: Mapping[str, int] = {}
+    """By id, the start that a visit should keep if it can."""
+
+    @property
+    def served(self) -> list[str]:
+        return [id_ for order in self.visits.values() for id_ in order]
+
+
+@dataclass(frozen=True)
+class Outset:
+    """Where and when a carer can go on from."""
+
+    shift: Shift
+    free_at: int
+    rest: Break | None
+    """None once the break is taken or can no longer be owed."""
+    done: tuple[Stop, ...] = ()
+    """The stops that have begun; none if the carer has not left."""
+    ahead: tuple[Stop, ...] = ()
+    """What was to follow them."""
+    absent: bool = False
+
+    @property
+    def place(self) -> Point:
+        return point_of(self.done[-1]) if self.done else self.shift.base
+
+    @property
+    def visits_done(self) -> list[Stop]:
+        return [stop for stop in self.done if stop.visit_id is not None]
+
+    @property
+    def room(self) -> int | None:
+        """How many more visits the carer may take."""
+        cap = self.shift.max_visits
+        return 0 if self.absent else None if cap is None else max(0, cap - len(self.visits_done))
+
+
+def _rest_from(shift: Shift, leave: int) -> Break | None:
+    """The break, if a round that sets out then or later can be owed it."""
+    return shift.rest if is_owed(shift.rest, leave, shift.end) else None
+
+
+class Situation(Generic[T_co]):
+    def __init__(
+        self, day: Day, travel: T_co, under_way: Plan | None = None, amended: Collection[str] = ()
+    ) -> None:
+        """`under_way` is the plan so far; what began before its `replanned_at` stays.
+
+        The rounds of `amended` carers were made under other rules, and must be timed afresh.
+        """
+        self.amended = amended
+        self.day, self.resolved, self.travel = day, resolve(day), travel
+        self.now = under_way.replanned_at if under_way else None
+        self.absences = under_way.absences if under_way else ()
+        self._absent = {name_key(carer) for carer, _ in self.absences}
+        self._rounds = {round_.carer: round_ for round_ in under_way.rounds} if under_way else {}
+        self._outsets: dict[str, Outset] = {}
+        self.started = {
+            stop.visit_id: stop.start
+            for carer in (self._rounds if self.now is not None else ())
+            for stop in self.outset(carer).done
+            if stop.visit_id is not None
+        }
+        self.links: dict[tuple[str, str], tuple[float, float]] = {}
+        """For two visits' ids, the least and most minutes by which the second starts later."""
+        self._gaps: dict[str, list[tuple[str, float, float]]] = {}
+        for visit in day.visits:
+            if visit.after is not None:
+                self._link(visit.after, visit.id, *self.resolved.gap(visit))
+        if under_way:
+            self.bridge(id_ for round_ in under_way.rounds for id_ in round_.visit_ids)
+
+    def _link(self, first: str, second: str, least: float, most: float) -> None:
+        self.links[first, second] = least, most
+        self._gaps.setdefault(first, []).append((second, least, most))
+        self._gaps.setdefault(second, []).append((first, -most, -least))
+
+    def bridge(self, served: Iterable[str]) -> bool:
+        """Link each call to the last served one of its chain, across any left out. True if that is news.
+
+        Such a link follows from the others when no call is left out, so it may stay.
+        """
+        standing = dict.fromkeys(id_ for id_ in (*self.started, *served) if id_ in self.resolved.visits)
+        known = len(self.links)
+        for visit in map(self.resolved.visits.__getitem__, standing):
+            before = visit.after
+            while before is not None and before not in standing:
+                before = self.resolved.visits[before].after
+            if before is not None and (before, visit.id) not in self.links:
+                self._link(before, visit.id, self.resolved.gap(visit)[0], math.inf)
+        return len(self.links) > known
+
+    def outset(self, carer: str) -> Outset:
+        if carer not in self._outsets:
+            self._outsets[carer] = self._find_outset(self.resolved.shift(carer), self._rounds.get(carer))
+        return self._outsets[carer]
+
+    def _find_outset(self, shift: Shift, round_: Round | None) -> Outset:
+        absent = name_key(shift.carer) in self._absent
+        if self.now is None:
+            return Outset(shift, shift.start, _rest_from(shift, shift.start))
+        stops = round_.stops if round_ else ()
+        done = tuple(stop for stop in stops if stop.kind != "end" and stop.start < self.now)
+        if not done:
+            free_at = max(shift.start, self.now)
+            return Outset(shift, free_at, _rest_from(shift, free_at), ahead=stops, absent=absent)
+        rested = any(stop.kind == "break" for stop in done)
+        rest = None if rested else _rest_from(shift, done[0].end)
+        return Outset(shift, max(self.now, done[-1].end), rest, done, stops[len(done) :], absent)
+
+    def orders(self) -> Orders:
+        """What the plan so far has still to do, with its starts as promises."""
+        orders, rests, starts = {}, {}, {}
+        for carer, round_ in self._rounds.items():
+            outset = self.outset(carer)
+            ahead = round_.stops[len(outset.done) :]
+            own = {stop.visit_id: stop.start for stop in ahead if stop.visit_id in self.resolved.visits}
+            orders[carer] = [id_ for id_ in own if id_ is not None]
+            starts.update({id_: own[id_] for id_ in orders[carer]})
+            rest, taken = outset.rest, next((stop for stop in ahead if stop.kind == "break"), None)
+            if taken:
+                rests[carer] = sum(start < taken.start for start in own.values())
+            else:
+                rests[carer] = 0 if rest and ahead[-1].arrive > rest.latest else len(own)
+        return Orders(orders, rests, starts)
+
+    def first_legs(self, outset: Outset) -> NDArray[np.float32]:
+        """Minutes from `free_at` to each place. One who is on the road gets to the end of that leg first."""
+        matrix, index = self.travel.minutes(outset.shift.mode), self.travel.index
+        direct = matrix[index[outset.place]]
+        if not outset.done or outset.free_at == outset.done[-1].end:
+            return direct
+        heading, left = index[point_of(outset.ahead[0])], max(0, outset.ahead[0].arrive - outset.free_at)
+        # The timetable shows a leg from the last stop, so there must be time for that too.
+        on_the_road = 0 if outset.rest else outset.free_at - outset.done[-1].end
+        legs = np.maximum(np.ceil(direct) - on_the_road, np.ceil(matrix[heading]) + left)
+        legs[heading] = left
+        return legs
+
+    def gaps(self, visit: Visit) -> list[tuple[str, float, float]]:
+        """For each visit linked to this one: its id, and the least and most by which it starts later."""
+        return self._gaps.get(visit.id, [])
+
+    def limits(self, visit: Visit) -> tuple[float, float]:
+        """First and last lawful start, given allowed lateness and the linked visits that have begun."""
+        opens, closes = self.resolved.window(visit)
+        opens, closes = max(opens, self.resolved.not_before(visit)), closes + self.day.settings.late_minutes
+        for other, least, most in self.gaps(visit):
+            if other in self.started:
+                opens, closes = (
+                    max(opens, self.started[other] - most),
+                    min(closes, self.started[other] - least),
+                )
+        return opens, closes

@@ -1,0 +1,53 @@
+"""Brings stored data of every earlier format up to today's, a step at a time.
+
+A released step is never changed. It works on plain data, with its values written out, so that it means
+the same whatever becomes of the model's defaults.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+Data = dict[str, Any]
+Step = Callable[[Data], None]
+
+
+def _choices_1_to_2(settings: Data) -> None:
+    settings.update(next_morning=None)
+
+
+def _plan_1_to_2(plan: Data) -> None:
+    by_hand = "Changed by hand, and breaks a rule: "
+    plan["notes"] = [
+        {"text": text, "kind": "broken-rule", "facts": {"message": text[len(by_hand) :]}, "frame": ["", ""]}
+        for text in plan["warnings"]
+        if isinstance(text, str) and text.startswith(by_hand)
+    ]
+    plan.update(history={"planned_on": None, "revision": 0, "withdrawn": []})
+    settings, carers = plan["day"]["settings"], plan["day"]["carers"] or ()
+    _choices_1_to_2(settings)
+    # Format 1 put an early shift on the next morning only beside one that ran past midnight.
+    hours = [
+        [settings[key] if carer[key] is None else carer[key] for key in ("start", "end")] for carer in carers
+    ]
+    if any(start < 240 for start, _ in hours) and not any(0 < end < start for start, end in hours):
+        settings["next_morning"] = False
+
+
+def _kept_1_to_2(kept: Data) -> None:
+    _choices_1_to_2(kept["settings"])
+
+
+PLAN_STEPS: Sequence[Step] = (_plan_1_to_2,)
+KEPT_STEPS: Sequence[Step] = (_kept_1_to_2,)
+
+
+def newest(steps: Sequence[Step]) -> int:
+    return len(steps) + 1
+
+
+def upgrade(data: Data, version: int, steps: Sequence[Step]) -> None:
+    """In place. Damage that stops a step is left for the reader, which can say where it is."""
+    with contextlib.suppress(KeyError, TypeError, AttributeError):
+        for step in steps[version - 1 :]:
+            step(data)

@@ -1,0 +1,177 @@
+"""Saves and opens plans, and the settings and carers that are kept for tomorrow."""
+
+import contextlib
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hssp._model import Fault, InputError, Note, Plan, Round
+from hssp._model.errors import checks_arguments
+from hssp._model.notes import restored
+from hssp._model.words import count, name_key
+from hssp._rules.resolving import ResolvedDay, resolve
+from hssp._saved.migrations import PLAN_STEPS, newest, upgrade
+from hssp._saved.records import DamageError, blamed_on, model_from, to_data
+from hssp._system.files import StrPath
+
+FORMAT = "hssp plan"
+VERSION = newest(PLAN_STEPS)
+MAX_MEGABYTES = 200
+_MAX_BYTES = MAX_MEGABYTES * 10**6
+_SAME_SPOT_DEGREES = 1e-5
+_FOREIGN = "this is not a saved plan. Choose a .json file that hssp saved."
+_PLAN_ADVICE = "Open another copy, or plan the day again."
+
+
+def dumps(plan: Plan) -> bytes:
+    data = {"format": FORMAT, "version": VERSION, **to_data(plan)}
+    notes = {texts[key]: None for texts, key in _worded(data) if isinstance(texts[key], Note)}
+    data["notes"] = [
+        {"text": note, "kind": note.kind, "facts": note.facts, "frame": note.frame} for note in notes
+    ]
+    settings = data["day"]["settings"]
+    settings["roads"] = list(map(_shareable, settings["roads"]))
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n"
+    # Half a surrogate pair has no UTF-8, and Python's escape for it is also JSON's.
+    return text.encode(errors="backslashreplace")
+
+
+def _worded(data: Any) -> Iterator[tuple[Any, Any]]:
+    """Each list or record that holds a warning, reason or change, with its place there."""
+    for warnings in (data["day"]["warnings"], data["warnings"]):
+        yield from ((warnings, place) for place in range(len(warnings)))
+    yield from ((entry, "reason") for entry in data["unassigned"])
+    yield from ((change, "message") for change in data["changes"])
+
+
+def _restore_notes(data: dict[str, Any]) -> None:
+    """The texts stand in their places, and their kinds and facts apart. Without those they are only text."""
+    with contextlib.suppress(LookupError, TypeError, ValueError):
+        notes = {
+            entry["text"]: restored(
+                entry["text"], str(entry["kind"]), dict(entry["facts"]), (str(before), str(after))
+            )
+            for entry in data.pop("notes")
+            for before, after in [entry["frame"]]
+        }
+        for texts, key in _worded(data):
+            texts[key] = notes.get(texts[key], texts[key])
+
+
+def _shareable(roads: str) -> str:
+    """Saved plans get passed around, so a server's password or key stays out of them."""
+    if "://" in roads and any(mark in roads for mark in "@?#"):
+        from hssp._travel.roads import without_secrets
+
+        return without_secrets(roads)
+    return roads
+
+
+@checks_arguments
+def load(path: StrPath) -> Plan:
+    """Open a plan that `write` saved as `.json`. It needs neither the input files nor the road extract.
+
+    Raises InputError if the file is missing, damaged, no saved plan, or from a newer version of hssp.
+    """
+    name = os.fspath(path)
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise _refusal(name, "there is no such file. Check its name and folder.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        why = getattr(error, "strerror", None) or error
+        raise _refusal(name, f"it cannot be opened ({why}). Choose a saved plan's .json file.") from None
+    return loads(data, name)
+
+
+def loads(data: bytes, name: str = "Saved plan") -> Plan:
+    """`name` stands for the file in messages."""
+    with blamed_on(name, "the saved plan is damaged", _PLAN_ADVICE):
+        fields = _envelope(data, name)
+        _restore_notes(fields)
+        plan: Plan = model_from(Plan, fields)
+        resolved = resolve(plan.day)
+        problems = [*_carer_problems(plan, resolved), *_visit_problems(plan, resolved)]
+        problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, resolved)]
+        if problems:
+            more = f" (and {count(len(problems) - 1, 'more fault')})" if problems[1:] else ""
+            raise DamageError(problems[0] + more, "it")
+        return plan
+
+
+def _envelope(data: bytes, name: str) -> dict[str, Any]:
+    """The plan's fields, once the file is known to be ours and of a version that we can read."""
+    if len(data) > _MAX_BYTES:
+        raise _refusal(name, f"it is over {MAX_MEGABYTES} MB, so {_FOREIGN}")
+    try:
+        fields = json.loads(data)
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in data[:200]:
+            raise DamageError("is cut short or garbled") from None
+        raise _refusal(name, _FOREIGN) from None
+    if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:
+        raise _refusal(name, _FOREIGN)
+    version = fields.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise DamageError("has no version number")
+    if version > VERSION:
+        raise _refusal(
+            name,
+            f"it was saved by a newer hssp, in format {version}; this one reads up to format {VERSION}. "
+            "Update hssp to open it.",
+        )
+    upgrade(fields, version, PLAN_STEPS)
+    return fields
+
+
+def _carer_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
+    names = [round_.carer for round_ in plan.rounds]
+    rounds_of = Counter(map(name_key, names))
+    for name in dict.fromkeys([*names, *(name for name, _ in plan.absences)]):
+        if not name.strip() or not resolved.knows(name):
+            yield f"names {name!r}, who is not one of the day's carers"
+        if rounds_of[name_key(name)] > 1:
+            yield f"gives {name} more than one round"
+
+
+def _visit_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
+    served = Counter(visit_id for round_ in plan.rounds for visit_id in round_.visit_ids)
+    left_out = Counter(entry.visit_id for entry in plan.unassigned)
+    for visit_id in served + left_out:
+        if visit_id not in resolved.visits:
+            yield f"names visit {visit_id}, which is not one of the day's visits"
+    for visit in plan.day.visits:
+        rounds, times_left_out = served[visit.id], left_out[visit.id]
+        if not rounds and not times_left_out:
+            yield f"has visit {visit.id} neither in a round nor among the unassigned"
+        elif times_left_out and rounds + times_left_out > 1:
+            yield f"has visit {visit.id} as unassigned, and also somewhere else"
+        elif rounds not in (0, visit.carers):
+            needed = count(visit.carers, "carer")
+            yield f"has visit {visit.id} in {count(rounds, 'round')}, though the visit needs {needed}"
+
+
+def _round_problems(round_: Round, resolved: ResolvedDay) -> Iterator[str]:
+    whose = f"{round_.carer}'s round"
+    kinds = [stop.kind for stop in round_.stops]
+    if kinds[:1] != ["start"] or kinds[-1:] != ["end"] or {"start", "end"} & set(kinds[1:-1]):
+        yield f"does not have {whose} run from one start to one end"
+    if len(set(round_.visit_ids)) < len(round_.visit_ids):
+        yield f"has a visit twice in {whose}"
+    for stop in round_.stops:
+        visit = resolved.visits.get(stop.visit_id or "")
+        if (stop.kind == "visit") != (stop.visit_id is not None):
+            yield f"has a stop in {whose} whose kind and visit id disagree"
+        if not stop.arrive <= stop.start <= stop.end:
+            yield f"has a stop in {whose} whose times run backwards"
+        if visit and math.dist((visit.lat, visit.lon), (stop.lat, stop.lon)) > _SAME_SPOT_DEGREES:
+            yield f"has visit {visit.id} at another place in {whose} than in the list of visits"
+
+
+def _refusal(name: str, message: str) -> InputError:
+    return InputError([Fault(name, message)])

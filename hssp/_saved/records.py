@@ -1,0 +1,150 @@
+"""The model as plain JSON data and back. The stored form follows from each field's annotation.
+
+Any change to the model's fields therefore needs a step in `migrations.py`.
+"""
+
+import contextlib
+import dataclasses
+import datetime
+import functools
+import math
+import reprlib
+import types
+import typing
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from hssp._model import Fault, InputError, Point
+from hssp._model.types import Mismatch, conformer
+
+Reader = Callable[[Any], Any]
+_LARGEST = 10**9
+_RANGES = {
+    "lat": (-90, 90),
+    "lon": (-180, 180),
+    "continuity": (0, 1),
+    **dict.fromkeys(("arrive", "start", "end", "travel_min", "travel_km"), (0, _LARGEST)),
+    **dict.fromkeys(("replanned_at", "absences", "revision"), (0, _LARGEST)),
+}
+# Results of the search, which may be infinite. JSON has no such number, so that is held as text.
+_UNBOUNDED = ("cost", "list_order_km", "lower_bound_min", "seconds", "convergence", "shares")
+
+
+class DamageError(Exception):
+    """Data that is not as it was written. The path to it grows as the error rises."""
+
+    def __init__(self, problem: str, path: str = "") -> None:
+        super().__init__(problem)
+        self.problem, self.path = problem, path
+
+    def __str__(self) -> str:
+        return f"{self.path.lstrip('.') or 'it'} {self.problem}"
+
+
+def _unexpected(value: Any, wanted: str) -> DamageError:
+    return DamageError(f"is {'empty' if value is None else reprlib.repr(value)}, not {wanted}")
+
+
+def _inside(step: str | int, read: Reader, value: Any) -> Any:
+    try:
+        return read(value)
+    except DamageError as damage:
+        damage.path = (f"[{step}]" if isinstance(step, int) else f".{step}") + damage.path
+        raise
+
+
+def _plain(hint: Any, name: str, value: Any) -> Any:
+    is_figure = hint is float and name in _UNBOUNDED
+    try:
+        value = conformer(hint)(float(value) if is_figure and value in ("inf", "-inf", "nan") else value)
+    except Mismatch as mismatch:
+        raise _unexpected(value, mismatch.wanted) from None
+    low, high = _RANGES.get(name, (-_LARGEST, _LARGEST))
+    if hint in (int, float) and not is_figure and not low <= value <= high:
+        raise _unexpected(value, f"a number from {low:,} to {high:,}")
+    return value
+
+
+def _date(value: Any) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise _unexpected(value, "a date like 2026-03-06") from None
+
+
+def _list(read: Reader, value: Any) -> tuple[Any, ...]:
+    if type(value) is not list:
+        raise _unexpected(value, "a list")
+    return tuple(_inside(place, read, item) for place, item in enumerate(value))
+
+
+def _pair(first: Reader, second: Reader, value: Any) -> tuple[Any, Any]:
+    if type(value) is not list or len(value) != 2:
+        raise _unexpected(value, "a pair")
+    return first(value[0]), second(value[1])
+
+
+def _reader(hint: Any, name: str) -> Reader:
+    origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType):
+        read = _reader(parts[0], name)
+        return lambda value: None if value is None else read(value)
+    if origin is tuple and parts[-1] is ...:
+        return functools.partial(_list, _reader(parts[0], name))
+    if origin is tuple:
+        names = ("lat", "lon") if hint == Point and name not in _UNBOUNDED else (name, name)
+        return functools.partial(_pair, *map(_reader, parts, names))
+    if dataclasses.is_dataclass(hint):
+        return functools.partial(from_data, hint)
+    return _date if hint is datetime.date else functools.partial(_plain, hint, name)
+
+
+@functools.cache
+def stored_fields(kind: Any) -> dict[str, tuple[str, Reader]]:
+    """By key in the file: the field's name, and what reads it."""
+    hints = typing.get_type_hints(kind)
+    return {
+        field.name.lstrip("_"): (field.name, _reader(hints[field.name], field.name))
+        for field in dataclasses.fields(kind)
+    }
+
+
+def from_data(kind: Any, data: Any) -> Any:
+    """Every field must be there and no other, since a lost or unknown one could be a rule of care."""
+    fields = stored_fields(kind)
+    if type(data) is not dict:
+        raise _unexpected(data, "a set of named fields")
+    if missing := fields.keys() - data.keys():
+        raise DamageError("is missing", f".{min(missing)}")
+    if unknown := data.keys() - fields.keys():
+        raise DamageError(f"has the unknown field {reprlib.repr(min(unknown))}")
+    return kind(**{name: _inside(key, read, data[key]) for key, (name, read) in fields.items()})
+
+
+def to_data(value: Any) -> Any:
+    """A part of the model as what `json.dumps` takes."""
+    if type(value) is float:
+        return value if math.isfinite(value) else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, tuple):
+        return [to_data(item) for item in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return {key: to_data(getattr(value, name)) for key, (name, _) in stored_fields(value.__class__).items()}
+
+
+def model_from(kind: type, data: object) -> Any:
+    """As `from_data`, with the model's own refusals counted as damage."""
+    try:
+        return from_data(kind, data)
+    except InputError as error:
+        raise DamageError(f"holds what cannot be planned ({str(error.faults[0]).rstrip('.')})") from None
+
+
+@contextlib.contextmanager
+def blamed_on(name: str, verdict: str, advice: str) -> Iterator[None]:
+    try:
+        yield
+    except DamageError as damage:
+        raise InputError([Fault(name, f"{verdict}: {damage}. {advice}")]) from None

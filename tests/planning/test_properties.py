@@ -1,0 +1,141 @@
+"""Seeded properties over random mixes of all the care rules."""
+
+import os
+import random
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from days import BruteForce, merit, random_day
+
+import hssp
+from hssp._model import Progress
+from hssp._planning.adjust import Adjuster
+from hssp._planning.replan import amend
+from hssp._planning.solve import travel_of
+from hssp._saved import dumps, loads
+
+QUICK = hssp.Search(generations=3, threads=1)
+SEEDS = int(os.environ.get("HSSP_TEST_SEEDS", "60"))
+
+
+def mixed_day(seed):
+    return random_day(seed, visits=8 + seed % 25, carers=seed % 7)
+
+
+def assert_accounted_for(plan):
+    assert hssp.check(plan) == ()
+    times = Counter(id_ for round_ in plan.rounds for id_ in round_.visit_ids)
+    left_out = [entry.visit_id for entry in plan.unassigned]
+    for visit in plan.day.visits:
+        assert (times[visit.id], left_out.count(visit.id)) in ((visit.carers, 0), (0, 1))
+    assert loads(dumps(plan), "plan.json") == plan
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_plans_are_lawful_and_cost_what_the_kernel_says(seed):
+    plan = hssp.plan(mixed_day(seed), QUICK)
+    assert_accounted_for(plan)
+    _, kernels_cost = (plan._report.convergence or [(0, 0)])[-1]
+    assert plan.cost == pytest.approx(kernels_cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_no_unassigned_visit_could_simply_be_inserted(seed):
+    day = random_day(seed, visits=10 + seed % 8, carers=1 + seed % 3)
+    plan, brute = hssp.plan(day, QUICK), BruteForce(day)
+    given = {round_.carer: round_.visit_ids for round_ in plan.rounds}
+    orders = [[brute.resolved.visits[id_] for id_ in given.get(shift.carer, ())] for shift in brute.shifts]
+    assert brute.cost(orders) <= plan.cost + 1e-6
+    for entry in plan.unassigned:
+        assert all(
+            brute.cost(more) == float("inf")
+            for more in brute.insertions(orders, brute.resolved.visits[entry.visit_id])
+        )
+        assert "has not been given" not in entry.reason
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_tiny_days_match_brute_force(seed):
+    day = random_day(seed, visits=4 + seed % 2 * (seed % 3 > 0), carers=seed % 3)
+    (*aims, cost), (*best_aims, best_cost) = merit(hssp.plan(day)), BruteForce(day).best()
+    assert aims == best_aims
+    assert cost == pytest.approx(best_cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_replanning_twice_keeps_the_past_and_stays_lawful(seed):
+    draw, day = random.Random(seed), mixed_day(seed)
+    plan, now = hssp.plan(day, QUICK), day.settings.start
+    for turn in range(2):
+        now += draw.randrange(20, 200)
+        stops = [(round_.carer, stop) for round_ in plan.rounds for stop in round_.stops if stop.visit_id]
+        to_come = [stop.visit_id for _, stop in stops if stop.start >= now]
+        new = hssp.Visit(id=f"new{turn}", lat=51.76, lon=-1.24, carers=draw.choice((1, 1, 2)))
+        absent = [
+            round_.carer for round_ in draw.sample(plan.rounds, min(len(plan.rounds), draw.randrange(2)))
+        ]
+        cancel = draw.sample(to_come, min(len(to_come), draw.randrange(3)))
+        plan = hssp.replan(plan, at=now, absent=absent, add=[new], cancel=cancel, search=QUICK)
+
+        assert_accounted_for(plan)
+        after = [(round_.carer, stop) for round_ in plan.rounds for stop in round_.stops if stop.visit_id]
+        assert {pair for pair in after if pair[1].start < now} == {
+            pair for pair in stops if pair[1].start < now
+        }
+        was, is_ = ({(carer, stop.visit_id, stop.start) for carer, stop in pairs} for pairs in (stops, after))
+        assert {(change.carer, change.visit_id) for change in plan.changes} == {
+            call[:2] for call in was ^ is_
+        }
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_edits_to_the_rest_of_a_day_keep_the_past_and_stay_lawful(seed):
+    draw, day = random.Random(seed), mixed_day(seed)
+    now = day.settings.start + draw.randrange(300)
+    old = hssp.replan(hssp.plan(day, QUICK), at=now, search=QUICK)
+
+    def begun(plan):
+        stops = (stop for round_ in plan.rounds for stop in round_.stops)
+        return {stop for stop in stops if stop.visit_id and stop.start < now}
+
+    fixed = {stop.visit_id for stop in begun(old)}
+    edits = ({}, {}, {"minutes": 75}, {"lat": 51.78}, {"carers": 2}, {"skills": ["peg"]})
+    visits = [replace(visit, **({} if visit.id in fixed else draw.choice(edits))) for visit in day.visits]
+    plan = amend(old, replace(old.day, visits=visits), QUICK, Progress())
+    assert_accounted_for(plan)
+    assert begun(plan) == begun(old)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_a_move_does_what_its_option_said(seed):
+    plan = hssp.plan(mixed_day(seed), QUICK)
+    if seed % 2:
+        plan = hssp.replan(plan, at=plan.day.settings.start + 100, search=QUICK)
+    adjuster = Adjuster(plan, travel_of(plan))
+    for id_ in adjuster.movable[:4]:
+        for option in adjuster.options(id_, most=2):
+            moved = adjuster.move(id_, option.spots)
+            assert set(moved.broken) == set(option.broken)
+            assert moved.extra_km == pytest.approx(option.extra_km)
+            assert moved.plan.cost - plan.cost == pytest.approx(option.extra_cost)
+            assert loads(dumps(moved.plan), "plan.json") == moved.plan
+
+
+def test_kernels_stay_within_their_arrays():
+    script = """
+import days, hssp, numba
+assert numba.config.BOUNDSCHECK
+quick = hssp.Search(generations=2, threads=1)
+for seed in range(40):
+    day = days.random_day(seed, visits=1 + seed, carers=seed % 7)
+    hssp.replan(hssp.plan(day, quick), at=day.settings.start + 120, search=quick)
+hssp.plan(days.random_day(3, visits=300, carers=70), quick)
+visits = [hssp.Visit(id=str(n), lat=51 + n % 17 / 99, lon=n / 9999) for n in range(433)]
+hssp.plan(hssp.Day(visits=visits), quick)
+"""
+    env = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    run = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stderr

@@ -1,0 +1,70 @@
+"""Districts are improved apart, and must still fit together."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from days import random_day
+
+import hssp
+from hssp._model import Progress
+from hssp._planning.pose import Posed
+from hssp._planning.solve import assemble
+from hssp._rules.situation import Situation
+from hssp._search import districts
+from hssp._search.evolve import evolve
+from hssp._search.kernels import anneal
+from hssp._search.member import Genome, Member
+from hssp._search.problem import pack, restricted
+from hssp._travel import travel_for
+
+QUICK = hssp.Search(generations=2, threads=1)
+
+
+def board_of(day):
+    return Situation(day, travel_for(day))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_whatever_each_district_does_no_visit_is_lost_in_joining_them(seed):
+    job = Posed(board_of(random_day(seed, visits=50, carers=seed % 3 * 10))).job
+    rounds = evolve(job, QUICK, Progress()).rounds
+    served = sorted(task for tasks in rounds.tasks for task in tasks)
+    whole = Member(pack(restricted(job, served)), seed)
+    whole.load(Genome.of(rounds.renumbered({old: new for new, old in enumerate(served)})))
+    before, routes = whole.genome(best=False), len(job.routes)
+
+    parts = districts.split(whole, job.points, 2 + seed % 2, whole.random)
+    members = [Member(part.problem, seed) for part in parts]
+    for member, part in zip(members, parts, strict=True):
+        member.load(part.start)
+    assert (
+        districts.joined(parts, [m.genome(best=False) for m in members], routes).rounds() == before.rounds()
+    )
+
+    for member in members:
+        member.improve(anneal.SHORTEN, 50.0, np.full(len(anneal.OPERATORS), 1e5))
+    joined = districts.joined(parts, [member.genome(best=False) for member in members], routes)
+    whole.load(joined)
+    assert joined.rounds().tasks != before.rounds().tasks
+    assert (whole.genome(best=False).rounds().tasks, len(joined.order)) == (
+        joined.rounds().tasks,
+        len(served),
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_search_by_district_is_lawful_and_repeats_on_any_threads(seed, monkeypatch):
+    splits, split = [], districts.split
+    monkeypatch.setattr(districts, "most_districts", lambda _: 2)
+    monkeypatch.setattr(districts, "split", lambda *given: splits.append(1) or split(*given))
+    day = random_day(seed, visits=40, carers=0)
+    situation = board_of(
+        replace(day, visits=[replace(v, after=None, min_gap=None, max_gap=None) for v in day.visits])
+    )
+    posed = Posed(situation)
+    one, other = (evolve(posed.job, replace(QUICK, threads=threads), Progress()) for threads in (1, 3))
+    plan = assemble(situation, posed.orders_of(one.rounds))
+    assert splits
+    assert (hssp.check(plan), one.rounds, one.report.generations) == ((), other.rounds, 2)
+    assert plan.cost == pytest.approx(one.cost, abs=1e-3)
