@@ -108,16 +108,38 @@ def test_a_random_plan_is_replaced_by_the_proved_optimum(kind, binding):
         assert outcome.optimal, seed
 
 
-@pytest.mark.parametrize("listed_stops", [10**6, 150], ids=["one list", "trial ceilings"])
 @pytest.mark.parametrize("kind", ["clustered", "one-way"])
-def test_branching_is_sound_without_cuts(kind, listed_stops, monkeypatch):
-    monkeypatch.setattr(pricers, "_MOST_LISTED_STOPS", listed_stops)
+def test_branching_proves_the_optimum_without_cuts(kind, monkeypatch):
     monkeypatch.setattr("hssp._proof.master.Master.add_cuts", lambda *_: False)
     for seed in range(5):
         travel, terms = tiny_day(kind, seed, visits=11, cap=3)
         outcome = prove_matrix(travel, **terms)
         assert_sound(outcome, travel, terms, brute_force(travel, **terms))
-        assert outcome.optimal or listed_stops == 150
+        assert outcome.optimal, seed
+
+
+def test_trial_ceilings_prove_the_optimum_unless_a_list_is_too_long(monkeypatch):
+    monkeypatch.setattr(pricers, "_MOST_LISTED_STOPS", 150)
+    monkeypatch.setattr("hssp._proof.master.Master.add_cuts", lambda *_: False)
+    list_below, trials, proved_by_trial = pricers.RoundPricer.list_below, [], 0
+
+    def watched(pricer, cuts, priced, ceiling):
+        listed = list_below(pricer, cuts, priced, ceiling)
+        trials.append((ceiling, listed is not None))
+        return listed
+
+    monkeypatch.setattr(pricers.RoundPricer, "list_below", watched)
+    for kind, seed in itertools.product(["clustered", "one-way"], range(5)):
+        trials.clear()
+        travel, terms = tiny_day(kind, seed, visits=11, cap=3)
+        outcome = prove_matrix(travel, **terms)
+        assert_sound(outcome, travel, terms, optimum := brute_force(travel, **terms))
+        settled = [ceiling for ceiling, fitted in trials if fitted]
+        assert outcome.optimal or not trials[-1][1], (kind, seed)
+        assert outcome.lower_bound >= min(max(settled, default=0), outcome.cost) * (1 - 1e-6), (kind, seed)
+        assert outcome.lower_bound > 0.98 * optimum, (kind, seed)
+        proved_by_trial += outcome.optimal and len(settled) < len(trials)
+    assert proved_by_trial
 
 
 @pytest.mark.parametrize(
