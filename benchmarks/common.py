@@ -9,6 +9,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from make_day import make_day
+from town import Town, read_streets
+
 
 class Timed(NamedTuple):
     seconds: float
@@ -17,11 +20,13 @@ class Timed(NamedTuple):
     """Its standard error."""
 
 
-def make_day(shared: Path, kind: str, size: int, seed: int, scratch: Path) -> Path:
+def newport(data: Path) -> Town:
+    return Town(read_streets(data / "newport/streets.csv"))
+
+
+def newport_day(data: Path, kind: str, size: int, seed: int, scratch: Path) -> Path:
     folder = scratch / f"{kind}-{size}-{seed}"
-    subprocess.run(
-        [sys.executable, shared / "tools/make_day.py", kind, str(size), str(seed), folder], check=True
-    )
+    make_day(newport(data), kind, size, seed, folder)
     return folder
 
 

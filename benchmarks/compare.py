@@ -16,18 +16,18 @@ from typing import Any, NamedTuple
 
 import peers
 import recheck
-from common import carers_in, make_day, print_table
+from common import carers_in, newport_day, print_table
 
 import hssp
-from hssp._board import Board
 from hssp._instances import read_instance
-from hssp._planner import assemble
-from hssp._posing import Posed
+from hssp._model import Progress
+from hssp._planning.pose import Posed
+from hssp._planning.solve import assemble
+from hssp._rules.situation import Situation
 from hssp._search.adaptation import Parts
 from hssp._search.evolve import evolve, prepare
 from hssp._search.job import Rounds
 from hssp._travel import travel_for
-from hssp._watch import Watch
 
 SECONDS = 10.0
 CURVE_SECONDS = (0.3, 1.0, 3.0, SECONDS)
@@ -66,11 +66,11 @@ class Result(NamedTuple):
 
 
 def perform(run: Run) -> Result:
-    prepare(Watch())
+    prepare(Progress())
     if run.path.is_dir():
         day = hssp.read_day(run.path / "visits.csv", carers_in(run.path))
-        board = Board(day, travel_for(day))
-        job = (posed := Posed(board)).job
+        situation = Situation(day, travel_for(day))
+        job = (posed := Posed(situation)).job
     else:
         job = (instance := read_instance(run.path)).job()
     started, history = time.perf_counter(), []
@@ -79,7 +79,7 @@ def perform(run: Run) -> Result:
         rounds = evolve(
             job,
             hssp.Search(seconds=run.seconds, seed=run.seed, threads=run.threads, **switches),
-            Watch(),
+            Progress(),
             parts=parts,
         ).rounds
     elif run.solver == "VROOM":
@@ -91,7 +91,7 @@ def perform(run: Run) -> Result:
         rounds = Rounds(tours)
     seconds = time.perf_counter() - started
     if run.path.is_dir():
-        plan = assemble(board, *posed.orders_of(rounds))
+        plan = assemble(situation, posed.orders_of(rounds))
         at_fault = {fault.visit_id or fault.carer for fault in hssp.check(plan)}
         return Result(plan.travel_km, len(plan.unassigned) + len(at_fault), seconds, [])
     score = recheck.cvrp_cost if run.path.suffix == ".vrp" else recheck.hhcrsp_cost
@@ -99,19 +99,18 @@ def perform(run: Run) -> Result:
 
 
 class Bench:
-    def __init__(self, shared: Path, scratch: Path, seeds: int, jobs: int) -> None:
-        self.shared, self.scratch, self.seeds, self.jobs = shared, scratch, seeds, jobs
-        self.x = sorted((shared / "data/x").glob("*.vrp"), key=lambda path: int(path.stem.split("-")[1][1:]))
+    def __init__(self, data: Path, scratch: Path, seeds: int, jobs: int) -> None:
+        self.data, self.scratch, self.seeds, self.jobs = data, scratch, seeds, jobs
+        self.x = sorted((data / "x").glob("*.vrp"), key=lambda path: int(path.stem.split("-")[1][1:]))
         self.known = {path: float(path.with_suffix(".sol").read_text().split()[-1]) for path in self.x}
-        with (shared / "data/hhcrsp/published.csv").open() as file:
-            rows = list(csv.DictReader(file))
-        self.homecare = {
-            row["label"] or row["instance"].split("-")[1].title() + f" {row['patients']}": shared
-            / "data/hhcrsp"
-            / row["instance"]
-            for row in rows
-        }
-        self.known |= {shared / "data/hhcrsp" / row["instance"]: float(row["cost"]) for row in rows}
+        self.homecare: dict[str, Path] = {}
+        if (published := data / "hhcrsp/published.csv").exists():
+            for row in csv.DictReader(published.read_text().splitlines()):
+                if row["set"] not in ("mankowska", "italian"):
+                    continue
+                label = row["label"] or row["instance"].split("-")[1].title() + f" {row['patients']}"
+                self.homecare[label] = path = published.with_name(row["instance"])
+                self.known[path] = float(row["cost"])
         self.results: dict[Run, list[Result]] = defaultdict(list)
 
     def run(self, runs: Iterable[Run], jobs: int | None = None) -> None:
@@ -151,7 +150,7 @@ class Bench:
         return math.sqrt(sum(variances) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
 
     def day(self, kind: str, size: int) -> Path:
-        return make_day(self.shared, kind, size, 1, self.scratch)
+        return newport_day(self.data, kind, size, 1, self.scratch)
 
 
 def x_instances(bench: Bench, plot: Path | None) -> None:
@@ -301,7 +300,7 @@ def parts(bench: Bench) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the folder that holds data/ and tools/make_day.py")
+    parser.add_argument("data", type=Path, help="the data folder of docs/benchmarks.md")
     parser.add_argument("--only", nargs="+", choices=["x", "homecare", "windows", "cores", "parts"])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(
@@ -310,7 +309,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="where to save the plot of quality against time")
     options = parser.parse_args()
     started = time.perf_counter()
-    prepare(Watch())
+    prepare(Progress())
     print(
         f"Compiling or loading the search took {time.perf_counter() - started:.1f} s, which no table counts."
     )
@@ -322,8 +321,11 @@ def main() -> None:
         "parts": parts,
     }
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.shared, Path(scratch), options.seeds, options.jobs)
-        for name in options.only or sections:
+        bench = Bench(options.data, Path(scratch), options.seeds, options.jobs)
+        names = options.only or sections
+        if not bench.homecare and {"homecare", "cores", "parts"} & set(names):
+            parser.error("Without hhcrsp/published.csv, only x and windows can be run.")
+        for name in names:
             sections[name](bench)
 
 

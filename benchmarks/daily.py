@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import Timed, carers_in, make_day, print_table, timed_hssp
+from common import Timed, carers_in, newport_day, print_table, timed_hssp
 
 import hssp
 
@@ -41,24 +41,24 @@ def row(name: str, plan: hssp.Plan, timed: Timed) -> list[object]:
     ]
 
 
-def usual_days(shared: Path, scratch: Path) -> Iterator[list[object]]:
-    first = make_day(shared, "plain", 45, 1, scratch)
+def usual_days(data: Path, scratch: Path) -> Iterator[list[object]]:
+    first = newport_day(data, "plain", 45, 1, scratch)
     yield row("plain 45, first run ever", *planned(first, env={"HSSP_CACHE_DIR": str(scratch / "empty")}))
     planned(first)
     for kind, size, seeds in (("plain", 45, 1), ("plain", 200, 1), ("agency", 30, 6)):
         for seed in range(1, seeds + 1):
             yield row(
                 f"{kind} {size}" + f", seed {seed}" * (seeds > 1),
-                *planned(make_day(shared, kind, size, seed, scratch)),
+                *planned(newport_day(data, kind, size, seed, scratch)),
             )
 
 
-def large_days(shared: Path, scratch: Path) -> Iterator[list[object]]:
+def large_days(data: Path, scratch: Path) -> Iterator[list[object]]:
     for kind, size in (("agency", 250), ("plain", 5000)):
-        yield row(f"{kind} {size}", *planned(make_day(shared, kind, size, 1, scratch)))
+        yield row(f"{kind} {size}", *planned(newport_day(data, kind, size, 1, scratch)))
 
 
-def time_limits(shared: Path, scratch: Path) -> Iterator[list[object]]:
+def time_limits(data: Path, scratch: Path) -> Iterator[list[object]]:
     for kind, size, seconds in (
         ("plain", 45, 1),
         ("agency", 30, 1),
@@ -68,12 +68,12 @@ def time_limits(shared: Path, scratch: Path) -> Iterator[list[object]]:
     ):
         yield row(
             f"{kind} {size}, `--seconds {seconds}`",
-            *planned(make_day(shared, kind, size, 1, scratch), "--seconds", seconds),
+            *planned(newport_day(data, kind, size, 1, scratch), "--seconds", seconds),
         )
 
 
-def absences(shared: Path, scratch: Path) -> Iterator[list[object]]:
-    folder, now = make_day(shared, "agency", 30, 1, scratch), 11 * 60
+def absences(data: Path, scratch: Path) -> Iterator[list[object]]:
+    folder, now = newport_day(data, "agency", 30, 1, scratch), 11 * 60
     old, _ = planned(folder)
 
     def to_come(plan: hssp.Plan) -> set[tuple[str, str, int]]:
@@ -114,7 +114,7 @@ def absences(shared: Path, scratch: Path) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the folder that holds tools/make_day.py")
+    parser.add_argument("data", type=Path, help="the data folder of docs/benchmarks.md")
     tables = {
         "usual": ("Usual days", HEADER, usual_days),
         "large": ("Large days", HEADER, large_days),
@@ -137,7 +137,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only or tables:
             title, header, rows = tables[name]
-            print_table(title, header, rows(options.shared, Path(scratch)))
+            print_table(title, header, rows(options.data, Path(scratch)))
 
 
 if __name__ == "__main__":

@@ -8,11 +8,9 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from common import make_day
+from common import newport_day
 
 import hssp
-from hssp._proof import prove
-from hssp._travel import travel_for
 
 
 class Run(NamedTuple):
@@ -24,21 +22,23 @@ class Run(NamedTuple):
 
 def run(data: Path, visits: int, seed: int, seconds: float) -> Run:
     with tempfile.TemporaryDirectory() as folder:
-        day = hssp.read_day(make_day(data, "plain", visits, seed, Path(folder)) / "visits.csv")
-    plan, travel = hssp.plan(day), travel_for(day)
+        day = hssp.read_day(newport_day(data, "plain", visits, seed, Path(folder)) / "visits.csv")
+    plan = hssp.plan(day)
     started = time.perf_counter()
-    proof, shorter = prove(plan, travel, seconds=seconds)
+    proved = hssp.prove(plan, seconds=seconds)
     taken = time.perf_counter() - started
+    proof = proved.proof
+    assert proof is not None
     print(f"{visits} visits, seed {seed}, {taken:.1f} s: {proof.message}", file=sys.stderr)
     percent = 0.0 if proof.optimal else float("inf")
     if proof.message.startswith("Within"):
         percent = float(proof.message.split()[1].rstrip("%"))
-    return Run(proof.optimal, shorter is not None, percent, taken)
+    return Run(proof.optimal, proved.rounds != plan.rounds, percent, taken)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds tools/make_day.py")
+    parser.add_argument("data", type=Path, help="the data folder of docs/benchmarks.md")
     parser.add_argument("--visits", type=int, nargs="+", default=[25, 45, 200])
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=60)

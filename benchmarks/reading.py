@@ -7,8 +7,8 @@ import time
 
 import xlsxwriter
 
+from hssp._model.words import clock
 from hssp._read import VISIT_COLUMNS, load_table, read_visits
-from hssp._words import clock
 
 SIZES = (1_250, 5_000, 20_000)
 RUNS = 3

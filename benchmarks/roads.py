@@ -1,6 +1,6 @@
 """Roads in Newport: build times, the planar defaults' error, whole commands and the driving saved.
 
-Usage: python benchmarks/roads.py DATA_FOLDER, which holds newport/ and days/. Prints Markdown.
+Usage: python benchmarks/roads.py DATA, the data folder of docs/benchmarks.md. Prints Markdown.
 """
 
 import argparse
@@ -15,13 +15,14 @@ import time
 from pathlib import Path
 
 import numpy as np
+from common import newport, newport_day
+from town import NEWPORT_OFFICE
 
 import hssp
 from hssp._model import Day, Settings, Visit
 from hssp._travel import travel_for
 
 MODES = ("car", "bike", "walk")
-OFFICE = (51.5877, -2.9977)
 ERROR_POINTS = 300
 SHORT_LEG_KM = 3
 REPEATS = 3
@@ -45,25 +46,27 @@ def on_roads(day, extract):
     return dataclasses.replace(day, settings=dataclasses.replace(day.settings, roads=(str(extract),)))
 
 
-def day_files(data, name):
-    return [path for kind in ("visits", "carers") if (path := data / "days" / name / f"{kind}.csv").exists()]
+def day_files(data: Path, name: str, scratch: Path) -> list[Path]:
+    kind, size = name.split("-")
+    folder = newport_day(data, kind, int(size), 1, scratch)
+    return [path for path in (folder / "visits.csv", folder / "carers.csv") if path.exists()]
 
 
 def builds(extract):
     heading("Building a graph", "Mode", "First use (s)", "From the cache (s)")
     for mode in MODES:
-        day = Day(visits=(), office=OFFICE, settings=Settings(mode=mode, roads=(str(extract),)))
+        day = Day(visits=(), office=NEWPORT_OFFICE, settings=Settings(mode=mode, roads=(str(extract),)))
         row(mode, *(f"{seconds_for(travel_for, day):.2f}" for _ in range(2)))
 
 
 def planar_error(data, extract):
-    points = np.loadtxt(data / "newport" / "streets.csv", delimiter=",", skiprows=1)
+    points = np.array(newport(data).streets)
     chosen = np.random.default_rng(1).choice(points, ERROR_POINTS, replace=False)
     visits = tuple(Visit(id=str(number), lat=lat, lon=lon) for number, (lat, lon) in enumerate(chosen))
     columns = ("Median error", "Mean absolute error", "5th to 95th percentile", "Mean absolute error (min)")
     heading("Planar defaults against road times", "Mode", "Legs", *columns)
     for mode in MODES:
-        day = Day(visits=visits, office=OFFICE, settings=Settings(mode=mode))
+        day = Day(visits=visits, office=NEWPORT_OFFICE, settings=Settings(mode=mode))
         planar = travel_for(day)
         guess, road = planar.minutes(mode), travel_for(on_roads(day, extract)).minutes(mode)
         crow_km = np.linalg.norm(planar.plane_km[:, None] - planar.plane_km, axis=2)
@@ -92,7 +95,7 @@ def run_plan(arguments):
 def whole_commands(data, extract, folder):
     heading("The whole command, shapes included", "Day", f"Median of {REPEATS} runs (s)")
     for name in ("plain-45", "agency-30"):
-        visits, *carers = day_files(data, name)
+        visits, *carers = day_files(data, name, folder)
         arguments = [visits, *(["--carers", *carers] if carers else []), "--roads", extract]
         arguments += ["--out", folder / "plan.geojson"]
         run_plan(arguments)  # Compiles the search.
@@ -110,11 +113,11 @@ def driven(plan, roads):
     return minutes, sum(leg.km for leg in roads.legs("car", pairs, shapes=False))
 
 
-def driving_saved(data, extract):
+def driving_saved(data, extract, folder):
     columns = ("Planar plan, driven on roads", "Road plan", "Minutes saved", "Km saved", "Unassigned")
     heading("Driving saved", "Day", *columns)
     for name in ("plain-45", "plain-200", "windows-20", "agency-30"):
-        day = hssp.read_day(*day_files(data, name))
+        day = hssp.read_day(*day_files(data, name, folder))
         road_day = on_roads(day, extract)
         roads, plans = travel_for(road_day), [hssp.plan(day), hssp.plan(road_day)]
         totals = [driven(plan, roads) for plan in plans]
@@ -136,7 +139,7 @@ def main():
         builds(extract)
         planar_error(data, extract)
         whole_commands(data, extract, Path(folder))
-        driving_saved(data, extract)
+        driving_saved(data, extract, Path(folder))
 
 
 if __name__ == "__main__":

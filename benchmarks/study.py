@@ -7,14 +7,13 @@ import argparse
 import statistics
 from operator import attrgetter
 
-from hssp._model import Search
+from hssp._model import Progress, Search
 from hssp._paper.algorithm import course_of
 from hssp._paper.experiment import run_scenarios
 from hssp._paper.sites import read_sites, sample_path
 from hssp._paper.study import Study, ratio
 from hssp._paper.yardsticks import Yardsticks, measure
 from hssp._read import open_table
-from hssp._watch import Watch
 
 DISTANCE, SECONDS = attrgetter("distance"), attrgetter("seconds")
 
@@ -68,9 +67,9 @@ def main():
     sites = read_sites(open_table(arguments.visits or sample_path()))
     course, sticks, figures, winners = course_of(sites.distances, sites.points, 5), Yardsticks(), {}, []
     for seed in range(1, arguments.seeds + 1):
-        scenarios = run_scenarios(course, seed, 1, Watch())
+        scenarios = run_scenarios(course, seed, 1, Progress())
         if seed == 1:
-            sticks = measure(sites, 5, scenarios[-1].best_run.rounds, Search(), 30, Watch())
+            sticks = measure(sites, 5, scenarios[-1].best_run.rounds, Search(), 30, Progress())
         study = Study(sites, scenarios, sticks)
         winners.append(study.best.number)
         for name, value in ratios(study):
