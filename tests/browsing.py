@@ -15,7 +15,7 @@ from support import DRAWN_PINS
 
 ROOT = Path(__file__).parents[1]
 # Generous, since the first plan may have to wait for the kernels to compile on a busy machine.
-PATIENCE_MS = 120_000
+PATIENCE_MS = int(os.environ.get("HSSP_TEST_PATIENCE_MS", 120_000))
 expect.set_options(timeout=PATIENCE_MS)
 
 

@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 from support import OFFICE, A
 
 import hssp
+from hssp._model.notes import in_voice
 from hssp._read import LookUp, paste_table, read_carers, read_visits
 from hssp._read.vocabulary import CARERS, VISITS
 from hssp._saved import dumps, loads
