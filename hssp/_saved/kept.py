@@ -81,6 +81,8 @@ def recall() -> Kept:
         problem = "a newer hssp wrote it. Update hssp"
     except FileNotFoundError:
         return Kept()
+    except InputError:
+        raise
     except _UNREADABLE:
         problem = "it is damaged. Set the choices again"
     raise InputError([Fault(str(path), f"{problem}, or keep today's choices in its place.")])

@@ -124,6 +124,7 @@ def test_a_move_does_what_its_option_said(seed):
             assert loads(dumps(moved.plan), "plan.json") == moved.plan
 
 
+@pytest.mark.slow
 def test_kernels_stay_within_their_arrays():
     script = """
 import days, hssp, numba

@@ -92,6 +92,7 @@ def test_the_templates_can_be_uploaded_as_they_are(user):
     assert user.page.get_by_text("Please check").count() == 0
 
 
+@pytest.mark.slow
 def test_columns_can_be_picked(user):
     user.upload("visits_file", "odd.csv", VISITS.replace("lat,lon", "up,across"))
     assert "--" not in user.page.locator(".notice.alert").inner_text()
@@ -116,6 +117,7 @@ def test_names_stay_text(user):
     user.sees("1 more carer would cover the day: one working 08:00 to")
 
 
+@pytest.mark.slow
 def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
     user.press("Paste or open")
     user.page.get_by_label("Rows copied from").fill(
@@ -153,6 +155,7 @@ def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
     assert "Renamed" in {row["name"] for row in user.schedule()}
 
 
+@pytest.mark.slow
 def test_the_whole_day(user):
     user.upload("visits_file", "monday.csv", VISITS)
     user.upload("carers_file", "carers.csv", CARERS)
@@ -202,6 +205,7 @@ def test_the_whole_day(user):
     assert zipfile.ZipFile(io.BytesIO(user.download("Everything"))).testzip() is None
 
 
+@pytest.mark.slow
 def test_the_office_by_a_click_then_stopping_a_search_then_the_proof(user):
     user.press("Pick the office on a map")
     user.page.get_by_role("dialog").locator("iframe").content_frame.locator(".leaflet-container").click(
@@ -221,6 +225,7 @@ def test_the_office_by_a_click_then_stopping_a_search_then_the_proof(user):
     user.sees("Optimal: no shorter plan")
 
 
+@pytest.mark.slow
 def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_path):
     with served(tmp_path, ("-m", "hssp", "app", "--port")) as url:
         today = Coordinator(chromium, url, width=1024)
@@ -244,6 +249,7 @@ def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_pa
         assert today.troubles == tomorrow.troubles == []
 
 
+@pytest.mark.slow
 def test_a_small_hour_is_dated_and_a_further_call_starts_from_the_patients_others(user):
     visits = "id,name,type,lat,lon,window,skills,carers\n,,office,51.75,-1.25,,,\n"
     visits += "day,Pat,,51.758,-1.25,10:00,,1\nlate,Pat,,51.758,-1.25,23:00,hoist,2\n"
