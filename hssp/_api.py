@@ -3,6 +3,7 @@
 import threading
 
 from hssp._model import Day, InputError, Plan, Progress, Search, Violation
+from hssp._model.due import nothing_due
 from hssp._model.errors import checks_arguments
 from hssp._model.progress import ProgressCallback
 from hssp._planning.fresh import plan_day
@@ -25,7 +26,8 @@ def plan(
     is going on and the share done. Setting `stop` ends the search with the best plan so far.
     """
     if not day.visits:
-        raise InputError("There are no visits to plan. Add at least one.")
+        none = "There are no visits to plan. Add at least one."
+        raise InputError(nothing_due("visit", day.settings.date, day.not_due) if day.not_due else none)
     if search and search.method == "paper":
         from hssp._paper.planning import plan_as_published
 

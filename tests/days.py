@@ -84,6 +84,7 @@ def random_day(seed, visits, carers):
         late_minutes=draw.choice((0, 0, 20)),
         fairness=draw.choice((0, 0, 0.5)),
         max_visits=draw.choice((None, None, 3)),
+        aim="travel",
     )
     return Day(visits=calls, office=OFFICE, carers=team or None, settings=settings)
 
@@ -96,7 +97,7 @@ def merit(plan):
 
 def _missing(day, left_out):
     levels = sorted({visit.priority for visit in day.visits}, reverse=True)
-    return [sum(visit.priority == level and visit.id in left_out for visit in day.visits) for level in levels]
+    return [sum(v.carers for v in day.visits if v.priority == level and v.id in left_out) for level in levels]
 
 
 class BruteForce:

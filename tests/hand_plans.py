@@ -173,7 +173,7 @@ def full_plan():
         "parking_minutes": 1.5,
     }
     when = {"date": datetime.date(2026, 7, 3), "time_zone": "Europe/London"}
-    settings = Settings(**hours, **travel, **when, mode="transit", fairness=0.25)
+    settings = Settings(**hours, **travel, **when, mode="transit", fairness=0.25, aim="travel", spacing=None)
     visits = [replace(first, minutes=60), second, *others]
     return replace(
         plan,

@@ -70,12 +70,28 @@ def day_options(
         int, _day("MINUTES", "How long after its window a visit may start, at a cost.")
     ] = 0,
     fairness: Annotated[float, _day("0..1", "How much even workloads count against travel.")] = 0.0,
-    date: Annotated[str | None, _day("YYYY-MM-DD", "The day's date, for calendars and run sheets.")] = None,
+    date: Annotated[str | None, _day("YYYY-MM-DD", "The day to plan; today by default.")] = None,
     time_zone: Annotated[str | None, _day("ZONE", "Such as Europe/London, for calendars.")] = None,
     next_morning: Annotated[
         bool | None,
         _day(None, "Which day shifts that start before 04:00 are on.", "--next-morning/--same-day"),
     ] = None,
+    aim: Annotated[
+        str, _day("AIM", "balanced, continuity (the fewest faces) or travel (the shortest).", "--aim")
+    ] = "balanced",
+    waiting_cost: Annotated[
+        float | None, _day("MINUTES", "Travel that a minute of waiting is worth.")
+    ] = None,
+    new_carer_cost: Annotated[
+        float | None, _day("MINUTES", "Travel that one carer fewer for a patient is worth.")
+    ] = None,
+    shift_cost: Annotated[float | None, _day("MINUTES", "Travel that one shift fewer is worth.")] = None,
+    spacing: Annotated[
+        str, _day("MINUTES", "Keep a patient's calls so far apart if their windows are. 0 is off.")
+    ] = "120",
+    commute: Annotated[
+        str, _day("WHOSE", "paid, or own: the way from and to home is outside the shift.")
+    ] = "paid",
 ) -> DayOptions:
     settings = Settings(
         start=clock_option("--start", start),
@@ -93,6 +109,12 @@ def day_options(
         date=None if date is None else parsed("--date", _parse_date, date),
         time_zone=time_zone,
         next_morning=next_morning,
+        aim=aim.lower(),  # type: ignore[arg-type]
+        waiting_cost=waiting_cost,
+        new_carer_cost=new_carer_cost,
+        shift_cost=shift_cost,
+        spacing=parsed("--spacing", parse_minutes, spacing),
+        commute=commute.lower(),  # type: ignore[arg-type]
     )
     if not roads and (traffic != 1 or parking_minutes):
         say("Warning: --traffic and --parking-minutes count only with --roads. Without it, lower --speed.")

@@ -12,7 +12,7 @@ from hssp._cli.terminal import say, shown_progress
 from hssp._model import Fault, InputError
 from hssp._model.words import listing
 from hssp._read import ReadOptions, open_table, parse_point
-from hssp._rules.resolving import UNLISTED_MAX_VISITS
+from hssp._rules.shifts import UNLISTED_MAX_VISITS
 from hssp._system.files import check_writable, write_files
 
 _INTERRUPTED = 130

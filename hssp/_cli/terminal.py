@@ -8,9 +8,11 @@ import threading
 from collections.abc import Iterator
 from types import FrameType
 
+from hssp._export.rows import rota_words, with_phone
 from hssp._model import Plan, Progress
 from hssp._model.notes import kind_of
-from hssp._model.words import clock, count, duration
+from hssp._model.words import clock, count, date_words, duration
+from hssp._rules.figures import figures_of
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -70,7 +72,14 @@ def summarise(plan: Plan) -> None:
     if plan.rounds:
         finish = clock(max(round_.stops[-1].arrive for round_ in plan.rounds))
         figures += f": {plan.travel_km:,.2f} km, {duration(plan.travel_min)} of travel, last finish {finish}"
-    say(f"{figures}.\nTravel: {plan.travel_model.rstrip('.')}.")
+    if date := plan.day.settings.date:
+        others = f" Not due that day: {count(len(plan.day.not_due), 'visit')}." * bool(plan.day.not_due)
+        say(f"Date: {date_words(date)} ({date}).{others}")
+    say(f"{figures}.")
+    if (rota := figures_of(plan)).is_rota:
+        words = ", ".join(f"{name} {value}" for name, value in rota_words(rota))
+        say(f"Rota: {words}; cost {plan.cost:,.1f} ({plan.day.settings.aim}).")
+    say(f"Travel: {plan.travel_model.rstrip('.')}.")
     if report := plan._report:
         stopped = ", stopped early with the best so far" if report.stopped_early else ""
         say(f"Search: {report.seconds:.2f} s, {count(report.generations, 'generation')}{stopped}.")
@@ -81,6 +90,6 @@ def summarise(plan: Plan) -> None:
     if plan.replanned_at is not None:
         say(f"Changes from {clock(plan.replanned_at)}:{'' if plan.changes else ' none.'}")
         for change in plan.changes:
-            say(f"  {change.carer}: {change.message}")
+            say(f"  {with_phone(plan, change.carer)}: {change.message}")
     for entry in plan.unassigned:
         say(f"Unassigned {entry.visit_id}: {entry.reason}")

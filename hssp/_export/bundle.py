@@ -30,11 +30,11 @@ def _contents(plan: Plan) -> Iterator[tuple[str, bytes]]:
     yield "schedule.xlsx", workbook_file(plan)
     yield "schedule.csv", csv_of(tables, None)
     yield "map.html", map_file(plan)
-    yield "run-sheets.html", run_sheets_of(tables, plan.rounds, colours)
+    yield "run-sheets.html", run_sheets_of(tables, tables.carers, colours)
     yield "rounds.geojson", geojson_file(plan)
     yield "plan.json", dumps(plan)
-    for round_ in plan.rounds:
-        yield f"run-sheets/{stems[round_.carer]}.html", run_sheets_of(tables, [round_], colours)
-        yield f"schedules/{stems[round_.carer]}.csv", csv_of(tables, round_.carer)
+    for carer in tables.carers:
+        yield f"run-sheets/{stems[carer]}.html", run_sheets_of(tables, [carer], colours)
+        yield f"schedules/{stems[carer]}.csv", csv_of(tables, carer)
     for carer in carers_to_tell(plan):
         yield f"calendars/{stems[carer]}.ics", calendar_of(tables, carer)

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hssp._export.rows import Row, Timetables, travel_words, utf8, window_words
+from hssp._export.rows import Row, Timetables, needs_words, travel_words, utf8, window_words
 from hssp._model import InputError, Plan, Round
 from hssp._model.plan import _Booking
 from hssp._model.settings import time_zone
@@ -96,7 +96,7 @@ class _Diary:
         facts = {
             "Visit": visit.id,
             "Due": window_words(visit),
-            "Needs": ", ".join(visit.skills),
+            "Needs": needs_words(visit),
             "Phone": visit.phone,
             "Notes": visit.notes,
         }

@@ -49,7 +49,7 @@ def carer_colours(plan: Plan) -> dict[str, str]:
 
     It follows the place in the carers list, or the number in "Carer 3", so moving visits never changes it.
     """
-    listed = [carer.name for carer in plan.day.carers or ()]
+    listed = list({name_key(carer.name): carer.name for carer in plan.day.carers or ()}.values())
     places = {name_key(name): place for place, name in enumerate(listed)}
     names = [*listed, *(round_.carer for round_ in plan.rounds)]
     if not listed:

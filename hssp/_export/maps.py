@@ -8,10 +8,19 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from hssp._export.look import carer_colours
-from hssp._export.rows import Row, Timetables, lon_near, round_hours, utf8, visit_title, window_words
-from hssp._model import InputError, Plan, Point, Round, Visit
+from hssp._export.rows import (
+    Row,
+    Timetables,
+    lon_near,
+    needs_words,
+    round_hours,
+    utf8,
+    visit_title,
+    window_words,
+)
+from hssp._model import InputError, Plan, Point, Visit
+from hssp._model.geography import centre as centre_of
 from hssp._model.words import count
-from hssp._rules.resolving import centre as centre_of
 
 if TYPE_CHECKING:
     import folium
@@ -38,7 +47,7 @@ def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None)
         "headline": tables.headline() if carer is None else "",
         "travel": tables.travel_model,
         "office": office,
-        "rounds": [_round(tables, round_, colours[round_.carer]) for round_ in tables.rounds(carer)],
+        "rounds": [_day(tables, name, colours) for name in (tables.carers if carer is None else [carer])],
         "unassigned": [_visit(visit, office[1]) | {"note": reason} for visit, reason in left_out],
     }
     return drawn_map(office, "showPlan", scene)
@@ -84,14 +93,17 @@ def _background(tiles: str | None) -> dict[str, str] | None:
     return {"url": url, "credit": credit}
 
 
-def _round(tables: Timetables, round_: Round, colour: str) -> dict[str, object]:
-    rows, near_lon = tables.rows(round_), tables.resolved.office[1]
+def _day(tables: Timetables, carer: str, colours: dict[str, str]) -> dict[str, object]:
+    """All of a carer's rounds as one."""
+    rounds, near_lon = tables.rounds(carer), tables.resolved.office[1]
+    rows = [row for round_ in rounds for row in tables.rows(round_)]
+    visits, km = sum(row.visit is not None for row in rows), sum(round_.travel_km for round_ in rounds)
     homes = dict.fromkeys(row.point for row in rows if row.place == "Home")
     return {
-        "carer": round_.carer,
-        "colour": colour,
-        "summary": f"{count(len(round_.visit_ids), 'visit')} · {round_.travel_km:.1f} km",
-        "hours": round_hours(round_),
+        "carer": rounds[0].carer,
+        "colour": colours[rounds[0].carer],
+        "summary": f"{count(visits, 'visit')} · {km:.1f} km",
+        "hours": round_hours(rounds),
         "homes": [_position(home, near_lon) for home in homes],
         "legs": [_steps(row.leg, near_lon) for row in rows if row.leg],
         "visits": [_call(row, row.visit, near_lon) for row in rows if row.visit],
@@ -109,7 +121,7 @@ def _visit(visit: Visit, near_lon: float) -> dict[str, object]:
         "id": visit.id,
         "title": visit_title(visit),
         "window": window_words(visit),
-        "skills": ", ".join(visit.skills),
+        "skills": needs_words(visit),
         "address": visit.address,
         "phone": visit.phone,
         "notes": visit.notes,

@@ -32,7 +32,7 @@ def file_stems(plan: Plan) -> dict[str, str]:
 
 
 def sheet_names(plan: Plan, reserved: Iterable[str]) -> dict[str, str]:
-    names = [round_.carer for round_ in plan.rounds]
+    names = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
     # Excel keeps "History" for itself.
     sheets = _unique(map(_sheet_name, names), [*reserved, "History"], _LONGEST_SHEET_NAME, " ({})")
     return dict(zip(names, sheets, strict=True))

@@ -3,13 +3,15 @@
 import datetime
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from hssp._model import Change, InputError, Mode, Plan, Point, Round, Stop, Visit
 from hssp._model.plan import _Booking
-from hssp._model.words import clock, count, duration, listing, name_key
+from hssp._model.words import clock, count, date_words, duration, listing, name_key
 from hssp._planning.history import date_of, withdrawn
+from hssp._rules.figures import Figures
 from hssp._rules.resolving import resolve
 
 _GOOGLE_MODES = {"car": "driving", "bike": "bicycling", "walk": "walking", "transit": "transit"}
@@ -21,13 +23,14 @@ class Row:
 
     carer: str
     number: int
-    """0 for the start, then visits from 1, as on the map. A break repeats the number before it."""
+    """0 for the start, then the carer's visits from 1, as on the map. A break repeats the one before."""
     stop: Stop
     visit: Visit | None
     place: str
     """At the ends of a round, Office or Home."""
     partners: tuple[str, ...]
     late_min: int
+    mode: Mode
     leg: tuple[Point, ...]
     """The way here, both ends included; empty where the carer has not moved."""
 
@@ -54,7 +57,7 @@ class Row:
         notes = [f"Double-up with {listing(self.partners)}"] if self.partners else []
         if self.late_min:
             notes.append(f"{count(self.late_min, 'minute')} late")
-        return "; ".join(notes)
+        return "; ".join(notes + ["Own time"] * self.stop.commute)
 
 
 class Timetables:
@@ -65,11 +68,18 @@ class Timetables:
         self.resolved = resolve(plan.day)
         self.left_out = [(self.resolved.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
         self.travel_model = plan.travel_model or "Not recorded"
-        self._by_carer = {name_key(round_.carer): round_ for round_ in plan.rounds}
+        self._by_carer: dict[str, list[Round]] = defaultdict(list)
         self._carers_on: dict[str | None, list[str]] = defaultdict(list)
         for round_ in plan.rounds:
+            self._by_carer[name_key(round_.carer)].append(round_)
             for visit_id in round_.visit_ids:
-                self._carers_on[visit_id].append(round_.carer)
+                for id_ in {visit_id, self.resolved.sequencing.partners.get(visit_id, visit_id)}:
+                    self._carers_on[id_].append(round_.carer)
+
+    @property
+    def carers(self) -> list[str]:
+        """Those who have a round."""
+        return [rounds[0].carer for rounds in self._by_carer.values()]
 
     def has_round(self, carer: str) -> bool:
         return name_key(carer) in self._by_carer
@@ -79,12 +89,13 @@ class Timetables:
         if carer is None:
             return self.plan.rounds
         if not self.has_round(carer):
-            others = listing((round_.carer for round_ in self.plan.rounds), joiner="or")
+            others = listing(self.carers, joiner="or")
             raise InputError(f"{carer} has no round in this plan." + (f" Choose {others}." if others else ""))
-        return (self._by_carer[name_key(carer)],)
+        return tuple(self._by_carer[name_key(carer)])
 
-    def mode(self, carer: str) -> Mode:
-        return self.resolved.shift(carer).mode if self.resolved.knows(carer) else self.plan.day.settings.mode
+    def mode(self, round_: Round) -> Mode:
+        known = 0 <= round_.shift < len(self.resolved.shifts_of(round_.carer))
+        return self.resolved.shift_of(round_).mode if known else self.plan.day.settings.mode
 
     def changes(self, carer: str) -> list[Change]:
         return [change for change in self.plan.changes if change.carer == carer]
@@ -105,22 +116,29 @@ class Timetables:
 
     def directions(self, row: Row) -> str:
         """A link that leads there from wherever the phone is. It holds a position and nothing else."""
-        mode = _GOOGLE_MODES[self.mode(row.carer)]
+        mode = _GOOGLE_MODES[row.mode]
         place = f"{row.stop.lat:.6f}%2C{row.stop.lon:.6f}"
         return f"https://www.google.com/maps/dir/?api=1&destination={place}&travelmode={mode}"
 
     def rows(self, round_: Round) -> list[Row]:
         rows: list[Row] = []
+        earlier = sum(
+            len(one.visit_ids)
+            for one in self._by_carer.get(name_key(round_.carer), ())
+            if one.shift < round_.shift
+        )
+        mode = self.mode(round_)
         for stop in round_.stops:
             visit = None if stop.visit_id is None else self.resolved.visits[stop.visit_id]
             overdue_min = stop.start - self.resolved.window(visit)[1] if visit else 0
             row = Row(
                 carer=round_.carer,
-                number=rows[-1].number + (stop.kind != "break") if rows else 0,
+                number=max(rows[-1].number, earlier) + (stop.kind != "break") if rows else 0,
                 stop=stop,
                 visit=visit,
                 place=self._place(stop),
                 partners=tuple(name for name in self._carers_on[stop.visit_id] if name != round_.carer),
+                mode=mode,
                 late_min=math.ceil(max(overdue_min, 0)),
                 leg=_leg(rows[-1].point, stop) if rows else (),
             )
@@ -135,13 +153,13 @@ class Timetables:
     def headline(self) -> str:
         plan = self.plan
         served = len(plan.day.visits) - len(plan.unassigned)
-        return f"{count(served, 'visit')} · {count(len(plan.rounds), 'carer')} · {plan.travel_km:,.1f} km"
+        return f"{count(served, 'visit')} · {count(len(self.carers), 'carer')} · {plan.travel_km:,.1f} km"
 
     def day_words(self) -> str:
         """'Friday 6 March 2026, re-planned at 11:00'. With no date set, today's tells old sheets from new."""
         date, replanned_at = self.plan.day.settings.date, self.plan.replanned_at
         shown = self.date
-        words = f"{'' if date else 'Issued '}{shown:%A} {shown.day} {shown:%B} {shown.year}"
+        words = f"{'' if date else 'Issued '}{date_words(shown)}"
         return words if replanned_at is None else f"{words}, re-planned at {clock(replanned_at)}"
 
     def absence(self, carer: str) -> str:
@@ -162,7 +180,13 @@ def visit_title(visit: Visit) -> str:
 
 def window_words(visit: Visit) -> str:
     """When the visit may start: '09:00–10:00', 'at 09:00', 'from 09:00', 'by 10:00' or nothing."""
-    opens, closes = visit.earliest, visit.latest
+    starts = " or ".join(_span_words(*window) for window in visit.windows or [(visit.earliest, visit.latest)])
+    return ", ".join(
+        filter(None, [starts, "" if visit.finish_by is None else f"over by {clock(visit.finish_by)}"])
+    )
+
+
+def _span_words(opens: int | None, closes: int | None) -> str:
     if opens is None:
         return "" if closes is None else f"by {clock(closes)}"
     if closes is None:
@@ -170,12 +194,34 @@ def window_words(visit: Visit) -> str:
     return f"at {clock(opens)}" if opens == closes else f"{clock(opens)}–{clock(closes)}"
 
 
+def needs_words(visit: Visit) -> str:
+    return ", ".join([*visit.skills, *[f"a {visit.carer_gender} carer"] * bool(visit.carer_gender)])
+
+
+def rota_words(figures: Figures) -> list[tuple[str, str]]:
+    """Each figure's name and value."""
+    listed = "" if figures.shifts_listed is None else f" of {figures.shifts_listed:,}"
+    return [
+        ("care", duration(figures.care_min)),
+        ("paid", duration(figures.paid_min)),
+        ("travel", duration(figures.travel_min)),
+        ("waiting", duration(figures.wait_min)),
+        ("carers per patient", f"{figures.carers_per_patient:.2f}"),
+        ("shifts used", f"{figures.shifts_used:,}{listed}"),
+    ]
+
+
+def with_phone(plan: Plan, carer: str) -> str:
+    phone = next((shift.phone for shift in resolve(plan.day).shifts_of(carer)), "")
+    return f"{carer} ({phone})" if phone else carer
+
+
 def travel_words(stop: Stop) -> str:
     return f"{duration(stop.travel_min)}, {stop.travel_km:.1f} km"
 
 
-def round_hours(round_: Round) -> str:
-    return f"{clock(round_.stops[0].end)}–{clock(round_.stops[-1].arrive)}"
+def round_hours(rounds: Iterable[Round]) -> str:
+    return ", ".join(f"{clock(round_.stops[0].end)}–{clock(round_.stops[-1].arrive)}" for round_ in rounds)
 
 
 def round_path(rows: list[Row]) -> list[Point]:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from hssp._export import sketch
 from hssp._export.look import TEMPLATES, carer_colours, theme_css
-from hssp._export.rows import Timetables, round_hours, travel_words, utf8, window_words
-from hssp._model import Plan, Round
-from hssp._model.words import clock, count, duration
+from hssp._export.rows import Timetables, needs_words, round_hours, travel_words, utf8, window_words
+from hssp._model import Plan
+from hssp._model.words import clock, count, duration, listing
 
 if TYPE_CHECKING:
     import jinja2
@@ -23,24 +23,25 @@ _MOST_PHONE_DIGITS = 15
 def run_sheet_file(plan: Plan, carer: str | None = None) -> bytes:
     """One carer's sheet, or everyone's in one file that prints each on a new page."""
     tables = Timetables(plan)
-    return run_sheets_of(tables, tables.rounds(carer), carer_colours(plan))
+    return run_sheets_of(tables, tables.carers if carer is None else [carer], carer_colours(plan))
 
 
-def run_sheets_of(tables: Timetables, rounds: Iterable[Round], colours: dict[str, str]) -> bytes:
+def run_sheets_of(tables: Timetables, carers: Iterable[str], colours: dict[str, str]) -> bytes:
+    """A split shift is one sheet."""
     from hssp._travel.planar import MODE_WORDS
 
     sheets = []
-    for round_ in rounds:
-        rows = tables.rows(round_)
+    for rounds in map(tables.rounds, carers):
+        carer, rows = rounds[0].carer, [row for round_ in rounds for row in tables.rows(round_)]
         sheet = {
-            "round": round_,
+            "carer": carer,
+            "rounds": rounds,
             "rows": rows,
+            "visits": sum(row.visit is not None for row in rows),
             "sketch": sketch.sketch(rows),
-            "colour": colours[round_.carer],
-            "mode": MODE_WORDS[tables.mode(round_.carer)],
-            "tags": {
-                change.visit_id: _CHANGE_TAGS.get(change.kind) for change in tables.changes(round_.carer)
-            },
+            "colour": colours[carer],
+            "mode": listing(dict.fromkeys(MODE_WORDS[row.mode] for row in rows)),
+            "tags": {change.visit_id: _CHANGE_TAGS.get(change.kind) for change in tables.changes(carer)},
         }
         sheets.append(sheet)
     return utf8(_template().render(tables=tables, sheets=sheets))
@@ -65,7 +66,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    wordings = (clock, count, duration, round_hours, travel_words, window_words)
+    wordings = (clock, count, duration, needs_words, round_hours, travel_words, window_words)
     environment.filters |= {wording.__name__: wording for wording in wordings} | {"dialled": _dialled}
     style = theme_css() + (TEMPLATES / "run_sheet.css").read_text(encoding="utf-8")
     shared = {"style": style, "width": sketch.WIDTH, "height": sketch.HEIGHT}

@@ -13,6 +13,7 @@ from hssp._system.formulas import shield
 COLUMNS = (
     *("carer", "stop", "kind", "id", "name", "lat", "lon", "arrive", "start", "end"),
     *("wait_min", "travel_min", "travel_km", "note", "address", "phone", "notes", "travel_model"),
+    *("patient_id", "date"),
 )
 Record = dict[str, str | int | float | None]
 
@@ -41,14 +42,16 @@ def csv_of(tables: Timetables, carer: str | None) -> bytes:
 
 
 def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:
+    dated = {"date": date.isoformat() if (date := tables.plan.day.settings.date) else None}
     for round_ in tables.rounds(carer):
-        first, *rest = map(_stop_record, tables.rows(round_))
+        first, *rest = (_stop_record(row) | dated for row in tables.rows(round_))
         yield first | {"travel_model": tables.travel_model}
         yield from rest
     if carer is None:
         for visit, reason in tables.left_out:
-            yield _record(
-                visit, kind="unassigned", name=visit.name, lat=visit.lat, lon=visit.lon, note=reason
+            yield (
+                _record(visit, kind="unassigned", name=visit.name, lat=visit.lat, lon=visit.lon, note=reason)
+                | dated
             )
 
 
@@ -74,7 +77,13 @@ def _stop_record(row: Row) -> Record:
 
 def _record(visit: Visit | None, **cells: str | int | float) -> Record:
     if visit is not None:
-        cells |= {"id": visit.id, "address": visit.address, "phone": visit.phone, "notes": visit.notes}
+        cells |= {
+            "id": visit.id,
+            "address": visit.address,
+            "phone": visit.phone,
+            "notes": visit.notes,
+            "patient_id": visit.patient_id,
+        }
     return {column: cells.get(column) for column in COLUMNS}
 
 

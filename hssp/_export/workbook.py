@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 
 from hssp._export.look import ALERT, BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
-from hssp._export.rows import Row, Timetables, round_hours, window_words
+from hssp._export.rows import Row, Timetables, needs_words, rota_words, round_hours, window_words
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import Cell, Column, Sheet, Styles
 from hssp._model import Plan, Round
 from hssp._model.words import DAY_MIN, count, duration
+from hssp._rules.figures import figures_of
 
 OVERVIEW, UNASSIGNED, SCHEDULE = "Overview", "Unassigned", "Schedule"
 _WHOLE, _KM, _CLOCK, _DEGREES = "#,##0", "#,##0.0", "hh:mm", "0.00000"
@@ -24,6 +25,7 @@ _OVERVIEW_COLUMNS = (
     Column("Travel (min)", 15, _WHOLE),
     Column("Waiting (min)", 16, _WHOLE),
     Column("Travel (km)", 15, _KM),
+    Column("Paid (min)", 14, _WHOLE),
 )
 _ROUND_COLUMNS = (
     Column("Stop", 7, _WHOLE),
@@ -73,8 +75,8 @@ def workbook_file(plan: Plan) -> bytes:
         _overview(new_sheet, tables, names, colours)
         _unassigned(new_sheet, tables)
         _schedule(new_sheet, tables)
-        for round_ in plan.rounds:
-            _round(new_sheet, tables, round_, names[round_.carer], colours[round_.carer])
+        for carer in tables.carers:
+            _day(new_sheet, tables, carer, names[carer], colours[carer])
     return buffer.getvalue()
 
 
@@ -90,6 +92,7 @@ def _overview(
             ALERT,
             bold=True,
         )
+    sheet.say(" · ".join(f"{name.capitalize()} {value}" for name, value in rota_words(figures_of(plan))), INK)
     sheet.say(f"Travel: {tables.travel_model}")
     sheet.say(plan.proof.message if plan.proof else "")
     sheet.skip()
@@ -107,7 +110,7 @@ def _overview(
 
 
 def _totals(rounds: Sequence[Round]) -> list[Cell]:
-    figures = ("care_min", "travel_min", "wait_min", "travel_km")
+    figures = ("care_min", "travel_min", "paid_wait_min", "travel_km", "paid_min")
     return [round(sum(getattr(round_, figure) for round_ in rounds), 3) for figure in figures]
 
 
@@ -146,21 +149,22 @@ def _schedule(new_sheet: _NewSheet, tables: Timetables) -> None:
     sheet.allow_filtering()
 
 
-def _round(new_sheet: _NewSheet, tables: Timetables, round_: Round, name: str, colour: str) -> None:
-    sheet = new_sheet(name, _ROUND_COLUMNS, colour)
-    sheet.title(round_.carer, colour)
+def _day(new_sheet: _NewSheet, tables: Timetables, carer: str, name: str, colour: str) -> None:
+    sheet, rounds = new_sheet(name, _ROUND_COLUMNS, colour), tables.rounds(carer)
+    sheet.title(carer, colour)
+    minutes, km = sum(round_.travel_min for round_ in rounds), sum(round_.travel_km for round_ in rounds)
     figures = [
         tables.day_words(),
-        round_hours(round_),
-        tables.absence(round_.carer),
-        count(len(round_.visit_ids), "visit"),
-        f"{duration(round_.travel_min)} and {round_.travel_km:.1f} km of travel",
+        round_hours(rounds),
+        tables.absence(carer),
+        count(sum(len(round_.visit_ids) for round_ in rounds), "visit"),
+        f"{duration(minutes)} and {km:.1f} km of travel",
     ]
     sheet.say(" · ".join(filter(None, figures)), INK)
     sheet.say(f"Travel: {tables.travel_model}")
     sheet.skip()
     sheet.headings(colour)
-    for row in tables.rows(round_):
+    for row in (row for round_ in rounds for row in tables.rows(round_)):
         sheet.add(_round_cells(row), **({} if row.visit else {"bg_color": PANEL}))
 
 
@@ -169,7 +173,7 @@ def _round_cells(row: Row) -> list[Cell]:
     travel: list[Cell] = [stop.travel_min or None, round(stop.travel_km, 3) or None, stop.wait_min or None]
     if visit is not None:
         due = window_words(visit) and f"Due {window_words(visit)}"
-        needs = visit.skills and f"Needs {', '.join(visit.skills)}"
+        needs = needs_words(visit) and f"Needs {needs_words(visit)}"
         notes = "\n".join(text for text in (row.note, due, needs, visit.notes) if text)
         details = row.title, visit.id, visit.address, visit.phone, notes
         return [row.number, _time(stop.start), _time(stop.end), *details, *travel]

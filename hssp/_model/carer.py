@@ -6,18 +6,22 @@ from dataclasses import dataclass, field
 from hssp._model.columns import column
 from hssp._model.settings import MAX_VISITS, Mode
 from hssp._model.validation import Validation, empty_shift, place_of
-from hssp._model.visit import LAT_HELP, LON_HELP, SKILLS_HELP
-from hssp._model.words import name_key
+from hssp._model.visit import DAYS_HELP, LAT_HELP, LON_HELP, SKILLS_HELP
+from hssp._model.words import Weekday, name_key
 
 _UNNAMED = re.compile(r"carer ([1-9][0-9]{0,3})")
 _HOME = "Only for a carer who starts and ends at home. "
+_END, _ENDS = "Only for a round that ends somewhere other than it began.", "rounds that end elsewhere"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Carer:
-    """One carer's shift. With `lat` and `lon` the round starts and ends there, not at the office."""
+    """One shift of a carer; several with one name are a split day.
 
-    name: str = column("text", "Carer", "Each carer needs a name of their own.")
+    With `lat` and `lon` the round starts and ends there, not at the office.
+    """
+
+    name: str = column("text", "Carer", "A second row with the same name is a second shift.")
     start: int | None = column("clock", "Shift start", "Like 07:30.", None)
     end: int | None = column("clock", "Shift end", "When they must be back, like 15:00.", None)
     skills: tuple[str, ...] = column("skills", "Skills", SKILLS_HELP, ())
@@ -31,12 +35,26 @@ class Carer:
     break_earliest: int | None = column("clock", "Earliest break", "The earliest that it may begin.", None)
     break_latest: int | None = column("clock", "Latest break", "The latest that it may begin.", None)
     origin: str = field(default="", compare=False)
+    days: tuple[Weekday, ...] = column("days", "Days", DAYS_HELP, ())
+    """When the row applies. With none, every day."""
+    max_hours: float | None = column(
+        "hours",
+        "Most paid hours",
+        "In a day: care, travel and waiting between calls.",
+        None,
+        (0, 24),
+        "limits on paid hours",
+    )
+    gender: str = column("gender", "Gender", "Female or male, for patients who have asked.", "")
+    phone: str = column("text", "Phone", "For the list of whom to ring.", "")
+    end_lat: float | None = column("degrees", "End latitude", _END, None, (-90, 90), _ENDS)
+    end_lon: float | None = column("degrees", "End longitude", _END, None, (-180, 180), _ENDS)
 
     def __post_init__(self) -> None:
         check = Validation(self, carer_place(self))
-        if (self.lat is None) != (self.lon is None):
-            half = "lat" if self.lat is None else "lon"
-            check.fault(half, f"{half} is None. Give both lat and lon, or neither.")
+        for pair in (("lat", "lon"), ("end_lat", "end_lon")):
+            if len(empty := [name for name in pair if getattr(self, name) is None]) == 1:
+                check.fault(empty[0], f"{empty[0]} is empty. Give both {pair[0]} and {pair[1]}, or neither.")
         if not self.name.strip():
             check.fault("carer", "the carer has no name. Give each carer a name of their own.")
         if self.start is not None and self.start == self.end:
@@ -47,7 +65,9 @@ class Carer:
             check.fault(
                 "break_minutes", "the break has no length. Fill in break_minutes, or clear its window."
             )
-        check.window("break_earliest", "break_latest")
+        check.window(
+            "break_latest", ("break_earliest", self.break_earliest), ("break_latest", self.break_latest)
+        )
         check.finish()
 
 

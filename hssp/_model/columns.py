@@ -7,7 +7,21 @@ from typing import Any, Literal, NamedTuple
 from hssp._model.words import DAY_MIN
 
 Form = Literal[
-    "text", "degrees", "clock", "length", "whole", "carers", "mode", "names", "skills", "pair", "span"
+    "text",
+    "degrees",
+    "clock",
+    "length",
+    "whole",
+    "carers",
+    "mode",
+    "names",
+    "skills",
+    "pair",
+    "span",
+    "spans",
+    "hours",
+    "days",
+    "gender",
 ]
 """How a cell is typed."""
 Limits = tuple[float, float]

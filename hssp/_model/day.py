@@ -2,18 +2,20 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from hssp._model.carer import Carer, carer_place, unnamed_carer_number
 from hssp._model.columns import columns_of
+from hssp._model.due import nothing_due, split_by_date
 from hssp._model.errors import Fault
 from hssp._model.geography import Point
 from hssp._model.nights import Hours, on_time_line
-from hssp._model.settings import MAX_CARERS, MAX_VISITS, Settings
+from hssp._model.settings import MAX_CARERS, MAX_VISITS, Settings, local_now
 from hssp._model.validation import Validation, backwards, empty_shift
 from hssp._model.visit import Visit, visit_place
-from hssp._model.words import DAY_MIN, count, listing, name_key
+from hssp._model.words import DAY_MIN, clock, count, listing, name_key
 
 
 class _KeepsResolved:
@@ -27,7 +29,11 @@ class _KeepsResolved:
 
 @dataclass(frozen=True, kw_only=True)
 class Day(_KeepsResolved):
-    """Everything to plan. With no `carers`, as few as possible are used; with no `office`, the centre."""
+    """Everything to plan. With no `carers`, as few as possible are used; with no `office`, the centre.
+
+    Rows for other days move to `not_due` and `off_duty`, and back again in a copy with another date. A day
+    that has such rows and no date takes today's.
+    """
 
     visits: tuple[Visit, ...]
     office: Point | None = None
@@ -35,10 +41,15 @@ class Day(_KeepsResolved):
     settings: Settings = field(default_factory=Settings)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What the user should know about how the files were read."""
+    not_due: tuple[Visit, ...] = ()
+    off_duty: tuple[Carer, ...] = ()
 
     def __post_init__(self) -> None:
         check = Validation(self, "")
-        if self.carers == ():
+        self._sort_by_date()
+        if self.carers == () and self.off_duty:
+            check.fault("days", nothing_due("carer", self.settings.date, self.off_duty))
+        elif self.carers == ():
             check.fault("carer", "The carers list names nobody. Add carers, or plan without the list.")
         for items, noun, most in (
             (self.visits, "visit", MAX_VISITS),
@@ -46,14 +57,25 @@ class Day(_KeepsResolved):
         ):
             if len(items) > most:
                 check.fault("", too_many(len(items), noun, most))
-        if self.office is None and not self.visits:
+        if self.office is None and not (self.visits or self.not_due):
             check.fault("", "There are no visits to plan. Add at least one.")
         if self.office is not None and not (abs(self.office[0]) <= 90 and abs(self.office[1]) <= 180):
             check.fault("office", f"The office is at {self.office!r}. Give a latitude, then a longitude.")
         check.finish()
-        for find in (_repeats, _unknown_carers, _broken_chains, _daytime_slips):
+        for find in (_repeated_ids, _overlapping_shifts, _unknown_carers, _broken_chains, _daytime_slips):
             check.faults += find(self)
         check.finish()
+
+    def _sort_by_date(self) -> None:
+        visits, carers = (*self.visits, *self.not_due), (*(self.carers or ()), *self.off_duty)
+        is_dated = any(row.days for row in visits) or any(row.days for row in carers)
+        date = self.settings.date or (local_now(self.settings).date() if is_dated else None)
+        fields = vars(self)
+        if date != self.settings.date:
+            fields["settings"] = replace(self.settings, date=date)
+        fields["visits"], fields["not_due"] = split_by_date(visits, date)
+        if self.carers is not None:
+            fields["carers"], fields["off_duty"] = split_by_date(carers, date)
 
 
 def too_many(number: int, noun: str, most: int) -> str:
@@ -69,15 +91,24 @@ def shift_clocks(day: Day) -> list[Hours]:
     ] or [(start, end)]
 
 
-def _repeats(day: Day) -> Iterator[Fault]:
-    first: dict[tuple[str, str], str] = {}
-    entries = [("id", visit.id, visit_place(visit)) for visit in day.visits]
-    entries += [("carer", name_key(carer.name), carer_place(carer)) for carer in day.carers or ()]
-    for column, key, place in entries:
-        if (column, key) in first:
-            noun = "id" if column == "id" else "name"
-            yield Fault(place, f"{first[column, key]} has the same {noun}. Give each its own.", column=column)
-        first.setdefault((column, key), place)
+def _repeated_ids(day: Day) -> Iterator[Fault]:
+    first: dict[str, int] = {}
+    for number, visit in enumerate(day.visits):
+        if first.setdefault(visit.id, number) != number:
+            message = f"{visit_place(day.visits[first[visit.id]])} has the same id. Give each its own."
+            yield Fault(visit_place(visit), message, column="id")
+
+
+def _overlapping_shifts(day: Day) -> Iterator[Fault]:
+    hours = on_time_line(shift_clocks(day), day.settings.next_morning)
+    rows = sorted(zip(day.carers or (), hours, strict=False), key=lambda row: (name_key(row[0].name), row[1]))
+    for (one, (start, end)), (other, (next_start, _)) in pairwise(rows):
+        if name_key(one.name) == name_key(other.name) and next_start < end:
+            message = (
+                f"{carer_place(one)} has the same name, and its shift of {clock(start)} to {clock(end)} "
+                "overlaps this one. Correct the hours, or give two people names of their own."
+            )
+            yield Fault(carer_place(other), message, column="carer")
 
 
 def _guess(word: str, known: Iterable[str]) -> str:
@@ -87,7 +118,7 @@ def _guess(word: str, known: Iterable[str]) -> str:
 
 
 def _unknown_carers(day: Day) -> Iterator[Fault]:
-    known = {name_key(carer.name): carer.name for carer in day.carers or ()}
+    known = {name_key(carer.name): carer.name for carer in (*(day.carers or ()), *day.off_duty)}
     advice: dict[str, str] = {}
     naming = [name for name, column in columns_of(Visit).items() if column.form == "names"]
     for visit in day.visits:
@@ -107,7 +138,7 @@ def _unknown_carers(day: Day) -> Iterator[Fault]:
 
 
 def _broken_chains(day: Day) -> Iterator[Fault]:
-    by_id = {visit.id: visit for visit in day.visits}
+    by_id = {visit.id: visit for visit in (*day.not_due, *day.visits)}
     alike = {name_key(id_): id_ for id_ in by_id}
     walked: set[str] = set()
     for first in day.visits:
@@ -140,6 +171,8 @@ def _daytime_slips(day: Day) -> Iterator[Fault]:
             message = backwards("break_earliest", opens, "break_latest", closes)
             yield Fault(carer_place(carer), message, column="break_latest")
     for visit in () if night else day.visits:
-        if visit.earliest is not None and visit.latest is not None and 0 < visit.latest < visit.earliest:
-            message = backwards("earliest", visit.earliest, "latest", visit.latest)
-            yield Fault(visit_place(visit), message, column="latest")
+        ends = [("latest", visit.earliest, visit.latest), ("finish_by", visit.earliest, visit.finish_by)]
+        for column, opens, closes in (*ends, *(("windows", *window) for window in visit.windows)):
+            if opens is not None and closes is not None and 0 < closes < opens:
+                names = ("its start", "a window's end") if column == "windows" else ("earliest", column)
+                yield Fault(visit_place(visit), backwards(names[0], opens, names[1], closes), column=column)

@@ -28,6 +28,8 @@ class Stop(Checked):
     travel_km: float = 0.0
     shape: tuple[Point, ...] = field(default=(), repr=False)
     """The leg along the streets; empty where it is a straight line."""
+    commute: bool = False
+    """The leg is in the carer's own time, and in none of the round's totals."""
 
     @property
     def wait_min(self) -> int:
@@ -36,10 +38,12 @@ class Stop(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Round(Checked):
-    """One carer's day, from its `start` stop to its `end` stop."""
+    """One shift of a carer, from its `start` stop to its `end` stop."""
 
     carer: str
     stops: tuple[Stop, ...]
+    shift: int = 0
+    """Which of the carer's shifts that day it is, from 0 in order of time."""
 
     @property
     def visit_ids(self) -> tuple[str, ...]:
@@ -47,11 +51,11 @@ class Round(Checked):
 
     @property
     def travel_km(self) -> float:
-        return sum(stop.travel_km for stop in self.stops)
+        return sum(stop.travel_km for stop in self.stops if not stop.commute)
 
     @property
     def travel_min(self) -> int:
-        return sum(stop.travel_min for stop in self.stops)
+        return sum(stop.travel_min for stop in self.stops if not stop.commute)
 
     @property
     def care_min(self) -> int:
@@ -60,7 +64,21 @@ class Round(Checked):
     @property
     def wait_min(self) -> int:
         """All the time that is not care, travel or a break."""
-        return sum(max(0, stop.start - before.end - stop.travel_min) for before, stop in pairwise(self.stops))
+        return _waiting(self.stops)
+
+    @property
+    def paid_wait_min(self) -> int:
+        """The waiting between the first call and the last."""
+        calls = [number for number, stop in enumerate(self.stops) if stop.kind == "visit"]
+        return _waiting(self.stops[calls[0] : calls[-1] + 1]) if calls else 0
+
+    @property
+    def paid_min(self) -> int:
+        return self.care_min + self.travel_min + self.paid_wait_min
+
+
+def _waiting(stops: tuple[Stop, ...]) -> int:
+    return sum(max(0, stop.start - before.end - stop.travel_min) for before, stop in pairwise(stops))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +127,7 @@ class _Booking(Checked):
     carer: str
     kind: StopKind
     key: str
-    """The visit's id, or else which of the carer's stops of that kind it is, from 1."""
+    """The visit's id, or else which stop of that kind it is: from 1, and from 101 in a second shift."""
     start: int
     end: int
 
@@ -130,7 +148,7 @@ class Plan(Checked):
     unassigned: tuple[Unassigned, ...] = ()
     travel_model: str = ""
     cost: float = 0.0
-    """Unrounded travel minutes, plus the weights for lateness, missed preferences and uneven workloads."""
+    """Unrounded travel minutes, plus the weights of waiting, changes of carer and the other soft rules."""
     warnings: tuple[str, ...] = ()
     list_order_km: float | None = None
     """The distance if the same visits were taken in the order of the list."""

@@ -26,11 +26,23 @@ class Shift:
     """A stretch of one carer's time, in which they make one round."""
 
     carer: str
+    name: str
+    """The carer's, with the hours if they have several shifts. No two of a day share one."""
+    number: int
+    """Which of the carer's shifts it is, from 0."""
     start: int
     end: int
     base: Point
+    finish: Point
+    commute_out: float | None
+    """Where the leg from home is in the carer's own time, how much of it may lie outside the shift."""
+    commute_home: float | None
     mode: Mode
     max_visits: int | None
+    max_paid_min: int | None
+    """Over all of the carer's shifts."""
     skills: frozenset[str] | None
     """As `skill_key` gives them. None without a carers list, when anyone can do anything."""
+    gender: str | None
+    phone: str
     rest: Break | None

@@ -11,6 +11,7 @@ from hssp._model.validation import Validation, empty_shift
 from hssp._model.words import DAY_MIN
 
 Mode = Literal["car", "bike", "walk", "transit"]
+Aim = Literal["balanced", "continuity", "travel"]
 MAX_VISITS = 6000
 MAX_CARERS = 2000
 
@@ -40,6 +41,18 @@ class Settings:
     time_zone: str | None = None
     next_morning: bool | None = None
     """Whether shifts that start before 04:00 are after the date's evening. None takes the likelier."""
+    aim: Aim = "balanced"
+    """Chooses the three costs below, each in minutes of travel, unless they are given."""
+    waiting_cost: float | None = limited(None, 0, 3)
+    """For a minute between the calls of one shift."""
+    new_carer_cost: float | None = limited(None, 0, 1000)
+    """For each carer that a patient sees beyond their first."""
+    shift_cost: float | None = limited(None, 0, 1000)
+    """For each shift of a listed carer that is used at all."""
+    spacing: int | None = limited(120, 0, DAY_MIN)
+    """A patient's calls start so far apart if their windows are. With None they may even overlap."""
+    commute: Literal["paid", "own"] = "paid"
+    """Whether the legs from and to a carer's home are part of the shift."""
 
     def __post_init__(self) -> None:
         roads: Any = self.roads

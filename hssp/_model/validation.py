@@ -32,10 +32,15 @@ class Validation:
     def fault(self, column: str, message: str) -> None:
         self.faults.append(Fault(self._where, message, column=column))
 
-    def window(self, first: str, last: str) -> None:
-        opens, closes = self._values[first], self._values[last]
-        if None not in (opens, closes) and 0 < opens - closes < DAY_MIN - LONGEST_NIGHT_WINDOW_MIN:
-            self.fault(last, backwards(first, opens, last, closes))
+    def window(self, column: str, first: tuple[str, int | None], last: tuple[str, int | None]) -> None:
+        """Each end comes with its name."""
+        opens, closes = first[1], last[1]
+        if (
+            opens is not None
+            and closes is not None
+            and 0 < opens - closes < DAY_MIN - LONGEST_NIGHT_WINDOW_MIN
+        ):
+            self.fault(column, backwards(first[0], opens, last[0], closes))
 
     def finish(self) -> None:
         if self.faults:

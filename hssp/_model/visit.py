@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 from hssp._model.columns import column
 from hssp._model.validation import Validation, place_of
-from hssp._model.words import DAY_MIN, count, listing, name_key
+from hssp._model.words import DAY_MIN, Weekday, count, listing, name_key
 
 LAT_HELP = "Like 55.8456. In most online maps, a right-click on the house shows it."
 LON_HELP = "Like -4.4239. West of Greenwich it has a minus sign."
-SKILLS_HELP = "Like hoist, insulin. Use the same words for visits and carers."
+SKILLS_HELP = "Like hoist, insulin. A visit may need A or B. Use the same words for visits and carers."
+DAYS_HELP = "Like Mon-Fri, or Mon, Wed. Leave it empty for every day."
 _GAP_HELP = "Minutes from the start of that visit to the start of this one."
 _WINDOWS = "time windows"
 
@@ -52,12 +53,38 @@ class Visit:
     notes: str = column("text", "Notes", "For the run sheets.", "")
     origin: str = field(default="", compare=False)
     """Where it came from, for messages: "visits.csv row 14"."""
+    patient_id: str = column("text", "Patient id", "The same on all of one patient's calls.", "")
+    windows: tuple[tuple[int, int], ...] = column(
+        "spans", "Time window", "Like 09:00-11:00, or several with | between them.", (), rule=_WINDOWS
+    )
+    """In place of `earliest` and `latest`: it starts within any one of these."""
+    finish_by: int | None = column("clock", "Finish by", "When it must be over.", None, rule=_WINDOWS)
+    carer_gender: str = column(
+        "gender",
+        "Carer's gender",
+        "Female or male, if the patient has asked.",
+        "",
+        rule="wishes for a carer's gender",
+    )
+    days: tuple[Weekday, ...] = column("days", "Days", DAYS_HELP, ())
+    """When it is due. With none, every day."""
 
     def __post_init__(self) -> None:
         check = Validation(self, visit_place(self))
         if not self.id.strip():
             check.fault("id", "id is empty. Give each visit an id of its own.")
-        check.window("earliest", "latest")
+        check.window("latest", ("earliest", self.earliest), ("latest", self.latest))
+        check.window("finish_by", ("earliest", self.earliest), ("finish_by", self.finish_by))
+        for opens, closes in self.windows:
+            if not (0 <= opens <= DAY_MIN and 0 <= closes <= DAY_MIN):
+                check.fault(
+                    "windows", f"windows holds {(opens, closes)}. Give minutes from 0 to {DAY_MIN:,}."
+                )
+            check.window("windows", ("its start", opens), ("a window's end", closes))
+        if self.windows and (self.earliest, self.latest) != (None, None):
+            check.fault(
+                "windows", "it has windows, and an earliest or latest start too. Clear one or the other."
+            )
         if self.after is None and (self.min_gap or self.max_gap):
             check.fault("after", "it has a gap, but after is empty. Name the earlier visit or clear the gap.")
         if self.after == self.id:

@@ -5,9 +5,12 @@ import functools
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Literal, get_args
 
 DAY_MIN = 24 * 60
 NOON = 12 * 60
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 def clock(minute: float) -> str:
@@ -20,6 +23,10 @@ def day_words(date: datetime.date, minute: int = 0) -> str:
     """The day on which a minute of that date's time line falls: 'Wednesday 6 January'."""
     day = datetime.date.fromordinal(min(date.toordinal() + minute // DAY_MIN, datetime.date.max.toordinal()))
     return f"{day:%A} {day.day} {day:%B}"
+
+
+def date_words(date: datetime.date) -> str:
+    return f"{day_words(date)} {date.year}"
 
 
 def decimal(number: float) -> str:
@@ -53,3 +60,8 @@ def name_key(name: str) -> str:
 def skill_key(skill: str) -> str:
     """Skills match whatever their case and spacing: 'PEG feed' is 'pegfeed'."""
     return name_key(skill).replace(" ", "")
+
+
+def gender_key(gender: str) -> str:
+    key = name_key(gender)
+    return {"f": "female", "woman": "female", "m": "male", "man": "male"}.get(key, key)

@@ -12,6 +12,7 @@ from hssp._model.words import clock, count
 from hssp._paper import scope
 from hssp._paper.algorithm import GENERATIONS, Evolution, Recipe, compile_kernels, course_of
 from hssp._planning.solve import lawful
+from hssp._rules.patients import Sequencing
 from hssp._rules.resolving import resolve
 from hssp._rules.situation import Orders, Situation
 from hssp._search.paper.breeding import OVERRUN_COST, Course
@@ -23,6 +24,9 @@ _BATCH_SECONDS = 0.05
 def plan_as_published(day: Day, search: Search, previous: Plan | None, progress: Progress) -> Plan:
     """Serves every visit, or raises InputError: the algorithm has no way to leave one out."""
     scope.refuse_care_rules(day, has_previous=previous is not None)
+    if resolve(day).sequencing != Sequencing():
+        unspaced = replace(day.settings, spacing=None)
+        day = replace(day, settings=unspaced, warnings=(*day.warnings, Note("patients-ignored")))
     cap = scope.visits_a_round(resolve(day))
     situation = Situation(day, travel_for(day, progress))
     scope.refuse_impossible_visits(situation)

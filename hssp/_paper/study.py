@@ -10,7 +10,7 @@ from hssp._paper.algorithm import Recipe, course_of
 from hssp._paper.experiment import BLOCK, PUBLISHED, Scenario, run_scenarios
 from hssp._paper.sites import Sites
 from hssp._paper.yardsticks import BOUND_SECONDS, Yardsticks, measure
-from hssp._rules.resolving import UNLISTED_MAX_VISITS
+from hssp._rules.shifts import UNLISTED_MAX_VISITS
 
 
 @dataclass(frozen=True)

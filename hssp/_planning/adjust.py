@@ -10,7 +10,8 @@ from hssp._model.plan import point_of
 from hssp._planning.changes import changes_between, changes_since_replan
 from hssp._planning.history import succeeding
 from hssp._planning.solve import assemble, solve
-from hssp._planning.timetable import Timetable
+from hssp._planning.timetable import timetable
+from hssp._planning.timing import Timing
 from hssp._rules.check import violations
 from hssp._rules.costs import cost_of
 from hssp._rules.eligibility import bar
@@ -22,7 +23,7 @@ _MOST_TRIED = 120
 
 _Visits = Mapping[str, Sequence[str]]
 Spot = tuple[str, int]
-"""A carer, and how many of their remaining visits come first, not counting the one that is moved."""
+"""The name of a shift, and how many of its remaining visits come first, but for the one that is moved."""
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,18 @@ class Adjuster:
 
     def __init__(self, plan: Plan, travel: Travel) -> None:
         self.plan, self._situation = plan, Situation(plan.day, travel, plan)
-        orders, self._rests, starts = self._situation.orders()
+        self._resolved = self._situation.resolved
+        self._shift_names = [self._resolved.shift_of(round_).name for round_ in plan.rounds]
+        orders, self._rests, starts, _ = self._situation.orders()
         self._promised = starts if plan.replanned_at is not None else {}
-        names = [carer.name for carer in plan.day.carers or ()] or list(orders)
+        names = [shift.name for shift in self._resolved.shifts] if plan.day.carers else list(orders)
         if plan.day.carers is None:
             taken = {*orders, *dict(plan.absences)}
             names += islice(
                 (name for n in range(1, len(taken) + 3) if (name := f"Carer {n}") not in taken), 2
             )
         self.orders = {name: list(orders.get(name, ())) for name in names}
-        """Each carer's visits that have not begun. Without a carers list, two idle carers are on offer."""
+        """Each shift's visits that have not begun. Without a carers list, two idle carers are on offer."""
         self.carers = [name for name in names if not self._situation.outset(name).absent]
         self.movable = [visit.id for visit in plan.day.visits if visit.id not in self._situation.started]
 
@@ -71,7 +74,7 @@ class Adjuster:
     def move(self, visit_id: str, spots: Sequence[Spot]) -> Adjustment:
         """Put a visit in these spots, one for each carer it needs; with none, leave it unassigned."""
         visit = self._visit(visit_id)
-        if spots and len({carer for carer, _ in spots}) != visit.carers:
+        if spots and len({self._carer(name) for name, _ in spots}) != visit.carers:
             needs = "two different carers" if visit.carers == 2 else "one carer"
             raise InputError(f"{visit_id} needs {needs}. Choose again.")
         return self._adjusted(self._moved(visit_id, spots))
@@ -92,12 +95,18 @@ class Adjuster:
         """The best other carers for a visit, lawful ones first. `replacing` is one carer of a double-up."""
         visit, now = self._visit(visit_id), self.spots_of(visit_id)
         staying = tuple(spot_ for spot_ in now if spot_[0] != (replacing or now[0][0]))
-        ranked = self._ranked_spots(visit, {carer for carer, _ in now})
+        ranked = self._ranked_spots(
+            visit, {name for name, _ in now}, {self._carer(name) for name, _ in staying}
+        )
         if visit.carers - len(staying) == 1:
             choices: Iterable[tuple[Spot, ...]] = [(*staying, spot_) for spot_ in ranked]
         else:
             pairs = sorted(combinations(range(min(len(ranked), 40)), 2), key=sum)
-            choices = [(ranked[a], ranked[b]) for a, b in pairs if ranked[a][0] != ranked[b][0]]
+            choices = [
+                (ranked[a], ranked[b])
+                for a, b in pairs
+                if self._carer(ranked[a][0]) != self._carer(ranked[b][0])
+            ]
         best: dict[frozenset[str], Option] = {}
         for spots in islice(choices, _MOST_TRIED):
             team = frozenset(carer for carer, _ in spots)
@@ -113,7 +122,7 @@ class Adjuster:
         chosen, day = set(visit_ids), self.plan.day
         carers: dict[str, tuple[str, ...]] = {}
         for carer, order in self.orders.items():
-            carers.update({id_: (*carers.get(id_, ()), carer) for id_ in order})
+            carers.update({id_: (*carers.get(id_, ()), self._carer(carer)) for id_ in order})
 
         def pinned(visit: Visit) -> Visit:
             going = carers.get(visit.id)
@@ -128,11 +137,14 @@ class Adjuster:
 
     def optimise(self, search: Search, progress: Progress) -> Plan:
         """The best plan from this one, keeping pins and what has begun."""
-        working = {round_.carer: self.orders[round_.carer] for round_ in self.plan.rounds}
+        working = {name: self.orders[name] for name in self._shift_names}
         excused = violations(self.plan, None) if self._situation.started else ()
         found, _ = solve(self._situation, search, progress, start=self._as_orders(working), excused=excused)
         found = replace(self._marked(found)[0], changes=changes_since_replan(self.plan, found))
         return succeeding(self.plan, found)
+
+    def _carer(self, shift_name: str) -> str:
+        return self._situation.outset(shift_name).shift.carer
 
     def _visit(self, visit_id: str) -> Visit:
         if visit_id not in self._situation.resolved.visits or visit_id in self._situation.started:
@@ -169,17 +181,21 @@ class Adjuster:
             extra_min,
         )
 
-    def _ranked_spots(self, visit: Visit, barred: set[str]) -> list[Spot]:
+    def _ranked_spots(self, visit: Visit, barred: set[str], going: set[str]) -> list[Spot]:
         """Qualified carers' spots by detour; those that work within their own round come first."""
         situation, detours = self._situation, []
         for carer in self.carers:
             outset = situation.outset(carer)
-            if carer in barred or bar(outset.shift, visit) not in (None, "pinned"):
+            if (
+                carer in barred
+                or outset.shift.carer in going
+                or bar(outset.shift, visit) not in (None, "pinned")
+            ):
                 continue
             places = [
                 outset.place,
                 *(point_of(situation.resolved.visits[id_]) for id_ in self.orders[carer]),
-                outset.shift.base,
+                outset.shift.finish,
             ]
             for position, (before, behind) in enumerate(pairwise(places)):
                 legs = ((before, point_of(visit)), (point_of(visit), behind), (before, behind))
@@ -190,7 +206,7 @@ class Adjuster:
         def is_awkward(spot_: Spot) -> bool:
             carer, position = spot_
             order, room = self.orders[carer], situation.outset(carer).room
-            alone = Timetable(situation, Orders({carer: [*order[:position], visit.id, *order[position:]]}))
+            alone = Timing(situation, Orders({carer: [*order[:position], visit.id, *order[position:]]}))
             return not alone.is_in_time() or (room is not None and room <= len(order))
 
         return sorted(
@@ -200,14 +216,20 @@ class Adjuster:
     def _option(self, visit: Visit, spots: tuple[Spot, ...]) -> Option:
         situation, orders = self._situation, self._moved(visit.id, spots)
         situation.bridge(id_ for order in orders.values() for id_ in order)
-        touched = set(self._tied_rounds(orders, [carer for carer, _ in (*spots, *self.spots_of(visit.id))]))
+        touched = set(
+            self._tied_rounds(orders, visit, [carer for carer, _ in (*spots, *self.spots_of(visit.id))])
+        )
         part = {carer: order for carer, order in orders.items() if carer in touched}
-        new = Timetable(situation, self._as_orders(part)).rounds(shapes=False)
-        old = tuple(round_ for round_ in self.plan.rounds if round_.carer in touched)
-        rest = tuple(round_ for round_ in self.plan.rounds if round_.carer not in touched)
+        new = timetable(situation, self._as_orders(part), shapes=False)
+        named = list(zip(self._shift_names, self.plan.rounds, strict=True))
+        old = tuple(round_ for name, round_ in named if name in touched)
+        rest = tuple(round_ for name, round_ in named if name not in touched)
         ids = {id_ for round_ in new for id_ in round_.visit_ids}
         was, now = (
-            violations(Plan(day=situation.day, rounds=rounds), situation.travel, ids) for rounds in (old, new)
+            violations(
+                Plan(day=situation.day, rounds=rounds, replanned_at=situation.now), situation.travel, ids
+            )
+            for rounds in (old, new)
         )
         return Option(
             spots=spots,
@@ -221,24 +243,28 @@ class Adjuster:
             broken=tuple(fault for fault in now if fault not in was),
         )
 
-    def _tied_rounds(self, orders: _Visits, carers: list[str]) -> Iterator[str]:
-        """These carers, and all whose times hang on theirs through double-ups and gaps."""
-        carers_of: dict[str, list[str]] = {}
-        for round_ in self.plan.rounds:
-            for id_ in round_.visit_ids:
-                carers_of.setdefault(id_, []).append(round_.carer)
-        done = {round_.carer: round_.visit_ids for round_ in self.plan.rounds}
-        seen = set(carers)
-        while carers:
-            yield (carer := carers.pop())
-            for id_ in {*orders[carer], *done.get(carer, ())}:
-                tied = [
-                    id_,
-                    *(other for other, _, _ in self._situation.gaps(self._situation.resolved.visits[id_])),
-                ]
-                fresh = {name for other in tied for name in carers_of.get(other, ())} - seen
-                seen |= fresh
-                carers += fresh
+    def _tied_rounds(self, orders: _Visits, moved: Visit, names: list[str]) -> Iterator[str]:
+        """These shifts, those that see the same patient, and all whose times or hours hang on theirs."""
+        resolved, done = (
+            self._resolved,
+            {n: one.visit_ids for n, one in zip(self._shift_names, self.plan.rounds, strict=True)},
+        )
+        shifts_of: dict[str, list[str]] = {}
+        for name, ids in done.items():
+            for id_ in ids:
+                shifts_of.setdefault(id_, []).append(name)
+        calls = resolved.patients[resolved.patient_numbers[moved.id]].visits
+        seen = {*names, *(name for call in calls for name in shifts_of.get(call.id, ()))}
+        names = list(seen)
+        while names:
+            yield (name := names.pop())
+            shift = self._situation.outset(name).shift
+            fresh = {one.name for one in resolved.shifts_of(shift.carer) if shift.max_paid_min is not None}
+            for id_ in {*orders[name], *done.get(name, ())}:
+                tied = [id_, *(other for other, _, _ in self._situation.gaps(resolved.visits[id_]))]
+                fresh.update(one for other in tied for one in shifts_of.get(other, ()))
+            names += fresh - seen
+            seen |= fresh
 
 
 def _merit(option: Option) -> tuple[int, float]:

@@ -74,7 +74,7 @@ def changes_since_replan(old: Plan, new: Plan) -> tuple[Change, ...]:
 
 
 def _starts_by_carer(plan: Plan) -> dict[str, dict[str, int]]:
-    return {
-        round_.carer: {stop.visit_id: stop.start for stop in round_.stops if stop.visit_id}
-        for round_ in plan.rounds
-    }
+    starts: dict[str, dict[str, int]] = {}
+    for round_ in plan.rounds:
+        starts.setdefault(round_.carer, {}).update({s.visit_id: s.start for s in round_.stops if s.visit_id})
+    return starts

@@ -8,6 +8,7 @@ from hssp._model.words import name_key
 from hssp._planning.history import replacing
 from hssp._planning.pose import Stability
 from hssp._planning.solve import solve
+from hssp._rules.resolving import resolve
 from hssp._rules.situation import Situation
 from hssp._travel import travel_for
 
@@ -28,12 +29,13 @@ def _patient_keys(visit: Visit) -> list[tuple[object, ...]]:
     """Ids alone will not do: those made from row numbers mean someone else tomorrow."""
     name = name_key(visit.name)
     by_home = (name, round(visit.lat, 4), round(visit.lon, 4))
-    return [by_home, (name, visit.id)] if name else [by_home]
+    by_id = [(name_key(visit.patient_id),)] * bool(visit.patient_id.strip())
+    return [*by_id, by_home, (name, visit.id)] if name else [*by_id, by_home]
 
 
 def _earlier_carers(day: Day, previous: Plan) -> dict[str, frozenset[str]]:
     """For each visit whose patient was seen in `previous`, who went, spelt as today."""
-    today = {name_key(carer.name): carer.name for carer in day.carers or ()}
+    today = {name_key(shift.carer): shift.carer for shift in resolve(day).shifts if day.carers}
     visits = {visit.id: visit for visit in previous.day.visits}
     seen_by: dict[tuple[object, ...], set[str]] = {}
     for round_ in previous.rounds:

@@ -34,7 +34,7 @@ def bookings(round_: Round) -> Iterator[_Booking]:
             "start": (stop.end, stop.end + following.travel_min),
             "end": (stop.arrive - stop.travel_min, stop.arrive),
         }.get(stop.kind, (stop.start, stop.end))
-        key = stop.visit_id or str(seen[stop.kind])
+        key = stop.visit_id or str(100 * round_.shift + seen[stop.kind])
         yield _Booking(carer=round_.carer, kind=stop.kind, key=key, start=start, end=end)
 
 

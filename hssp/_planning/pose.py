@@ -1,21 +1,25 @@
-"""Puts a day to the search as a job, and reads the answer back as each carer's order of visits."""
+"""Puts a day to the search as a job, and reads the answer back as each shift's order of visits."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._model import Shift, Visit
+from hssp._model import Mode, Point, Shift, Visit
 from hssp._model.carer import unnamed_carer_number
 from hssp._model.plan import point_of
 from hssp._model.words import name_key
-from hssp._rules.costs import FAIRNESS_COST, LATE_MINUTE_COST, preference_cost
+from hssp._rules.costs import COMMUTE_SHARE, FAIRNESS_COST, LATE_MINUTE_COST, preference_cost, weights_of
 from hssp._rules.eligibility import bar, is_among, needs
+from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Orders, Outset, Situation
 from hssp._search.job import Job, Link, Rounds, Route, Task
 from hssp._travel import Travel
+
+# Serving the most comes first whatever it costs, so this only chooses which visits are left out.
+_ORPHAN_COST = 4096.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Stability:
     never_earlier: bool = False
     carers_at_hand: int = 0
     """On a day without a list, so many are on duty anyway, and none is worth a change to spare."""
+    orphans: Collection[str] = ()
+    """Visits that are served only if that costs no other of their priority its place."""
 
 
 class Posed:
@@ -41,7 +47,7 @@ class Posed:
         self._situation, self._stability = situation, stability or Stability()
         self._visits = [
             visit
-            for visit in situation.day.visits
+            for visit in situation.resolved.visits.values()
             if visit.id not in situation.started
             for _ in range(visit.carers)
         ]
@@ -56,7 +62,7 @@ class Posed:
     def _named_carers(self, known: Iterable[str]) -> list[str]:
         day = self._situation.day
         if day.carers:
-            return [carer.name for carer in day.carers]
+            return [shift.name for shift in self._situation.resolved.shifts]
         names = [*known, *(name for name, _ in self._situation.absences)]
         names += [name for visit in day.visits for name in (*visit.pinned, *visit.preferred, *visit.avoid)]
         names += [name for carers in self._stability.carers.values() for name in carers]
@@ -67,29 +73,43 @@ class Posed:
     def _job(self) -> Job:
         situation, settings = self._situation, self._situation.day.settings
         modes = list(dict.fromkeys(outset.shift.mode for outset in self._outsets))
-        first_legs = [situation.first_legs(outset) for outset in self._outsets if outset.done]
         profiles: dict[object, tuple[int, NDArray[np.float32]]] = {}
         tasks = []
         for number, visit in enumerate(self._visits):
             role = number - self._first_task[visit.id]
             had = self._stability.carers.get(visit.id)
-            key = needs(visit), role, had
+            key = needs(visit), role, had, visit.id in self._stability.orphans
             if key not in profiles:
                 profiles[key] = len(profiles), self._fit(visit, role, had)
             tasks.append(self._task(visit, profiles[key][0]))
-        routes, places = [], len(situation.travel.places)
-        for number, outset in enumerate(self._outsets[: len(self._named) + 1]):
-            start_place = places if outset.done else situation.travel.index[outset.place]
-            places += bool(outset.done)
+        places, weights = _Places(situation), weights_of(settings)
+        outsets = self._outsets[: len(self._named) + 1]
+        carers = dict.fromkeys(outset.shift.carer for outset in outsets[: len(self._named)])
+        persons = {carer: number for number, carer in enumerate(carers)}
+        limits = {o.shift.carer: o.shift.max_paid_min for o in outsets if o.shift.max_paid_min is not None}
+        budgets = {carer: number for number, carer in enumerate(limits)}
+        routes = []
+        known_faces: dict[int, set[int]] = {}
+        for outset in outsets:
+            shift = outset.shift
             routes.append(
-                self._route(outset, start_place, modes.index(outset.shift.mode), number >= len(self._named))
+                self._route(
+                    outset,
+                    places,
+                    modes.index(shift.mode),
+                    persons.get(shift.carer),
+                    budgets.get(shift.carer),
+                )
             )
+            for stop in outset.visits_done:
+                patient = situation.resolved.patient_numbers[stop.visit_id or ""]
+                known_faces.setdefault(patient, set()).add(persons[shift.carer])
         routes += routes[-1:] * (len(self._outsets) - len(routes))
         return Job(
             tasks=tasks,
             routes=routes,
             links=self._links(),
-            matrices=[_with_rows(situation.travel.minutes(mode), first_legs) for mode in modes],
+            matrices=[places.matrix(mode) for mode in modes],
             points=situation.travel.plane_km,
             fit=np.array([fit for _, fit in profiles.values()], np.float32),
             whole_minutes=True,
@@ -98,6 +118,14 @@ class Posed:
             late_cost=LATE_MINUTE_COST,
             moved_cost=self._stability.time_cost,
             fairness_cost=settings.fairness * FAIRNESS_COST,
+            waiting_cost=weights.waiting,
+            face_cost=weights.new_carer,
+            shift_cost=weights.shift if situation.day.carers else 0.0,
+            known_faces=known_faces,
+            budgets=[
+                max(most, sum(r.paid_if_idle for r in routes if r.budget == n))
+                for n, most in enumerate(limits.values())
+            ],
         )
 
     def _fit(self, visit: Visit, role: int, had: frozenset[str] | None) -> NDArray[np.float32]:
@@ -107,7 +135,8 @@ class Posed:
             if bar(shift, visit) or (pin and not is_among(shift, pin)):
                 return math.inf
             is_change = had is not None and shift.carer not in had
-            return preference_cost(shift, visit) + self._stability.carer_cost * is_change
+            orphan_cost = _ORPHAN_COST * (visit.id in self._stability.orphans)
+            return preference_cost(shift, visit) + self._stability.carer_cost * is_change + orphan_cost
 
         costs = [cost(outset.shift) for outset in self._outsets[: len(self._named) + 1]]
         return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")
@@ -124,6 +153,8 @@ class Posed:
             promised=math.inf if promised is None else promised,
             priority=visit.priority,
             profile=profile,
+            patient=situation.resolved.patient_numbers[visit.id],
+            lulls=situation.resolved.lulls(visit),
         )
 
     def _links(self) -> list[Link]:
@@ -132,30 +163,38 @@ class Posed:
             Link(task, task + 1, twins=True) for task in tasks.values() if self._visits[task].carers == 2
         ]
         return links + [
-            Link(tasks[first], tasks[second], *gap)
+            Link(tasks[first], tasks[second], *gap, twins=self._situation.partners.get(first) == second)
             for (first, second), gap in self._situation.links.items()
             if first in tasks and second in tasks
         ]
 
-    def _route(self, outset: Outset, start_place: int, matrix: int, spare: bool) -> Route:
-        shift, base = outset.shift, self._situation.travel.index[outset.shift.base]
-        home = outset.free_at + math.ceil(self._situation.first_legs(outset)[base])
+    def _route(
+        self, outset: Outset, places: "_Places", matrix: int, person: int | None, budget: int | None
+    ) -> Route:
+        situation, shift = self._situation, outset.shift
+        way_home = situation.first_legs(outset)[situation.travel.index[shift.finish]] if outset.done else 0
+        home = outset.free_at + on_the_clock(math.ceil(way_home), shift.commute_home)
         rest, room = outset.rest, outset.room
         if home > shift.end or (rest and outset.done and outset.free_at > rest.latest):
             # Their day is over, or cannot go on without a break that it is too late for.
             rest, room = None, 0
         return Route(
-            start_place=start_place,
-            end_place=base,
+            start_place=places.start_of(outset),
+            end_place=places.number_of(shift.finish, is_commute=shift.commute_home is not None),
             start=outset.free_at,
             end=math.inf if room == 0 else shift.end,
             matrix=matrix,
             cap=room,
             rest=(rest.minutes, rest.earliest, rest.latest) if rest else None,
-            spare=spare,
+            spare=person is None,
             underway=bool(outset.done),
             care_done=sum(stop.end - stop.start for stop in outset.visits_done),
             shift_minutes=shift.end - shift.start,
+            person=person,
+            budget=budget,
+            paid_before=outset.paid_so_far,
+            paid_if_idle=situation.paid_if_idle(outset),
+            commutes=(outset.commute_out, shift.commute_home),
         )
 
     def rounds_of(self, orders: Orders) -> Rounds:
@@ -167,7 +206,8 @@ class Posed:
                 visit = self._visits[self._first_task[id_]]
                 free = roles.setdefault(id_, list(range(visit.carers)))
                 pins = [name_key(name) for name in visit.pinned]
-                wanted = pins.index(name_key(carer)) if name_key(carer) in pins else visit.carers - 1
+                person = name_key(self._situation.outset(carer).shift.carer)
+                wanted = pins.index(person) if person in pins else visit.carers - 1
                 role = wanted if wanted in free else free[0] if free else None
                 if role is not None:
                     free.remove(role)
@@ -177,7 +217,7 @@ class Posed:
             tasks, [orders.rests.get(carer, len(own)) for carer, own in zip(names, tasks, strict=True)]
         )
 
-    def orders_of(self, rounds: Rounds) -> Orders:
+    def orders_of(self, rounds: Rounds, starts: Mapping[int, float] | None = None) -> Orders:
         named = len(self._named)
         orders = {
             carer: [self._visits[task].id for task in tasks]
@@ -191,13 +231,44 @@ class Posed:
             orders[next(free_names)] = [self._visits[task].id for task in tasks]
         if self._situation.day.carers is None:
             orders = dict(sorted(orders.items(), key=lambda item: unnamed_carer_number(item[0]) or 0))
-        return Orders(orders, rests)
+        return Orders(
+            orders, rests, {}, {self._visits[task].id: start for task, start in (starts or {}).items()}
+        )
 
 
-def _with_rows(matrix: NDArray[np.float32], rows: list[NDArray[np.float32]]) -> NDArray[np.float32]:
-    """Add a place to set out from for each carer who is under way; nothing leads to it."""
-    if not rows:
+class _Places:
+    """The day's places, and after them those that only the search has.
+
+    A home from which the way is the carer's own stands again, at its share of the cost. A carer who is under
+    way sets out from a place of their own, to which nothing leads.
+    """
+
+    def __init__(self, situation: Situation[Travel]) -> None:
+        self._situation, self._travel = situation, situation.travel
+        self._homes: dict[Point, int] = {}
+        self._under_way: dict[int, Outset] = {}
+
+    def _next(self) -> int:
+        return len(self._travel.places) + len(self._homes) + len(self._under_way)
+
+    def number_of(self, place: Point, *, is_commute: bool) -> int:
+        return self._homes.setdefault(place, self._next()) if is_commute else self._travel.index[place]
+
+    def start_of(self, outset: Outset) -> int:
+        if not outset.done:
+            return self.number_of(outset.place, is_commute=outset.commute_out is not None)
+        self._under_way[number := self._next()] = outset
+        return number
+
+    def matrix(self, mode: Mode) -> NDArray[np.float32]:
+        real, count = self._travel.minutes(mode), len(self._travel.places)
+        if self._next() == count:
+            return real
+        matrix = np.zeros((self._next(),) * 2, np.float32)
+        matrix[:count, :count] = real
+        for number, outset in self._under_way.items():
+            matrix[number, :count] = self._situation.first_legs(outset)
+        homes, numbers = [self._travel.index[home] for home in self._homes], list(self._homes.values())
+        matrix[numbers] = COMMUTE_SHARE * matrix[homes]
+        matrix[:, numbers] = COMMUTE_SHARE * matrix[:, homes]
         return matrix
-    extended = np.zeros((len(matrix) + len(rows),) * 2, np.float32)
-    extended[:, : len(matrix)] = np.vstack([matrix, *rows])
-    return extended

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from hssp._model import Day, Fault, InputError, Note, Plan, Progress, Search, Visit
+from hssp._model import Day, Fault, InputError, Note, Plan, Progress, Round, Search, Visit
 from hssp._model.errors import checks_arguments
 from hssp._model.progress import ProgressCallback
 from hssp._model.visit import label
@@ -15,12 +15,14 @@ from hssp._planning.pose import Stability
 from hssp._planning.solve import UnlawfulPlan, solve, travel_of
 from hssp._rules.chains import relinked, relinking_note
 from hssp._rules.check import violations
+from hssp._rules.costs import weights_of
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.situation import Situation
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
-CHANGE_OF_CARER_COST = 60.0
-CHANGE_OF_TIME_COST = 30.0
+_CHANGE_OF_CARER_COST, _CHANGE_OF_TIME_COST = 60.0, 30.0
+# On top of those, they cost as much as the waiting that such a change seldom saves.
+_CHANGE_OF_CARER_WAIT_MIN, _CHANGE_OF_TIME_WAIT_MIN = 480, 240
 _EFFORT = 0.12
 _DAWN = 6 * 60
 # So long before the first shift, a time is on the same day even if a night shift reaches it again.
@@ -53,6 +55,8 @@ def replan(
     so_far = _with_news(plan, now, absent, add, list(dict.fromkeys(cancel)))
     given = {visit.id: visit for visit in (*plan.day.visits, *add)}
     notes = [relinking_note(given[new.id], new) for new in so_far.day.visits if new != given[new.id]]
+    if elsewhen := [label(visit) for visit in add if visit in so_far.day.not_due]:
+        notes.append(Note("added-not-due", visits=elsewhen))
     best = _repaired(plan, so_far, search, Progress(progress, stop))
     return replace(best, warnings=(*doubt, *notes, *best.warnings))
 
@@ -64,7 +68,7 @@ def amend(plan: Plan, day: Day, search: Search, progress: Progress) -> Plan:
     if (day.carers is None) != (plan.day.carers is None):
         faults.append("A carers list cannot be added or removed once the day is under way.")
     elif day.carers is not None:
-        listed = {carer.name for carer in day.carers}
+        listed = {shift.carer for shift in resolve(day).shifts}
         faults += [
             f"{round_.carer} has a round, but is no longer listed. Put them back, and use Re-plan."
             for round_ in plan.rounds
@@ -80,10 +84,11 @@ def amend(plan: Plan, day: Day, search: Search, progress: Progress) -> Plan:
         raise InputError(Fault("", fault) for fault in faults)
     so_far = replace(plan, day=replace(day, office=day.office or plan.day.office))
     old, new = resolve(plan.day), resolve(so_far.day)
+    so_far = replace(so_far, rounds=_in_their_shifts(plan.rounds, new))
     amended = {
         round_.carer
         for round_ in plan.rounds
-        if old.shift(round_.carer) != new.shift(round_.carer) or plan.day.settings != day.settings
+        if old.shifts_of(round_.carer) != new.shifts_of(round_.carer) or plan.day.settings != day.settings
     }
     try:
         best = _repaired(plan, so_far, search, progress, amended)
@@ -95,6 +100,19 @@ def amend(plan: Plan, day: Day, search: Search, progress: Progress) -> Plan:
     return replace(best, changes=changes_since_replan(plan, best))
 
 
+def _in_their_shifts(rounds: Iterable[Round], resolved: ResolvedDay) -> tuple[Round, ...]:
+    """A carer's shifts may have been added to or changed, so each round goes with the one nearest in time."""
+    placed: dict[str, Round] = {}
+    for round_ in rounds:
+        shift = resolved.nearest_shift(round_.carer, round_.stops[1].start)
+        if shift.name in placed:
+            raise InputError(
+                f"{round_.carer} has a round in a shift that has gone. Put it back, and use Re-plan."
+            )
+        placed[shift.name] = replace(round_, shift=shift.number)
+    return tuple(placed.values())
+
+
 def _repaired(
     plan: Plan, so_far: Plan, search: Search, progress: Progress, amended: Collection[str] = ()
 ) -> Plan:
@@ -104,28 +122,37 @@ def _repaired(
     # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
     had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | carers_by_visit(plan)
     at_hand = sum(bool(outset.done) or not outset.absent for outset in map(situation.outset, orders.visits))
+    absent = dict(so_far.absences)
+    orphans = {id_ for id_, carers in had.items() if not carers or not carers.isdisjoint(absent)}
+    weights = weights_of(so_far.day.settings)
+    carer_cost = (
+        _CHANGE_OF_CARER_COST
+        + _CHANGE_OF_CARER_WAIT_MIN * weights.waiting
+        + weights.new_carer
+        + weights.shift
+    )
+    time_cost = _CHANGE_OF_TIME_COST + _CHANGE_OF_TIME_WAIT_MIN * weights.waiting
     excused = violations(plan, None)
     half = replace(search, seconds=search.seconds and max(0.01, search.seconds / 2))
     options = []
     # The search counts only visits that are put off, so it is first asked to bring none forward.
     for never_earlier in (True, False):
-        stability = Stability(
-            had, CHANGE_OF_CARER_COST, orders.promised, CHANGE_OF_TIME_COST, never_earlier, at_hand
-        )
+        stability = Stability(had, carer_cost, orders.promised, time_cost, never_earlier, at_hand, orphans)
         option, orders = solve(situation, half, progress, stability, orders, _EFFORT, excused)
         options.append(replace(option, changes=changes_between(plan, option)))
-    best = min(options, key=lambda option: _rank(option, at_hand))
+    best = min(options, key=lambda option: _rank(option, at_hand, orphans))
     extra = [round_.carer for round_ in best.rounds if round_.carer not in {old.carer for old in plan.rounds}]
     if extra and best.day.carers is None:
         best = replace(best, warnings=(*best.warnings, Note("more-carers-needed", carers=extra)))
     return succeeding(plan, best)
 
 
-def _rank(plan: Plan, at_hand: int) -> tuple[list[int], int, int, float]:
-    priority = {visit.id: visit.priority for visit in plan.day.visits}
-    left_out = sorted((priority[entry.visit_id] for entry in plan.unassigned), reverse=True)
+def _rank(plan: Plan, at_hand: int, orphans: set[str]) -> tuple[list[int], int, int, int, float]:
+    unassigned = [resolve(plan.day).visits[entry.visit_id] for entry in plan.unassigned]
+    left_out = sorted((visit.priority for visit in unassigned for _ in range(visit.carers)), reverse=True)
+    dropped = sum(visit.carers for visit in unassigned if visit.id not in orphans)
     calls = sum({"added": 2, "retimed": 1, "removed": 0}[change.kind] for change in plan.changes)
-    return left_out, 0 if plan.day.carers else max(at_hand, len(plan.rounds)), calls, plan.cost
+    return left_out, 0 if plan.day.carers else max(at_hand, len(plan.rounds)), dropped, calls, plan.cost
 
 
 def _begun(plan: Plan, now: int) -> dict[str, int]:
@@ -138,7 +165,7 @@ def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel
     resolved = resolve(plan.day)
     carers = {
         name_key(name): name
-        for name in [c.name for c in plan.day.carers or ()] or [r.carer for r in plan.rounds]
+        for name in [one.carer for one in (resolved.shifts if plan.day.carers else plan.rounds)]
     }
     carers.update({name_key(name): name for name, _ in plan.absences})
     begun = _begun(plan, now)
@@ -163,9 +190,15 @@ def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel
     if faults:
         raise InputError(faults)
     standing = [*(visit for visit in plan.day.visits if visit.id not in cancel), *add]
+    new = {visit.id for visit in add}
     # A new visit with a cancelled one's id takes its place in the chain.
-    gone = {id_: resolved.visits[id_].after for id_ in set(cancel) - {visit.id for visit in add}}
-    day = replace(plan.day, visits=tuple(relinked(visit, gone) for visit in standing), office=resolved.office)
+    gone = {visit.id: visit.after for visit in plan.day.visits if visit.id in cancel and visit.id not in new}
+    day = replace(
+        plan.day,
+        visits=tuple(relinked(visit, gone) for visit in standing),
+        not_due=tuple(relinked(visit, gone) for visit in plan.day.not_due),
+        office=resolved.office,
+    )
     absences = {**{carers[name_key(name)]: now for name in absent}, **dict(plan.absences)}
     return replace(plan, day=day, replanned_at=now, absences=tuple(absences.items()))
 
@@ -178,7 +211,7 @@ def comes_twice(resolved: ResolvedDay, at: int) -> bool:
 def is_next_morning(plan: Plan, at: int, absent: Iterable[str]) -> bool:
     """The likelier meaning of a time that comes twice."""
     resolved = resolve(plan.day)
-    ends = [resolved.shift(name).end for name in absent if resolved.knows(name)]
+    ends = [resolved.shifts_of(name)[-1].end for name in absent if resolved.knows(name)]
     is_early_call = at >= resolved.first_start - _EARLY_CALL_MIN or any(end <= at + DAY_MIN for end in ends)
     return at < (plan.replanned_at or 0) or not is_early_call
 

@@ -8,7 +8,7 @@ from hssp._model import Mode, Plan, Progress, Round, Search, Violation
 from hssp._model.plan import _History, _SearchReport, point_of
 from hssp._model.settings import local_now
 from hssp._planning.pose import Posed, Stability
-from hssp._planning.timetable import Timetable
+from hssp._planning.timetable import timetable
 from hssp._rules.check import violations
 from hssp._rules.costs import cost_of
 from hssp._rules.reasons import explain
@@ -59,7 +59,7 @@ def _search(
 
     posed = Posed(situation, stability, known=start.visits if start else ())
     outcome = evolve(posed.job, search, progress, start=start and posed.rounds_of(start), effort=effort)
-    return posed.orders_of(outcome.rounds), outcome.report
+    return posed.orders_of(outcome.rounds, outcome.starts), outcome.report
 
 
 def lawful(situation: Situation[Travel], orders: Orders, excused: Iterable[Violation] = ()) -> Plan:
@@ -74,7 +74,7 @@ def lawful(situation: Situation[Travel], orders: Orders, excused: Iterable[Viola
 
 def assemble(situation: Situation[Travel], orders: Orders) -> Plan:
     """The plan in which carers take their visits in these orders, whether or not that is lawful."""
-    day, resolved, rounds = situation.day, situation.resolved, Timetable(situation, orders).rounds()
+    day, resolved, rounds = situation.day, situation.resolved, timetable(situation, orders)
     unassigned = explain(situation, rounds)
     return Plan(
         day=day,
@@ -102,9 +102,10 @@ def _list_order_km(situation: Situation[Travel], rounds: Sequence[Round]) -> flo
     queue = iter([*visits, *(visit for visit in visits if visit.carers == 2)])
     pairs: dict[Mode, list[tuple[int, int]]] = {}
     for round_ in rounds:
-        shift = situation.resolved.shift(round_.carer)
+        shift = situation.resolved.shift_of(round_)
         calls = (point_of(visit) for _, visit in zip(round_.visit_ids, queue, strict=False))
-        places = [travel.index[place] for place in (shift.base, *calls, shift.base)]
+        places = [travel.index[place] for place in (shift.base, *calls, shift.finish)]
+        places = places[shift.commute_out is not None : -1 if shift.commute_home is not None else None]
         pairs.setdefault(shift.mode, []).extend(pairwise(places))
     if any(travel.minutes(mode)[leg] == float("inf") for mode, legs in pairs.items() for leg in legs):
         return None

@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import cycle, permutations
 
 from hssp._model import Carer, Note, Plan, Progress, Round, Search
 from hssp._model.plan import point_of
 from hssp._model.settings import MAX_CARERS
-from hssp._model.words import DAY_MIN, clock, count, listing, name_key, skill_key
+from hssp._model.words import DAY_MIN, clock, count, gender_key, listing, name_key, skill_key
 from hssp._planning.pose import Stability
 from hssp._planning.solve import solve
 from hssp._rules.check import violations
@@ -32,6 +32,7 @@ class Extra:
     hours: tuple[tuple[int, int], ...]
     """From leaving the office to being back: a shift for each part of the day in which they are needed."""
     skills: tuple[str, ...]
+    gender: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,15 +51,20 @@ def more_carers(plan: Plan, progress: Progress) -> Staffing:
         return _answer((), left_out, len(left_out))
     resolved, settings = resolve(plan.day), plan.day.settings
     skills = tuple(skill for visit in plan.day.visits for skill in visit.skills)
-    taken = {name_key(carer.name) for carer in plan.day.carers}
-    most = min(sum(resolved.visits[id_].carers for id_ in left_out), MAX_CARERS - len(taken))
+    taken = {name_key(carer.name) for carer in (*plan.day.carers, *plan.day.off_duty)}
+    most = min(2 * sum(resolved.visits[id_].carers for id_ in left_out), MAX_CARERS - len(plan.day.carers))
     names = [
         name for n in range(1, len(taken) + most + 1) if name_key(name := f"Extra carer {n}") not in taken
     ]
     stops = [(stop.lat, stop.lon) for round_ in plan.rounds for stop in round_.stops]
     travel = travel_for(replace(plan.day, carers=(*plan.day.carers, Carer(name=names[0]))), progress, stops)
     start, end = _hours_on_offer(resolved, left_out, travel)
-    extras = [Carer(name=name, start=start, end=end, skills=skills) for name in names[:most]]
+    wishes = Counter(gender_key(resolved.visits[id_].carer_gender) for id_ in left_out)
+    genders = [gender for gender, _ in wishes.most_common() if gender] or [""]
+    extras = [
+        Carer(name=name, start=start, end=end, skills=skills, gender=gender)
+        for name, gender in zip(names[:most], cycle(genders))
+    ]
     # The extra shifts must not change which night the others are on.
     settings = replace(settings, next_morning=any(shift.start >= DAY_MIN for shift in resolved.shifts))
     plan = replace(plan, day=replace(plan.day, settings=settings))
@@ -100,7 +106,7 @@ def _with(plan: Plan, extras: list[Carer], travel: Travel, progress: Progress) -
     progress.report(Note("trying-carers", carers=len(extras)))
     listed = plan.day.carers or ()
     situation = Situation(replace(plan.day, carers=(*listed, *extras)), travel, plan)
-    on_duty = frozenset(carer.name for carer in listed)
+    on_duty = frozenset(shift.carer for shift in resolve(plan.day).shifts)
     stability = Stability(dict.fromkeys(situation.resolved.visits, on_duty), _HANDOVER_COST)
     start, quiet = situation.orders()._replace(promised={}), Progress(stop=progress.stop)
     return solve(situation, Search(), quiet, stability, start, _EFFORT, violations(plan, None))[0]
@@ -119,12 +125,17 @@ def _extra(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
             start = hours.pop()[0]
         hours.append((start, end))
     skills = {skill_key(skill): skill for id_ in round_.visit_ids for skill in resolved.visits[id_].skills}
-    return Extra(tuple(hours), tuple(skills.values()))
+    gender = max(gender_key(resolved.visits[id_].carer_gender) for id_ in round_.visit_ids)
+    return Extra(tuple(hours), tuple(skills.values()), gender)
 
 
 def _in_words(extra: Extra) -> str:
     hours = listing(f"{clock(start)} to {clock(end)}" for start, end in extra.hours)
-    return f"{hours} with {listing(extra.skills)}" if extra.skills else hours
+    return (
+        hours
+        + f" with {listing(extra.skills)}" * bool(extra.skills)
+        + f" ({extra.gender})" * bool(extra.gender)
+    )
 
 
 def _answer(carers: tuple[Extra, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:

@@ -11,6 +11,7 @@ from hssp._model.progress import ProgressCallback
 from hssp._planning.history import succeeding
 from hssp._planning.solve import lawful, travel_of
 from hssp._proof.scope import why_not
+from hssp._rules.costs import weights_of
 from hssp._rules.situation import Orders, Situation
 
 __all__ = ["prove", "why_not"]
@@ -39,7 +40,9 @@ def prove(
     assert shift.max_visits is not None
     places = [travel.index[place] for place in (shift.base, *map(point_of, visits))]
     numbers = {visit.id: number for number, visit in enumerate(visits, 1)}
-    names = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
+    names = [round_.carer for round_ in plan.rounds]
+    if plan.day.carers and not weights_of(plan.day.settings).shift:  # a further shift would be free
+        names = [one.name for one in situation.resolved.shifts]
     outcome = prove_matrix(
         travel.minutes(shift.mode).take(places, axis=0).take(places, axis=1),
         cap=shift.max_visits,

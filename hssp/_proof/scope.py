@@ -10,15 +10,18 @@ from typing import Any
 from hssp._model import Plan, Shift
 from hssp._model.columns import columns_of
 from hssp._model.words import count, listing
+from hssp._rules.costs import weights_of
 from hssp._rules.resolving import resolve
 
 # Each is modelled, is compared in TRAITS, or means nothing without a field that is not listed.
 _PLAIN_FIELDS = {
-    "Visit": "id lat lon name minutes min_gap max_gap priority address phone notes origin",
-    "Carer": "name start end skills mode lat lon max_visits break_earliest break_latest origin",
+    "Visit": "id lat lon name minutes min_gap max_gap priority address phone notes origin patient_id days",
+    "Carer": "name start end skills mode lat lon max_visits break_earliest break_latest origin days "
+    "gender phone",
     "Settings": "start end visit_minutes max_visits mode speed_kmh detour roads traffic parking_minutes "
-    "late_minutes date time_zone next_morning",
-    "Day": "visits office carers settings warnings",
+    "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
+    "spacing",
+    "Day": "visits office carers settings warnings not_due off_duty",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}
 TRAITS: dict[str, Callable[[Shift], object]] = {
@@ -60,6 +63,10 @@ def _obstacle(plan: Plan) -> str | None:
         return "this day was re-planned while under way"
     if rules := rules_in_use([day, *day.visits, *(day.carers or ())]):
         return f"this day has {listing(rules, most=len(rules))}"
+    if len(resolve(day).patients) < len(day.visits) and (
+        day.settings.spacing is not None or weights_of(day.settings).new_carer
+    ):
+        return "some patients have several calls"
     if aims := rules_in_use([day.settings]):
         return f"this plan also heeds {listing(aims)}, so it is not meant to be the shortest"
     if plan.continuity is not None:

@@ -4,7 +4,7 @@ import re
 
 from hssp._model import Carer, Fault, Note, Point
 from hssp._model.settings import MAX_CARERS
-from hssp._model.words import NOON, clock, name_key
+from hssp._model.words import NOON, clock
 from hssp._read import values
 from hssp._read.layout import find_layout
 from hssp._read.locating import Locator, LookUp
@@ -38,12 +38,8 @@ def read_carers(
     rows = limited(table, layout, "carer", MAX_CARERS, skip=options.skip_bad_rows)
     if rows is None:
         return gather(table, layout, [], [], skip=False)
-    first: dict[str, Row] = {}
     for row in rows:
         row.label = row.text("carer")
-        if row.label and first.setdefault(name_key(row.label), row) is not row:
-            message = f"{first[name_key(row.label)].place} has the same name. Give each its own."
-            layout.faults.append(Fault(row.place, message, row.number, "carer"))
     homes = Locator(layout, options, look_up or LookUp()).locate(rows, needed=False)
     carers = [carer for row in rows if (carer := _carer(row, homes.get(row.number)))]
     if not rows:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hssp._model import Note
@@ -15,7 +15,9 @@ _SAMPLE_ROWS = 200
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
-_STAND_INS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
+_STAND_INS = {"shift": ("start", "end")}
+# Taken before the position, which they would otherwise be mistaken for.
+_OTHER_POSITIONS = ("end_lat", "end_lon")
 
 
 @dataclass
@@ -25,6 +27,8 @@ class Columns:
     index: dict[str, int] = field(default_factory=dict)
     joined: dict[str, list[int]] = field(default_factory=dict)
     """Values that are spread over several columns, like Address 1 and Address 2."""
+    declined: set[str] = field(default_factory=set)
+    """Those for which the user has said to use no column."""
     unsure: set[str] = field(default_factory=set)
     notes: list[Note] = field(default_factory=list)
     faults: list[tuple[str, str]] = field(default_factory=list)
@@ -77,10 +81,13 @@ class ColumnMatcher:
             self.settled.add(name)
             if index is not None:
                 self._take(name, index)
+            else:
+                self.columns.declined.add(name)
+        self._match_names(_OTHER_POSITIONS)
         self._match_pair(prefer_grid)
         if self.columns.index.keys() & {"lat", "lon"}:
             self.settled.add("position")
-        self._match_names()
+        self._match_names(self.kind.columns.keys() - {"lat", "lon"})
         self._join_parts()
         self._note_unused()
         # In our own order, so that a row's faults are listed alike whatever the file's.
@@ -103,7 +110,7 @@ class ColumnMatcher:
         if name == "type":
             return "office" in map(name_key, cells)
         sample, read = cells[:_SAMPLE_ROWS], _READERS.get(self.kind.columns[name].form)
-        good = sum(read is None or can_read(read, cell) for cell in sample)
+        good = sum(read is None or values.read_or(read, cell) is not None for cell in sample)
         return good > len(sample) / 2
 
     def _pairs(self, prefer_grid: bool) -> list[tuple[int, int, bool]]:
@@ -161,12 +168,12 @@ class ColumnMatcher:
         if free := [index for index in partners if index not in self.spent]:
             self._take(missing, free[0])
 
-    def _match_names(self) -> None:
+    def _match_names(self, names: Collection[str]) -> None:
         offers = sorted(
-            (is_guess, name in _STAND_INS, rank, name != "position", index, name)
+            (is_guess, name in (*_STAND_INS, "window"), rank, name != "position", index, name)
             for index, cell in enumerate(self.header)
             for name, rank, is_guess in self.kind.meanings(cell)
-            if name not in ("lat", "lon")
+            if name in names
         )
         headers = self.columns.headers
         for is_guess, _, _, _, index, name in offers:
@@ -175,12 +182,29 @@ class ColumnMatcher:
             if name in self.settled:
                 if not is_guess:
                     self._give_way(name, index)
-            elif not (is_guess or name in ("position", "shift")) or self._fits(name, index):
+            elif (
+                is_guess
+                and name == "id"
+                and "patient_id" in self.columns.index
+                and self._fits("id", self.columns.index["patient_id"])
+            ):
+                continue
+            elif not (
+                is_guess or name in ("position", "shift") or self._is_spare_window(name, index)
+            ) or self._fits(name, index):
                 self._take(name, index)
                 self._refuse_twins(name, index)
                 if is_guess:
                     self.columns.unsure.add(name)
                     self.columns.notes.append(Note("column-guessed", header=headers[index], name=name))
+
+    def _is_spare_window(self, name: str, index: int) -> bool:
+        """Beside earliest and latest, a column called Window may be about something else."""
+        return (
+            name == "window"
+            and any(self._cells(index))
+            and bool(self.columns.index.keys() & {"earliest", "latest"})
+        )
 
     def _give_way(self, name: str, index: int) -> None:
         """An empty column gives way to a filled one that means the same."""
@@ -242,14 +266,6 @@ class ColumnMatcher:
             days = set(self._cells(index)) - {""}
             if header_key(self.header[index]) in ("date", "day", "weekday", "visitdate") and len(days) > 1:
                 self.columns.notes.append(Note("several-days", header=headers[index], days=len(days)))
-
-
-def can_read(read: values.Reader[object], text: str) -> bool:
-    try:
-        read(text, [])
-    except ValueError:
-        return False
-    return True
 
 
 @functools.lru_cache(maxsize=256)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from hssp._model import Carer, Day, Fault, InputError, Point, Progress, Settings, Visit
 from hssp._model.carer import carer_place
+from hssp._model.due import nothing_due
 from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
@@ -108,7 +109,10 @@ def make_day(
             notes.append(str(fault))
     if faults:
         raise InputError(faults)
-    return Day(**fields, warnings=tuple(dict.fromkeys(notes)))
+    day = Day(**fields, warnings=tuple(dict.fromkeys(notes)))
+    if not day.visits:
+        raise InputError([Fault(visits.source, nothing_due("visit", day.settings.date, day.not_due))])
+    return day
 
 
 def _model_faults(fields: dict[str, Any]) -> tuple[Fault, ...]:
@@ -129,7 +133,9 @@ def _contradictions(
     stand_ins["visits"] += tuple(Visit(id=label, lat=0, lon=0) for label in visits.bad_labels)
     if carers:
         # A bad row might be a night shift, which makes windows past midnight lawful.
-        stand_ins["carers"] += tuple(Carer(name=label, start=1, end=0) for label in carers.bad_labels)
+        stand_ins["carers"] += tuple(
+            Carer(name=label, start=1, end=0) for label in set(carers.bad_labels) - set(carers.good_names)
+        )
     real = set(_model_faults(stand_ins))
     numbers = {**visits.numbers, **(carers.numbers if carers else {})}
     named = {(fault.where, fault.column) for fault in known}

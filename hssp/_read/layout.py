@@ -9,7 +9,7 @@ from hssp._model import Fault, Note
 from hssp._model.notes import framed
 from hssp._model.words import listing, name_key
 from hssp._read import points, values
-from hssp._read.columns import ColumnMatcher, Columns, can_read, find_header
+from hssp._read.columns import ColumnMatcher, Columns, find_header
 from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
 from hssp._read.options import ReadOptions
 from hssp._read.table import Sheet, Table
@@ -221,6 +221,6 @@ def _heads_entries(rows: Sequence[Sequence[str]], kind: Kind) -> bool:
 def _is_entry(row: Sequence[str], columns: Columns) -> bool:
     cells = {name: row[index] for name, index in columns.index.items() if index < len(row)}
     return any(
-        all(cells.get(name) and can_read(read, cells[name]) for name, read in signs.items())
+        all(cells.get(name) and values.read_or(read, cells[name]) is not None for name, read in signs.items())
         for signs in _SIGNS_OF_AN_ENTRY
     )

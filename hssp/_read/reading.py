@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -45,12 +45,15 @@ class Reading(Generic[T]):
     """The ids or carers' names of rows that could not be read."""
     office: Point | None = None
     office_rows: tuple[int, ...] = ()
-    made_up_ids: frozenset[str] = field(default_factory=frozenset)
 
     @property
     def names(self) -> tuple[str, ...]:
         """Of a carers file: everyone in it, for `read_visits`."""
-        return (*(getattr(item, "name", "") for item in self.items), *self.bad_labels)
+        return (*self.good_names, *self.bad_labels)
+
+    @property
+    def good_names(self) -> list[str]:
+        return [getattr(item, "name", "") for item in self.items]
 
     def first_rows(self, most: int) -> list[Sequence[str]]:
         """Those under the header, even where the file was refused before any was read."""

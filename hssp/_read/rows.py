@@ -16,7 +16,7 @@ from hssp._model.words import listing, name_key
 from hssp._read import values
 from hssp._read.columns import ONLY_SHOWN, is_in_hours
 from hssp._read.layout import Layout
-from hssp._read.points import parse_point
+from hssp._read.points import parse_point, read_coordinate
 from hssp._read.table import Table
 from hssp._read.vocabulary import header_key, known_headers
 
@@ -50,6 +50,8 @@ class Row:
     label: str = ""
     known_as: str = ""
     """For messages, where the label is a made-up id."""
+    patient_id: str = ""
+    """Where the id column turned out to hold it."""
     problems: list[tuple[str | None, str]] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
 
@@ -122,11 +124,19 @@ class Row:
         found: dict[str, Any] = {}
         for name, text in self._texts.items():
             column = self.layout.kind.columns[name]
-            if text and name in _SPANS:
+            if text and name == "shift":
                 found.update(zip(_SPANS[name], self.value(name, values.read_span) or (), strict=False))
             elif text and column.field and column.field not in found:
                 found[column.field] = self._read(name, column.form, names)
-        return {field: value for field, value in found.items() if value is not None}
+        found = {field: value for field, value in found.items() if value is not None}
+        if len(found.get("windows", ())) == 1:
+            (window,) = found.pop("windows")
+            found = (
+                found
+                if found.keys() & {"earliest", "latest"}
+                else found | dict(zip(_SPANS["window"], window, strict=True))
+            )
+        return found
 
     def _read(self, name: str, form: Form, names: values.CarerNames | None) -> Any:
         if form == "text":
@@ -137,6 +147,8 @@ class Row:
             return names and names.split(self.text(name))
         if form == "length" and is_in_hours(self.layout.columns.header(name)):
             return self.value(name, values.read_hours)
+        if form == "degrees" and name not in ("lat", "lon"):
+            return (found := self.value(name, read_coordinate)) and found.value
         return self.value(name, values.READERS[form]) if form in values.READERS else None
 
     def build(self, make: Callable[[], T]) -> T | None:
@@ -155,9 +167,9 @@ class Row:
 
     def _column_for(self, name: str) -> str:
         holding = (
-            both for both, ends in _SPANS.items() if name in ends and both in self.layout.columns.index
+            both for both, ends in _SPANS.items() if name in ends and self.raw(both) and not self.raw(name)
         )
-        return next(holding, name)
+        return "window" if name == "windows" else next(holding, name)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -175,7 +187,7 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
     for number, cells in body:
         row = Row(layout, number, cells)
         if number in sheet.left_out:
-            label = next(filter(None, map(row.raw, ("id", "name", "carer"))), "")
+            label = next(filter(None, map(row.raw, ("id", "patient_id", "name", "carer"))), "")
             layout.notes.append(Note("row-left-out-as-asked", row=row.origin + f" ({label})" * bool(label)))
         elif reason := _why_no_entry(row, header, words):
             layout.notes.append(Note("row-passed-over", row=row.origin, why=reason))
@@ -190,14 +202,17 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
 
 def limited(table: Table, layout: Layout, noun: str, most: int | None, *, skip: bool) -> list[Row] | None:
     """The entries; or None, with the fault in `layout`, as soon as it is plain that they are too many."""
-    rows, others = [], 0
+    rows, others = [], 0.0
     for row in entries(table, layout):
         rows.append(row)
-        others += name_key(row.raw("type")) == "office"
+        # Rows for some days only are counted once the date is known.
+        others += name_key(row.raw("type")) == "office" or 6 / 7 * bool(row.raw("days"))
         # With `skip`, so many of the rows may turn out to be bad.
         if most is not None and len(rows) - others > most * (2 if skip else 1):
             unread = sum(map(any, layout.sheet.rows[row.number :]))
-            layout.faults.append(Fault(layout.source, too_many(len(rows) - others + unread, noun, most)))
+            layout.faults.append(
+                Fault(layout.source, too_many(round(len(rows) - others) + unread, noun, most))
+            )
             return None
     return rows
 

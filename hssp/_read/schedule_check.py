@@ -39,7 +39,9 @@ def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -
             found.append(Violation("unknown-visit", message, row.carer, row.visit_id or None))
         else:
             by_carer.setdefault(name_key(row.carer), []).append(row)
-    rounds = tuple(_round(resolved, own, travel) for own in by_carer.values())
+    rounds = tuple(
+        _round(*part, resolved, travel) for own in by_carer.values() for part in _by_shift(resolved, own)
+    )
     return found + violations(Plan(day=day, rounds=rounds, unassigned=tuple(unassigned)), travel)
 
 
@@ -65,19 +67,35 @@ def _on_time_line(shift: Shift, wall_clock: int) -> int:
     return wall_clock + DAY_MIN * (wall_clock < (shift.end - DAY_MIN + shift.start) / 2)
 
 
-def _round(resolved: ResolvedDay, rows: list[ScheduleRow], travel: Travel) -> Round:
-    carer = rows[0].carer
-    shift = resolved.shift(carer) if resolved.knows(carer) else resolved.shifts[0]
+def _by_shift(resolved: ResolvedDay, rows: list[ScheduleRow]) -> list[tuple[Shift, list[ScheduleRow]]]:
+    """Each row of a carer goes with the shift that is nearest to its time."""
+    shifts = resolved.shifts_of(rows[0].carer) or [replace(resolved.shifts[0], carer=rows[0].carer, number=0)]
+    parts: dict[Shift, list[ScheduleRow]] = {}
+    for row in rows:
+        # Where two shifts meet, the end is the first one's and whatever starts is the second one's.
+        nudge = -0.5 if row.kind == "end" else 0.5
+        times = [_on_time_line(shift, _moment(row) or 0) + nudge for shift in shifts]
+        apart = [max(shift.start - time, time - shift.end) for shift, time in zip(shifts, times, strict=True)]
+        parts.setdefault(shifts[apart.index(min(apart))], []).append(row)
+    return list(parts.items())
+
+
+def _round(shift: Shift, rows: list[ScheduleRow], resolved: ResolvedDay, travel: Travel) -> Round:
     rank = {"start": 0, "end": 2}
     rows = sorted(rows, key=lambda row: (rank.get(row.kind, 1), _on_time_line(shift, _moment(row) or 0)))
     places = [
-        point_of(resolved.visits[row.visit_id or ""]) if row.kind == "visit" else shift.base for row in rows
+        point_of(resolved.visits[row.visit_id or ""])
+        if row.kind == "visit"
+        else shift.finish
+        if row.kind == "end"
+        else shift.base
+        for row in rows
     ]
     stops = []
     for number, row in enumerate(rows):
         start = arrive = end = _on_time_line(shift, _moment(row) or 0)
         if row.kind == "break":
-            places[number] = _break_place(row, [shift.base, *places, shift.base][number : number + 3 : 2])
+            places[number] = _break_place(row, [shift.base, *places, shift.finish][number : number + 3 : 2])
         if row.kind in ("visit", "break"):
             usual = (
                 resolved.minutes(resolved.visits[row.visit_id or ""])
@@ -99,9 +117,10 @@ def _round(resolved: ResolvedDay, rows: list[ScheduleRow], travel: Travel) -> Ro
         time = min(stops[0].arrive, stops[0].start) - leg(shift.base, places[0])
         stops.insert(0, Stop(kind="start", lat=lat, lon=lon, arrive=time, start=time, end=time))
     if stops[-1].kind != "end":
-        time = stops[-1].end + leg(places[-1], shift.base)
+        time = stops[-1].end + leg(places[-1], shift.finish)
+        lat, lon = shift.finish
         stops.append(Stop(kind="end", lat=lat, lon=lon, arrive=time, start=time, end=time))
-    return Round(carer=shift.carer if resolved.knows(carer) else carer, stops=tuple(stops))
+    return Round(carer=shift.carer, stops=tuple(stops), shift=shift.number)
 
 
 def _break_place(row: ScheduleRow, either_side: list[Point]) -> Point:

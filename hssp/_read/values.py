@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from hssp._model import InputError, Mode
 from hssp._model.columns import Form
 from hssp._model.notes import framed
-from hssp._model.words import DAY_MIN, clock, name_key
+from hssp._model.words import DAY_MIN, WEEKDAYS, Weekday, clock, gender_key, name_key
 
 T = TypeVar("T")
 Reader = Callable[[str, list[str]], T]
@@ -31,6 +31,16 @@ _COLON_LENGTH = re.compile(rf"(?:0 days )?(\d\d?):([0-5]\d)(?::00)? ?(?:{_HOURS}
 _LENGTH_PHRASES = {"half an hour": 30, "half hour": 30, "an hour": 60, "one hour": 60}
 _QUARTERS = {"¼": ".25", "½": ".5", "¾": ".75", "1/4": ".25", "1/2": ".5", "3/4": ".75"}
 _SEPARATOR = re.compile(r"[|;,\n，；｜]")
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_GROUPS = {
+    "daily": "mon-sun",
+    "every day": "mon-sun",
+    "weekdays": "mon-fri",
+    "weekends": "sat-sun",
+    "weekend": "sat-sun",
+}
+_DAY_GROUP = re.compile("|".join(_DAY_GROUPS))
+_NOT_DAYS = "is not days of the week. Write it like Mon-Fri, Mon|Wed, daily or weekends."
 _MODES: dict[Mode, str] = {
     "car": "car,drive,driver,drives,driving,van,own car",
     "bike": "bike,bicycle,cycle,cycles,cycling,cyclist,e-bike,ebike",
@@ -166,6 +176,57 @@ def read_mode(text: str, guesses: list[str]) -> Mode:
     raise ValueError("is not a way to travel. Write car, bike, walk or transit.")
 
 
+def read_spans(text: str, guesses: list[str]) -> tuple[tuple[int, int], ...]:
+    return tuple(
+        read_span(part, guesses)
+        for part in re.split(r"(?i)[|;&]|(?<=[\dm]), ?(?=\d.*-)|\b(?:or|and)\b", text)
+        if part.strip()
+    )
+
+
+def read_paid_hours(text: str, guesses: list[str]) -> float:
+    """ "7.5", "7:30" or "7h30"."""
+    return (
+        float(plain)
+        if re.fullmatch(r"\d+(?:\.\d+)?", plain := _plain(text))
+        else read_minutes(text, guesses) / 60
+    )
+
+
+def read_gender(text: str, guesses: list[str]) -> str:
+    plain = re.sub(r" (?:carers?|staff|only)\b", "", _plain(text))
+    return "" if plain in ("either", "no preference", "both") else gender_key(plain)
+
+
+def read_days(text: str, guesses: list[str]) -> tuple[Weekday, ...]:
+    """ "Mon|Wed", "Mon-Fri", "daily" or "weekends"."""
+    days: set[int] = set()
+    for part in re.split(
+        r"[|;,/&+]|\band\b|(?<!to)(?<![-–]) (?![-–]|to\b)",
+        _DAY_GROUP.sub(lambda word: _DAY_GROUPS[word[0]], name_key(text[:200])),
+    ):
+        if ends := [_weekday(end) for end in re.split(r"[-–]|\bto\b", part) if end.strip(" .")]:
+            days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+    if not days:
+        raise ValueError(_NOT_DAYS)
+    return tuple(WEEKDAYS[day] for day in sorted(days))
+
+
+def _weekday(word: str) -> int:
+    word = word.strip(" .")
+    days = [
+        day
+        for day, name in enumerate(_DAY_NAMES)
+        if name.startswith(word) or word in (f"{name}s", f"{name[:3]}s")
+    ]
+    if len(days) > 1:
+        both = " or ".join(_DAY_NAMES[day].title() for day in days)
+        raise ValueError(f"has {word.upper()}, which could be {both}. Write the day out.")
+    if not days:
+        raise ValueError(_NOT_DAYS)
+    return days[0]
+
+
 READERS: dict[Form, Reader[Any]] = {
     "clock": read_clock,
     "span": read_span,
@@ -173,7 +234,19 @@ READERS: dict[Form, Reader[Any]] = {
     "whole": read_whole,
     "carers": read_carer_count,
     "mode": read_mode,
+    "spans": read_spans,
+    "hours": read_paid_hours,
+    "days": read_days,
+    "gender": read_gender,
 }
+
+
+def read_or(read: Reader[T], text: str) -> T | None:
+    """None where the cell cannot be read so."""
+    try:
+        return read(text, [])
+    except ValueError:
+        return None
 
 
 def pieces(text: str) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from hssp._model.settings import MAX_VISITS
 from hssp._model.visit import visit_place
 from hssp._model.words import name_key
 from hssp._read import values
+from hssp._read.ids import give_ids
 from hssp._read.layout import Layout, find_layout
 from hssp._read.locating import Locator, LookUp, full_address
 from hssp._read.options import ReadOptions
@@ -17,12 +18,11 @@ from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
-from hssp._read.vocabulary import VISITS, axis_of, header_key
+from hssp._read.vocabulary import VISITS, axis_of
 from hssp._rules.chains import Gone, relinked, relinking_note
 
 _OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
 _SHORTEST_USUAL_MIN = 5
-_LONGEST_NAME_SHOWN = 60
 
 
 def read_visits(
@@ -53,7 +53,7 @@ def read_visits(
     offices = [row for row in rows if name_key(row.text("type")) == "office"]
     office_rows = tuple(row.number for row in offices)
     calls = [row for row in rows if name_key(row.raw("type")) != "office"]
-    made_up = _give_ids(calls, known_ids)
+    give_ids(layout, calls, known_ids)
     points = locator.locate(rows, needed=True)
     _name_outliers(layout, rows, points)
 
@@ -65,7 +65,6 @@ def read_visits(
         gone |= {row.label: _after(row, known) for row, visit in built if visit is None}
     built = [(row, visit and _relinked(row, visit, gone)) for row, visit in built]
     visits = [visit for _, visit in built if visit]
-    layout.faults += _repeated_ids(layout, calls)
     layout.faults += _broken_chains([(row, visit) for row, visit in built if visit], ids)
     office = _office(layout, offices, points)
     if not offices:
@@ -73,7 +72,7 @@ def read_visits(
     if not calls:
         layout.faults.append(Fault(layout.source, "there are no visits under the header. Add at least one."))
     reading = gather(table, layout, rows, visits, skip=options.skip_bad_rows)
-    return replace(reading, office=office, office_rows=office_rows, made_up_ids=made_up)
+    return replace(reading, office=office, office_rows=office_rows)
 
 
 def _can_be_located(layout: Layout, locator: Locator) -> bool:
@@ -97,22 +96,6 @@ def _can_be_located(layout: Layout, locator: Locator) -> bool:
 def _near_axis(header: str) -> str | None:
     name = None if axis_of(header) else VISITS.suggestion(header)
     return name if name in ("lat", "lon") else None
-
-
-def _give_ids(rows: list[Row], known_ids: Collection[str]) -> frozenset[str]:
-    """Labels each row with its id, and returns those that had to be made up."""
-    for row in rows:
-        row.label = row.text("id")
-    taken, made_up = {*known_ids, *(row.label for row in rows)}, set()
-    for row in rows:
-        if not row.label:
-            row.label, copy = f"R{row.number}", 1
-            while row.label in taken:
-                copy += 1
-                row.label = f"R{row.number}-{copy}"
-            made_up.add(row.label)
-            row.known_as = row.raw("name")[:_LONGEST_NAME_SHOWN]
-    return frozenset(made_up)
 
 
 def _name_outliers(layout: Layout, rows: list[Row], points: dict[int, Point]) -> None:
@@ -141,6 +124,7 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
         ):
             header, length = row.layout.columns.header(name), fields[name]
             row.guesses.append(f"{header} {length} was read as minutes. For hours, write {length}h.")
+    fields.setdefault("patient_id", row.patient_id)
     carers = _carer_count(row, fields.get("carers")) or (2 if "carers" in dict(row.problems) else 1)
     fields.update(
         id=row.label, lat=lat, lon=lon, carers=carers, after=_after(row, ids), address=full_address(row)
@@ -170,17 +154,6 @@ def _carer_count(row: Row, stated: int | None) -> int | None:
         one, other = map(row.layout.columns.header, ("carers", "double_up"))
         row.refuse("carers", f"{one} is {stated}, but {other} means {implied}. Make them agree.")
     return stated or implied
-
-
-def _repeated_ids(layout: Layout, rows: list[Row]) -> Iterator[Fault]:
-    header = layout.columns.header("id")
-    first: dict[str, Row] = {}
-    for row in rows:
-        if first.setdefault(row.label, row) is not row:
-            message = Note(
-                "repeated-id", other=first[row.label].place, header=header * (header_key(header) != "id")
-            )
-            yield Fault(row.place, message, row.number, "id")
 
 
 def _broken_chains(built: list[tuple[Row, Visit]], ids: set[str]) -> Iterator[Fault]:

@@ -103,9 +103,8 @@ VISITS = Kind(
         "type": Column(
             "text", "Type", "Write office on the office's row. All others are visits.", field="type"
         ),
-        **_OF_A_VISIT,
+        **{"window" if name == "windows" else name: column for name, column in _OF_A_VISIT.items()},
         "position": _POSITION,
-        "window": Column("span", "Time window", "Both times in one cell, like 09:00-11:00."),
         "double_up": Column("text", "Double up", "Yes or no."),
         "postcode": Column("text", "Postcode", "To look the position up."),
     },

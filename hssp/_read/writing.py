@@ -42,6 +42,10 @@ def _rows(kind: Kind, entries: Iterable[dict[str, object]]) -> Rows:
 def _text(form: Form, value: object) -> str:
     if value is None:
         return ""
+    if form == "spans" and isinstance(value, tuple):
+        return "|".join("-".join(_text("clock", end) for end in window) for window in value)
+    if form == "hours":
+        return f"{value:.10g}"
     if isinstance(value, tuple):
         # The bar shows that a lone "Smith, Ann" is one name.
         return "|".join(value) + "|" * (len(value) == 1 and "," in value[0])

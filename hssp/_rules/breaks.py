@@ -25,3 +25,9 @@ def fitted(
         ready = before_travel + rest.minutes + leg_min
         return ready, ready, (before_travel, False)
     return free + leg_min, after_travel + rest.minutes, (after_travel, True)
+
+
+def last_finish(rest: Break, ready: int, leg_min: int) -> int:
+    """The latest that a visit may end for the next leg, and the break on it, to be over by `ready`."""
+    rests_first = rest.earliest + rest.minutes + leg_min <= ready
+    return min(ready - rest.minutes - leg_min, rest.latest - (0 if rests_first else leg_min))

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from hssp._model import Plan, Round, Shift, Stop, Violation, Visit
-from hssp._model.words import clock, count, listing, name_key, skill_key
+from hssp._model.words import DAY_MIN, clock, count, duration, gender_key, listing, name_key, skill_key
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.travel_times import TravelTimes
 
@@ -29,62 +29,104 @@ def violations(
     found: list[Violation] = []
     calls: _Calls = {}
     seen = set()
+    paid: dict[str, tuple[Shift, float]] = {}
     for round_ in plan.rounds:
         for stop in round_.stops:
             if stop.visit_id is not None:
                 calls.setdefault(stop.visit_id, []).append((round_.carer, stop))
         if not resolved.knows(round_.carer):
             found.append(
-                Violation("unknown-carer", f"{round_.carer} is not in the carers list.", round_.carer)
+                Violation("unknown-carer", f"{round_.carer} is not in this day's carers list.", round_.carer)
             )
             continue
         kinds = [stop.kind for stop in round_.stops]
         if (
-            name_key(round_.carer) in seen
+            (name_key(round_.carer), round_.shift) in seen
+            or not 0 <= round_.shift < len(resolved.shifts_of(round_.carer))
             or kinds[:1] + kinds[-1:] != ["start", "end"]
             or {"start", "end"} & set(kinds[1:-1])
         ):
-            message = f"{round_.carer} must have one round, with one start first and one end last."
+            message = f"{round_.carer} must have one round a shift, with one start first and one end last."
             found.append(Violation("round", message, round_.carer))
             continue
-        seen.add(name_key(round_.carer))
-        shift = resolved.shift(round_.carer)
-        found += _shift_faults(round_, shift, absent_from.get(name_key(round_.carer)))
-        found += _leg_faults(round_, shift, travel)
-        found += _break_faults(round_, shift)
+        seen.add((name_key(round_.carer), round_.shift))
+        shift = resolved.shift_of(round_)
+        legs = [_leg_min(before, stop, shift, travel) for before, stop in pairwise(round_.stops)]
+        hours = _on_duty(round_, shift, legs)
+        found += _shift_faults(round_, shift, hours, absent_from.get(name_key(round_.carer)))
+        found += _leg_faults(round_, legs)
+        found += _break_faults(round_, shift, hours)
+        paid[shift.carer] = shift, paid.get(shift.carer, (shift, 0))[1] + _paid_min(round_, shift, legs)
         for stop in round_.stops:
             if stop.visit_id in resolved.visits:
                 found += _visit_faults(resolved, resolved.visits[stop.visit_id], stop, shift)
+    for carer, (shift, minutes) in paid.items():
+        if shift.max_paid_min is not None and shift.max_paid_min < minutes < math.inf:
+            most = duration(shift.max_paid_min)
+            message = f"{carer} has {duration(minutes)} of paid time; the most allowed is {most}."
+            found.append(Violation("max-hours", message, carer))
     left_out = [entry.visit_id for entry in plan.unassigned]
     for id_ in dict.fromkeys([*calls, *left_out]):
         if id_ not in resolved.visits:
             found.append(Violation("unknown-visit", f"{id_} is not in the visits file.", visit_id=id_))
     listed = set(left_out)
-    for visit in plan.day.visits if among is None else map(resolved.visits.__getitem__, among):
+    for visit in map(resolved.visits.__getitem__, resolved.visits if among is None else among):
         found += _staffing_faults(visit, calls.get(visit.id, []), visit.id in listed)
         found += _gap_faults(resolved, visit, calls)
-    return found
+    return [*found, *_patient_faults(resolved, calls, plan.replanned_at or -math.inf, among)]
 
 
 def _label(stop: Stop) -> str:
     return stop.visit_id or {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
 
 
-def _shift_faults(round_: Round, shift: Shift, absent_from: int | None) -> Iterator[Violation]:
+def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None) -> float:
+    here, there = (before.lat, before.lon), (stop.lat, stop.lon)
+    if travel is not None and here in travel.index and there in travel.index:
+        return travel.whole_minutes(shift.mode, here, there)
+    return stop.travel_min
+
+
+def _ends(round_: Round, legs: list[float]) -> tuple[float, float, tuple[Stop, ...]]:
+    """The minutes of the way out and of the way back, and the stops from the first call to the last."""
+    calls = [number for number, stop in enumerate(round_.stops) if stop.kind == "visit"]
+    first, last = (calls[0], calls[-1]) if calls else (0, -1)
+    return sum(legs[:first]), sum(legs[last:]), round_.stops[first : last + 1]
+
+
+def _on_duty(round_: Round, shift: Shift, legs: list[float]) -> tuple[float, float]:
+    """From when to when, leaving out a commute in the carer's own time."""
+    out, home, _ = _ends(round_, legs)
+    own_out, own_home = min(out, shift.commute_out or 0, DAY_MIN), min(home, shift.commute_home or 0, DAY_MIN)
+    return round_.stops[0].end + own_out, round_.stops[-1].arrive - own_home
+
+
+def _paid_min(round_: Round, shift: Shift, legs: list[float]) -> float:
+    out, home, stops = _ends(round_, legs)
+    breaks = sum(stop.end - stop.start for stop in stops if stop.kind == "break")
+    at_work = stops[-1].end - stops[0].start - breaks if stops else 0
+    return at_work + (out if shift.commute_out is None else 0) + (home if shift.commute_home is None else 0)
+
+
+def _shift_faults(
+    round_: Round, shift: Shift, hours: tuple[float, float], absent_from: int | None
+) -> Iterator[Violation]:
     carer, first, last = round_.carer, round_.stops[0], round_.stops[-1]
-    if first.end < shift.start:
+    if hours[0] < shift.start:
         yield Violation(
             "shift",
-            f"{carer} leaves at {clock(first.end)}, before the shift starts at {clock(shift.start)}.",
+            f"{carer} {'leaves' if hours[0] == first.end else 'starts'} at {clock(hours[0])}, "
+            f"before the shift starts at {clock(shift.start)}.",
             carer,
         )
-    if last.arrive > shift.end:
+    if hours[1] > shift.end:
         yield Violation(
             "shift",
-            f"{carer} is back at {clock(last.arrive)}, after the shift ends at {clock(shift.end)}.",
+            f"{carer} {'is back' if hours[1] == last.arrive else 'finishes'} at {clock(hours[1])}, "
+            f"after the shift ends at {clock(shift.end)}.",
             carer,
         )
-    if not (first.lat, first.lon) == (last.lat, last.lon) == shift.base:
+    if ((first.lat, first.lon), (last.lat, last.lon)) != (shift.base, shift.finish):
         yield Violation("place", f"{carer}'s round does not start and end where that carer is based.", carer)
     if shift.max_visits is not None and len(round_.visit_ids) > shift.max_visits:
         yield Violation(
@@ -100,12 +142,8 @@ def _shift_faults(round_: Round, shift: Shift, absent_from: int | None) -> Itera
             yield Violation("absent", message, carer, stop.visit_id)
 
 
-def _leg_faults(round_: Round, shift: Shift, travel: TravelTimes | None) -> Iterator[Violation]:
-    for before, stop in pairwise(round_.stops):
-        needed: float = stop.travel_min
-        here, there = (before.lat, before.lon), (stop.lat, stop.lon)
-        if travel is not None and here in travel.index and there in travel.index:
-            needed = travel.whole_minutes(shift.mode, here, there)
+def _leg_faults(round_: Round, legs: list[float]) -> Iterator[Violation]:
+    for (before, stop), needed in zip(pairwise(round_.stops), legs, strict=True):
         who, what = round_.carer, _label(stop)
         if needed == float("inf"):
             yield Violation(
@@ -124,13 +162,13 @@ def _leg_faults(round_: Round, shift: Shift, travel: TravelTimes | None) -> Iter
             yield Violation("travel", message, who, stop.visit_id)
 
 
-def _break_faults(round_: Round, shift: Shift) -> Iterator[Violation]:
+def _break_faults(round_: Round, shift: Shift, hours: tuple[float, float]) -> Iterator[Violation]:
     carer, rest = round_.carer, shift.rest
     breaks = [stop for stop in round_.stops if stop.kind == "break"]
     for stop in breaks:
         if stop.end < stop.start:
             yield Violation("break", f"{carer}'s break at {clock(stop.start)} ends before it starts.", carer)
-    if rest is None or not (round_.stops[0].end < rest.earliest and round_.stops[-1].arrive > rest.latest):
+    if rest is None or not (hours[0] < rest.earliest and hours[1] > rest.latest):
         return
     if not any(
         rest.earliest <= stop.start <= rest.latest and stop.end - stop.start >= rest.minutes
@@ -144,6 +182,12 @@ def _break_faults(round_: Round, shift: Shift) -> Iterator[Violation]:
         yield Violation("break", f"{carer} is owed {owed}, but has {has}.", carer)
 
 
+def _has(shift: Shift, skill: str) -> bool:
+    return shift.skills is None or any(
+        skill_key(one) in shift.skills for one in (skill, *name_key(skill).split(" or "))
+    )
+
+
 def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift) -> Iterator[Violation]:
     def broken(rule: str, message: str) -> Violation:
         return Violation(rule, message, shift.carer, visit.id)
@@ -152,7 +196,13 @@ def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift)
     starts = f"{shift.carer} starts {visit.id} at {clock(stop.start)}"
     if stop.start < opens:
         yield broken("window", f"{starts}, before its earliest time of {clock(opens)}.")
-    if stop.start > closes + resolved.day.settings.late_minutes:
+    for (_, closed), (reopens, _) in pairwise(resolved.windows(visit)):
+        if closed < stop.start < reopens:
+            yield broken(
+                "window",
+                f"{starts}, but none of its windows is open from {clock(closed)} to {clock(reopens)}.",
+            )
+    if stop.start > resolved.deadline(visit):
         yield broken(
             "window",
             f"{starts}, {count(int(stop.start - closes), 'minute')} after its latest time of "
@@ -165,7 +215,12 @@ def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift)
         )
     if (stop.lat, stop.lon) != (visit.lat, visit.lon):
         yield broken("place", f"{shift.carer}'s stop for {visit.id} is not where that patient is.")
-    if lacking := [s for s in visit.skills if shift.skills is not None and skill_key(s) not in shift.skills]:
+    wanted = gender_key(visit.carer_gender)
+    if wanted and shift.gender not in (None, wanted):
+        yield broken(
+            "gender", f"{visit.id} needs a {wanted} carer, and {shift.carer} is not listed as {wanted}."
+        )
+    if lacking := [skill for skill in visit.skills if not _has(shift, skill)]:
         yield broken("skill", f"{visit.id} needs {listing(lacking)}, which {shift.carer} does not have.")
     if name_key(shift.carer) in map(name_key, visit.avoid):
         yield broken("avoid", f"{shift.carer} must not be sent to {visit.id}.")
@@ -218,3 +273,36 @@ def _gap_faults(resolved: ResolvedDay, visit: Visit, calls: _Calls) -> Iterator[
             f"{clock(earlier)}."
         )
         yield Violation("gap", message, visit_id=visit.id)
+
+
+def _patient_faults(
+    resolved: ResolvedDay, calls: _Calls, now: float, among: Collection[str] | None
+) -> Iterator[Violation]:
+    """A re-plan cannot change the order of what has begun, so a call need then only wait for it to end."""
+    stops = {id_: own[0][1] for id_, own in calls.items()}
+    begun = {id_ for id_, stop in stops.items() if stop.start < now}
+    gaps = dict(resolved.sequencing.gaps)
+    for id_, partner in resolved.sequencing.partners.items():
+        if {id_, partner} & begun:
+            gaps[id_, partner] = 0
+        elif id_ in stops and partner not in stops and (among is None or partner in among):
+            yield Violation(
+                "double-up", f"{id_} is one double-up with {partner}, which has no carer.", visit_id=id_
+            )
+        elif id_ in stops and partner in stops and stops[id_].start < stops[partner].start:
+            yield Violation(
+                "double-up", f"{id_} and {partner} are one double-up, and must start together.", visit_id=id_
+            )
+    for (first, second), least in gaps.items():
+        if second in begun:
+            first, second, least = second, first, 0
+        if first in stops and second in stops and second not in begun:
+            one, other = stops[first], stops[second]
+            told = f"{second} starts at {clock(other.start)}, but the same patient's {first}"
+            if other.start < one.end:
+                yield Violation(
+                    "overlap", f"{told} comes first and ends at {clock(one.end)}.", visit_id=second
+                )
+            elif other.start < one.start + least:
+                message = f"{told} is at {clock(one.start)}, and they must be {least} minutes apart."
+                yield Violation("spacing", message, visit_id=second)

@@ -1,9 +1,11 @@
 """What the soft rules cost, in minutes of travel."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from hssp._model import Round, Shift, Visit
+from hssp._model import Round, Settings, Shift, Visit
 from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.eligibility import is_among
@@ -12,32 +14,68 @@ from hssp._rules.travel_times import TravelTimes
 
 LATE_MINUTE_COST = 3.0
 FAIRNESS_COST = 4.0
+COMMUTE_SHARE = 0.5
 _MISSED_PREFERENCE_COST = 15.0
+
+
+class Weights(NamedTuple):
+    waiting: float
+    """For a minute between the calls of one shift, breaks aside."""
+    new_carer: float
+    """For each carer that a patient sees beyond their first."""
+    shift: float
+    """For each shift of a listed carer that is used at all."""
+
+
+_AIMS = {"balanced": Weights(0.25, 20, 20), "continuity": Weights(0.25, 60, 20), "travel": Weights(0, 0, 0)}
+
+
+def weights_of(settings: Settings) -> Weights:
+    own = settings.waiting_cost, settings.new_carer_cost, settings.shift_cost
+    return Weights(
+        *(usual if given is None else given for given, usual in zip(own, _AIMS[settings.aim], strict=True))
+    )
 
 
 def preference_cost(shift: Shift, visit: Visit) -> float:
     return _MISSED_PREFERENCE_COST * bool(visit.preferred and not is_among(shift, visit.preferred))
 
 
+def carers_seen(resolved: ResolvedDay, rounds: Sequence[Round]) -> list[int]:
+    """How many different carers each patient sees, of those who see any."""
+    met = {(resolved.patient_numbers[id_], name_key(one.carer)) for one in rounds for id_ in one.visit_ids}
+    return list(Counter(patient for patient, _ in met).values())
+
+
 def cost_of(resolved: ResolvedDay, rounds: Sequence[Round], travel: TravelTimes) -> float:
-    """Unrounded travel minutes, plus the weights for lateness, missed preferences and uneven workloads."""
-    cost = 0.0
+    """Unrounded travel minutes, plus the weights of all the soft rules."""
+    cost, settings = 0.0, resolved.day.settings
+    weights = weights_of(settings)
     for round_ in rounds:
-        shift = resolved.shift(round_.carer)
+        shift = resolved.shift_of(round_)
+        cost += weights.waiting * round_.paid_wait_min + weights.shift * bool(resolved.day.carers)
         for before, stop in pairwise(round_.stops):
-            cost += travel.between(shift.mode, point_of(before), point_of(stop))
+            minutes = travel.between(shift.mode, point_of(before), point_of(stop))
+            cost += minutes * COMMUTE_SHARE if stop.commute else minutes
             if stop.visit_id is not None:
                 visit = resolved.visits[stop.visit_id]
                 cost += LATE_MINUTE_COST * max(0, stop.start - resolved.window(visit)[1])
                 cost += preference_cost(shift, visit)
-    if (fairness := resolved.day.settings.fairness) and rounds:
-        care = {name_key(round_.carer): round_.care_min for round_ in rounds}
-        shifts = resolved.shifts if resolved.day.carers else [resolved.shift(r.carer) for r in rounds]
-        loads = [(care.get(name_key(shift.carer), 0), shift.end - shift.start) for shift in shifts]
-        mean = sum(minutes for minutes, _ in loads) / sum(length for _, length in loads)
-        cost += (
-            fairness
-            * FAIRNESS_COST
-            * sum((minutes - mean * length) ** 2 / length for minutes, length in loads)
-        )
-    return cost
+    if weights.new_carer:
+        cost += weights.new_carer * sum(seen - 1 for seen in carers_seen(resolved, rounds))
+    return (
+        cost + settings.fairness * FAIRNESS_COST * _unevenness(resolved, rounds)
+        if settings.fairness
+        else cost
+    )
+
+
+def _unevenness(resolved: ResolvedDay, rounds: Sequence[Round]) -> float:
+    care: Counter[str] = Counter()
+    hours: Counter[str] = Counter()
+    for round_ in rounds:
+        care[name_key(round_.carer)] += round_.care_min
+    for shift in resolved.shifts if resolved.day.carers else map(resolved.shift_of, rounds):
+        hours[name_key(shift.carer)] += shift.end - shift.start
+    mean = care.total() / max(1, hours.total())
+    return sum((care[carer] - mean * length) ** 2 / length for carer, length in hours.items())

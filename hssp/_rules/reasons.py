@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hssp._model import Note, Round, Stop, Unassigned, Visit
-from hssp._model.notes import framed
+from hssp._model.notes import framed, kind_of
 from hssp._model.plan import point_of
-from hssp._model.words import DAY_MIN, clock, listing
+from hssp._model.words import DAY_MIN, clock, gender_key, listing
 from hssp._rules.breaks import is_owed
 from hssp._rules.eligibility import bar, is_among, lacking
+from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Outset, Situation
 
 _CARERS_NAMED = 4
@@ -34,12 +35,23 @@ class _Chance:
 def explain(situation: Situation, rounds: Sequence[Round]) -> tuple[Unassigned, ...]:
     """An entry for each visit that is in no round."""
     starts = {stop.visit_id: stop.start for round_ in rounds for stop in round_.stops if stop.visit_id}
-    by_carer = {round_.carer: round_ for round_ in rounds}
+    by_shift = {situation.resolved.shift_of(round_).name: round_ for round_ in rounds}
     return tuple(
-        Unassigned(visit_id=visit.id, reason=_Inquiry(situation, visit).reason(starts, by_carer))
-        for visit in situation.day.visits
+        Unassigned(visit_id=visit.id, reason=_reason(situation, visit, starts, by_shift))
+        for visit in situation.resolved.visits.values()
         if visit.id not in starts
     )
+
+
+def _reason(situation: Situation, visit: Visit, starts: dict[str, int], rounds: dict[str, Round]) -> str:
+    if (partner := situation.partners.get(visit.id)) is None or partner in starts:
+        return _Inquiry(situation, visit).reason(starts, rounds)
+    halves = [_Inquiry(situation, half) for half in (visit, situation.resolved.visits[partner])]
+    reasons = [half.reason(starts, rounds) for half in halves]
+    # Where each half alone could be made, it is the two carers together that are lacking.
+    reason = next((one for one in reasons if kind_of(one) != "not-given"), None)
+    reason = reason or _Inquiry(situation, replace(visit, carers=2)).reason(starts, rounds)
+    return framed(Note("partner-left-out", other=partner), reason)
 
 
 class _Inquiry:
@@ -48,18 +60,24 @@ class _Inquiry:
     def __init__(self, situation: Situation, visit: Visit) -> None:
         self.situation, self.resolved, self.visit = situation, situation.resolved, visit
         newcomers = ["a further carer", "another"][: visit.carers - len(visit.pinned)]
-        listed = [shift.carer for shift in self.resolved.shifts] if situation.day.carers else None
+        listed = [shift.name for shift in self.resolved.shifts] if situation.day.carers else None
         self.outsets = [situation.outset(name) for name in listed or (*visit.pinned, *newcomers)]
         self.able = [outset for outset in self.outsets if not (bar(outset.shift, visit) or outset.absent)]
         chances = map(self._chance, self.able)
         self.chances = [chance for chance in chances if math.isfinite(chance.out_min + chance.home_min)]
-        self.opens, self.closes = self.resolved.window(visit)
-        self.closes += situation.day.settings.late_minutes
+        self.opens, self.closes = self.resolved.window(visit)[0], self.resolved.deadline(visit)
 
     def reason(self, starts: dict[str, int], rounds: dict[str, Round]) -> str:
         visit, travel = self.visit, self.situation.travel
         if reason := self._nobody_may():
             return reason
+        if visit.finish_by is not None and self.closes < self.opens:
+            return Note(
+                "cannot-finish",
+                minutes=self.resolved.minutes(visit),
+                opens=self.opens,
+                finish_by=visit.finish_by,
+            )
         if not self.chances:
             why = travel.off_road(self.able[0].shift.mode).get(travel.index[point_of(visit)])
             return Note("off-road", why=why) if why else Note("no-road")
@@ -74,7 +92,15 @@ class _Inquiry:
                 self.opens = max(self.opens, starts[other] - most)
                 self.closes = min(self.closes, starts[other] - least)
                 if len(self._in_time()) < visit.carers:
-                    return Note("gap-too-tight", other=other, start=starts[other])
+                    is_named = other == visit.after or self.resolved.visits[other].after == visit.id
+                    is_patients = (
+                        self.resolved.patient_numbers[other] == self.resolved.patient_numbers[visit.id]
+                    )
+                    return Note(
+                        "patient-busy" if is_patients and not is_named else "gap-too-tight",
+                        other=other,
+                        start=starts[other],
+                    )
         self.opens = max(self.opens, self.resolved.not_before(visit))
         if len(self._in_time()) < visit.carers:
             return Note("chain-too-long", other=visit.after, opens=self.opens)
@@ -83,34 +109,57 @@ class _Inquiry:
     def _chance(self, outset: Outset) -> _Chance:
         travel, shift, place = self.situation.travel, outset.shift, point_of(self.visit)
         out = float(self.situation.first_legs(outset)[travel.index[place]])
-        out = math.ceil(out) if math.isfinite(out) else out
-        home = travel.whole_minutes(shift.mode, place, shift.base)
+        out = on_the_clock(math.ceil(out) if math.isfinite(out) else out, outset.commute_out)
+        home = on_the_clock(travel.whole_minutes(shift.mode, place, shift.finish), shift.commute_home)
         last = shift.end - home - self.resolved.minutes(self.visit)
         return _Chance(outset, outset.free_at + out, last, out, home)
 
     def _in_time(self, later_min: int = 0) -> list[_Chance]:
-        opens, closes = self.opens + later_min, self.closes + later_min
-        return [chance for chance in self.chances if max(opens, chance.first) <= min(closes, chance.last)]
+        return [chance for chance in self.chances if self._starts(chance, later_min)]
+
+    def _starts(self, chance: _Chance, later_min: int = 0) -> tuple[float, float] | None:
+        """The first and last that are open to this carer."""
+        first, last = max(self.opens, chance.first - later_min), min(self.closes, chance.last - later_min)
+        for closes, opens in self.resolved.lulls(self.visit):
+            first, last = (
+                (opens if closes < first < opens else first),
+                (closes if closes < last < opens else last),
+            )
+        return (first, last) if first <= last else None
 
     def _other_morning(self) -> Note:
         """Where a night shift reaches the same time a day later."""
         night = self._in_time(DAY_MIN) if math.isfinite(self.closes) else []
-        return Note("other-morning", carers=[chance.carer for chance in night])
+        return Note("other-morning", carers=_names(night))
 
     def _nobody_may(self) -> Note | None:
         visit, shifts = self.visit, [outset.shift for outset in self.outsets]
+        gender = gender_key(visit.carer_gender)
+        if off := [name for name in visit.pinned if not self.resolved.knows(name)]:
+            return Note("pinned-off-duty", carer=off[0])
         for outset, shift in zip(self.outsets, shifts, strict=True):
+            if is_among(shift, visit.pinned) and bar(shift, visit) == "gender":
+                return Note("pinned-gender", carer=shift.carer, gender=gender)
             if is_among(shift, visit.pinned) and outset.absent:
                 return Note("pinned-absent", carer=shift.carer)
             if is_among(shift, visit.pinned) and lacking(shift, visit):
                 return Note("pinned-unskilled", carer=shift.carer, skills=lacking(shift, visit))
-        if len(self.able) >= visit.carers:
+        if len({outset.shift.carer for outset in self.able}) >= visit.carers:
             return None
         if self.able:
-            return Note("one-carer-only", skills=visit.skills, carer=self.able[0].shift.carer)
+            return Note("one-carer-only", gender=gender, skills=visit.skills, carer=self.able[0].shift.carer)
         if skilled := [outset for outset in self.outsets if not lacking(outset.shift, visit)]:
-            why = [Note("absent" if one.absent else "avoided", carer=one.shift.carer) for one in skilled]
-            return Note("nobody-may-go", skills=visit.skills, why=why)
+            if all(bar(one.shift, visit) == "gender" for one in skilled):
+                return Note("no-such-gender", gender=gender, skills=visit.skills)
+            kinds = (
+                "absent" if one.absent else "other-gender" if bar(one.shift, visit) == "gender" else "avoided"
+                for one in skilled
+            )
+            why = [
+                Note(kind, carer=one.shift.carer, gender=gender)
+                for kind, one in zip(kinds, skilled, strict=True)
+            ]
+            return Note("nobody-may-go", skills=visit.skills, why=list(dict.fromkeys(why)))
         unknown = [skill for skill in visit.skills if all(skill in lacking(shift, visit) for shift in shifts)]
         return Note("unknown-skill", skills=unknown) if unknown else Note("skills-apart", skills=visit.skills)
 
@@ -119,15 +168,26 @@ class _Inquiry:
         if now is not None and closes < now:
             return Note("window-passed", closes=closes)
         opens = max(self.opens, now or 0)
-        on_shift = [c for c in self.chances if c.outset.shift.start <= closes and opens < c.outset.shift.end]
+        windows = [*self.resolved.windows(visit)[:-1], (self.resolved.windows(visit)[-1][0], closes)]
+        on_shift = [
+            chance
+            for chance in self.chances
+            if any(
+                chance.outset.shift.start <= end and max(start, opens) < chance.outset.shift.end
+                for start, end in windows
+            )
+        ]
+        if on_shift and len(windows) > 1:
+            return Note("no-window-fits", carers=_names(on_shift))
         if not on_shift:
-            when, restricted = _when(opens, closes), len(self.able) < len(self.outsets)
+            when = " or ".join(_when(max(start, opens), end) for start, end in windows if end >= opens)
+            when, restricted = when or _when(opens, closes), len(self.able) < len(self.outsets)
             if len(visit.pinned) == visit.carers:
                 return Note("pinned-off-shift", carers=visit.pinned, when=when)
             if restricted and all(
                 bar(o.shift, visit) in (None, "skills") and not o.absent for o in self.outsets
             ):
-                carers = [chance.carer for chance in self.chances]
+                carers = _names(self.chances)
                 return Note("skills-off-shift", when=when, skills=visit.skills, carers=carers)
             return Note("off-shift", when=when, restricted=restricted)
         if (soonest := min(chance.first for chance in on_shift)) > closes:
@@ -155,38 +215,56 @@ class _Inquiry:
         visit, chances, free = self.visit, self._in_time(), []
         busy: list[Note] = []
         for chance in chances:
-            if obstacle := self._obstacle(chance, rounds.get(chance.carer), len(busy) < _CARERS_NAMED):
+            if obstacle := self._obstacle(chance, rounds, len(busy) < _CARERS_NAMED):
                 busy.append(obstacle)
             else:
                 free.append(chance.carer)
-        if not busy or len(free) >= visit.carers:
-            return Note("not-given", carers=free)
-        capped = any(obstacle.kind == "at-cap" for obstacle in busy)
-        windowed = visit.earliest is not None or visit.latest is not None
-        could = listing((chance.carer for chance in chances), _CARERS_NAMED + 1)
+        if not busy or len(set(free)) >= visit.carers:
+            return Note("not-given", carers=list(dict.fromkeys(free)))
+        kinds, windowed = {obstacle.kind for obstacle in busy}, self.resolved.window(visit) != (0, math.inf)
+        remedy = "widen the window" if windowed else "lengthen a shift"
+        remedy = (
+            "allow more visits each"
+            if "at-cap" in kinds
+            else "allow more hours"
+            if "out-of-hours" in kinds
+            else remedy
+        )
+        start = max(self.opens, min(chance.first for chance in chances))
+        could = listing(_names(chances), _CARERS_NAMED + 1)
         return Note(
             "all-busy",
             double_up=visit.carers == 2,
             could=could[0].upper() + could[1:],
             clashes="; ".join(busy[:_CARERS_NAMED]),
             others=len(busy[_CARERS_NAMED:]) or None,
-            remedy="allow more visits each"
-            if capped
-            else "widen the window"
-            if windowed
-            else "lengthen a shift",
+            hours=f"{clock(start)} to {clock(start + self.resolved.minutes(visit))}"
+            if math.isfinite(self.closes)
+            else None,
+            remedy=remedy,
         )
 
-    def _obstacle(self, chance: _Chance, round_: Round | None, in_full: bool) -> Note | None:
+    def _obstacle(self, chance: _Chance, rounds: dict[str, Round], in_full: bool) -> Note | None:
         """What stands in one carer's way."""
-        shift, stops, carer = chance.outset.shift, round_.stops if round_ else (), chance.carer
+        shift, carer = chance.outset.shift, chance.carer
+        stops = rounds[shift.name].stops if shift.name in rounds else ()
         calls, place = [stop for stop in stops if stop.visit_id is not None], point_of(self.visit)
         if shift.max_visits is not None and len(calls) >= shift.max_visits:
             return Note("at-cap", carer=carer, most=shift.max_visits)
-        first, last = max(self.opens, chance.first), min(self.closes, chance.last)
+        first, last = self._starts(chance) or (self.opens, self.closes)
+        own = [rounds[one.name] for one in self.resolved.shifts_of(carer) if one.name in rounds]
+        paid, minutes = sum(round_.paid_min for round_ in own), self.resolved.minutes(self.visit)
+        hours_left = math.inf if shift.max_paid_min is None else shift.max_paid_min - paid
+        too_long = (
+            Note("out-of-hours", carer=carer, paid_min=paid, most_min=shift.max_paid_min)
+            if math.isfinite(hours_left)
+            else None
+        )
+        if minutes > hours_left + sum(round_.paid_wait_min for round_ in own):
+            return too_long
         if not in_full and any(first < stop.end and stop.start <= last for stop in calls):
             return Note("busy", carer=carer)
-        last_end = last + self.resolved.minutes(self.visit)
+        last_end = last + minutes
 
         def in_the_way(stop: Stop) -> bool:
             there = self.situation.travel.whole_minutes(shift.mode, point_of(stop), place)
@@ -199,7 +277,14 @@ class _Inquiry:
         back = max([last_end + chance.home_min, *(stop.arrive for stop in stops[-1:])])
         if (rest := chance.outset.rest) and is_owed(rest, leave, back):
             return Note("needs-break", carer=carer, earliest=rest.earliest, latest=rest.latest)
-        return None
+        wait_min = max(
+            [0, *(first - stop.end for stop in calls[-1:]), *(stop.start - last_end for stop in calls[:1])]
+        )
+        return too_long if minutes + chance.out_min + chance.home_min + wait_min > hours_left else None
+
+
+def _names(chances: list[_Chance]) -> list[str]:
+    return list(dict.fromkeys(chance.carer for chance in chances))
 
 
 def _when(opens: float, closes: float) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.breaks import is_owed
 from hssp._rules.resolving import resolve
+from hssp._rules.shifts import on_the_clock
 from hssp._rules.travel_times import TravelTimes
 
 T_co = TypeVar("T_co", bound=TravelTimes, covariant=True)
@@ -22,11 +23,13 @@ class Orders(NamedTuple):
     """What carers have still to do, before it is timed."""
 
     visits: Mapping[str, Sequence[str]]
-    """By carer, the ids of their visits in order."""
+    """By the name of the shift, the ids of its visits in order."""
     rests: Mapping[str, int] = {}
     """How many of those come before the break, where that is settled."""
     promised: Mapping[str, int] = {}
     """By id, the start that a visit should keep if it can."""
+    within_hours: Mapping[str, float] = {}
+    """By id, starts that the search found to keep every carer within their paid hours."""
 
     @property
     def served(self) -> list[str]:
@@ -46,6 +49,35 @@ class Outset:
     ahead: tuple[Stop, ...] = ()
     """What was to follow them."""
     absent: bool = False
+    commute_out: float | None = None
+    """As the shift's, for one who has not left and may be short of time to get there."""
+
+    @property
+    def left_at(self) -> int:
+        """On the shift's clock, of a carer who has left."""
+        way_min = sum(stop.travel_min for stop in self.done[: self._first_call + 1] if stop.commute)
+        return self.done[0].end + way_min - int(on_the_clock(way_min, self.shift.commute_out))
+
+    @property
+    def _first_call(self) -> int:
+        return next((number for number, stop in enumerate(self.done) if stop.visit_id), 0)
+
+    @property
+    def paid_so_far(self) -> int:
+        """Up to `free_at`, if more visits follow."""
+        if not self.done:
+            return 0
+        last = max((number for number, stop in enumerate(self.done) if stop.visit_id), default=0)
+        since = self.done[last + 1 :]
+        unpaid = sum(stop.end - stop.start for stop in since)
+        if not last:
+            unpaid += sum(stop.travel_min for stop in (*since, *self.ahead[:1]) if stop.commute)
+        return (
+            Round(carer="", stops=self.done[: last + 1]).paid_min
+            + self.free_at
+            - self.done[last].end
+            - unpaid
+        )
 
     @property
     def place(self) -> Point:
@@ -80,7 +112,9 @@ class Situation(Generic[T_co]):
         self.now = under_way.replanned_at if under_way else None
         self.absences = under_way.absences if under_way else ()
         self._absent = {name_key(carer) for carer, _ in self.absences}
-        self._rounds = {round_.carer: round_ for round_ in under_way.rounds} if under_way else {}
+        self._rounds = (
+            {self.resolved.shift_of(one).name: one for one in under_way.rounds} if under_way else {}
+        )
         self._outsets: dict[str, Outset] = {}
         self.started = {
             stop.visit_id: stop.start
@@ -91,16 +125,38 @@ class Situation(Generic[T_co]):
         self.links: dict[tuple[str, str], tuple[float, float]] = {}
         """For two visits' ids, the least and most minutes by which the second starts later."""
         self._gaps: dict[str, list[tuple[str, float, float]]] = {}
-        for visit in day.visits:
+        self.partners: dict[str, str] = {}
+        """The other half of a double-up that was typed as two rows, while neither has begun."""
+        for visit in self.resolved.visits.values():
             if visit.after is not None:
                 self._link(visit.after, visit.id, *self.resolved.gap(visit))
+        self._link_patients_calls()
         if under_way:
             self.bridge(id_ for round_ in under_way.rounds for id_ in round_.visit_ids)
 
     def _link(self, first: str, second: str, least: float, most: float) -> None:
-        self.links[first, second] = least, most
+        old_least, old_most = self.links.get((first, second), (least, most))
+        self.links[first, second] = max(least, old_least), min(most, old_most)
         self._gaps.setdefault(first, []).append((second, least, most))
         self._gaps.setdefault(second, []).append((first, -most, -least))
+
+    def _link_patients_calls(self) -> None:
+        """Once one of two calls has begun the other follows it, whichever was to come first."""
+        resolved, started = self.resolved, self.started
+        pairs = {(one, other): 0 for one, other in resolved.sequencing.partners.items() if one < other}
+        for (first, second), least in (pairs | resolved.sequencing.gaps).items():
+            if second in started:
+                first, second, least = second, first, 0
+            one, other = resolved.visits[first], resolved.visits[second]
+            if first in started and not least:
+                least = resolved.minutes(one)
+            if not least:
+                self.partners |= {first: second, second: first}
+                self._link(first, second, 0, 0)
+            elif second not in started and (
+                first in started or resolved.deadline(one) + least > resolved.window(other)[0]
+            ):
+                self._link(first, second, least, math.inf)
 
     def bridge(self, served: Iterable[str]) -> bool:
         """Link each call to the last served one of its chain, across any left out. True if that is news.
@@ -108,32 +164,40 @@ class Situation(Generic[T_co]):
         Such a link follows from the others when no call is left out, so it may stay.
         """
         standing = dict.fromkeys(id_ for id_ in (*self.started, *served) if id_ in self.resolved.visits)
-        known = len(self.links)
+        is_news = False
         for visit in map(self.resolved.visits.__getitem__, standing):
             before = visit.after
             while before is not None and before not in standing:
                 before = self.resolved.visits[before].after
-            if before is not None and (before, visit.id) not in self.links:
+            if (
+                before is not None
+                and self.links.get((before, visit.id), (-1,))[0] < self.resolved.gap(visit)[0]
+            ):
                 self._link(before, visit.id, self.resolved.gap(visit)[0], math.inf)
-        return len(self.links) > known
+                is_news = True
+        return is_news
 
-    def outset(self, carer: str) -> Outset:
-        if carer not in self._outsets:
-            self._outsets[carer] = self._find_outset(self.resolved.shift(carer), self._rounds.get(carer))
-        return self._outsets[carer]
+    def outset(self, name: str) -> Outset:
+        """Of the shift with this name."""
+        if name not in self._outsets:
+            self._outsets[name] = self._find_outset(self.resolved.shift(name), self._rounds.get(name))
+        return self._outsets[name]
 
     def _find_outset(self, shift: Shift, round_: Round | None) -> Outset:
         absent = name_key(shift.carer) in self._absent
         if self.now is None:
-            return Outset(shift, shift.start, _rest_from(shift, shift.start))
+            return Outset(shift, shift.start, _rest_from(shift, shift.start), commute_out=shift.commute_out)
         stops = round_.stops if round_ else ()
         done = tuple(stop for stop in stops if stop.kind != "end" and stop.start < self.now)
         if not done:
             free_at = max(shift.start, self.now)
-            return Outset(shift, free_at, _rest_from(shift, free_at), ahead=stops, absent=absent)
-        rested = any(stop.kind == "break" for stop in done)
-        rest = None if rested else _rest_from(shift, done[0].end)
-        return Outset(shift, max(self.now, done[-1].end), rest, done, stops[len(done) :], absent)
+            commute = None if shift.commute_out is None else min(shift.commute_out, free_at - self.now)
+            return Outset(shift, free_at, _rest_from(shift, free_at), (), stops, absent, commute)
+        outset = Outset(
+            shift, max(self.now, done[-1].end, shift.start), None, done, stops[len(done) :], absent
+        )
+        has_rested = any(stop.kind == "break" for stop in done)
+        return outset if has_rested else replace(outset, rest=_rest_from(shift, outset.left_at))
 
     def orders(self) -> Orders:
         """What the plan so far has still to do, with its starts as promises."""
@@ -164,14 +228,23 @@ class Situation(Generic[T_co]):
         legs[heading] = left
         return legs
 
+    def paid_if_idle(self, outset: Outset) -> int:
+        """For the shift, if it makes no more visits."""
+        if not outset.visits_done:
+            return 0
+        way_home = self.travel.whole_minutes(outset.shift.mode, outset.place, outset.shift.finish)
+        return Round(carer="", stops=outset.done).paid_min + int(way_home) * (
+            outset.shift.commute_home is None
+        )
+
     def gaps(self, visit: Visit) -> list[tuple[str, float, float]]:
         """For each visit linked to this one: its id, and the least and most by which it starts later."""
         return self._gaps.get(visit.id, [])
 
     def limits(self, visit: Visit) -> tuple[float, float]:
         """First and last lawful start, given allowed lateness and the linked visits that have begun."""
-        opens, closes = self.resolved.window(visit)
-        opens, closes = max(opens, self.resolved.not_before(visit)), closes + self.day.settings.late_minutes
+        opens = max(self.resolved.window(visit)[0], self.resolved.not_before(visit))
+        closes = self.resolved.deadline(visit)
         for other, least, most in self.gaps(visit):
             if other in self.started:
                 opens, closes = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hssp._model import Note
 from hssp._model.nights import is_early
+from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, NOON, clock, day_words
 from hssp._rules.resolving import ResolvedDay
 
@@ -17,8 +18,18 @@ def assumptions(resolved: ResolvedDay, left_out: set[str]) -> Iterator[Note]:
         yield Note("no-office", lat=resolved.office[0], lon=resolved.office[1])
     if day.carers is None and (skilled := sum(bool(visit.skills) for visit in day.visits)):
         yield Note("skills-assumed", visits=skilled)
-    if orphans := [v for v in day.visits if v.after in left_out and v.id not in left_out]:
+    if orphans := [v for v in resolved.visits.values() if v.after in left_out and v.id not in left_out]:
         yield Note("earlier-call-unassigned", visits=[f"{v.id} (after {v.after})" for v in orphans])
+    if day.carers is None and (gendered := sum(bool(visit.carer_gender) for visit in day.visits)):
+        yield Note("gender-assumed", visits=gendered)
+    for id_, partner in resolved.sequencing.partners.items():
+        if id_ < partner:
+            yield Note("typed-twice", visits=[label(resolved.visits[id_]), partner])
+    if overlaps := resolved.sequencing.overlaps:
+        yield Note(
+            "calls-overlap",
+            pairs=[f"{label(resolved.visits[one])} with {other}" for one, other in overlaps[:100]],
+        )
     yield from _twelve_hour_slips(resolved)
     yield from _which_night(resolved)
 

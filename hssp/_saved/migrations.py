@@ -12,8 +12,13 @@ Data = dict[str, Any]
 Step = Callable[[Data], None]
 
 
-def _choices_1_to_2(settings: Data) -> None:
-    settings.update(next_morning=None)
+def _choices_1_to_2(settings: Data, carers: Sequence[Data]) -> None:
+    settings.update(
+        next_morning=None, aim="balanced", waiting_cost=None, new_carer_cost=None, shift_cost=None
+    )
+    settings.update(spacing=120, commute="paid")
+    for carer in carers:
+        carer.update(days=[], max_hours=None, gender="", phone="", end_lat=None, end_lon=None)
 
 
 def _plan_1_to_2(plan: Data) -> None:
@@ -25,7 +30,16 @@ def _plan_1_to_2(plan: Data) -> None:
     ]
     plan.update(history={"planned_on": None, "revision": 0, "withdrawn": []})
     settings, carers = plan["day"]["settings"], plan["day"]["carers"] or ()
-    _choices_1_to_2(settings)
+    _choices_1_to_2(settings, carers)
+    # Its plans were made for the least travel, and knew nothing of patients.
+    settings.update(aim="travel", spacing=None)
+    plan["day"].update(not_due=[], off_duty=[])
+    for visit in plan["day"]["visits"]:
+        visit.update(patient_id="", windows=[], finish_by=None, carer_gender="", days=[])
+    for round_ in plan["rounds"]:
+        round_.update(shift=0)
+        for stop in round_["stops"]:
+            stop.update(commute=False)
     # Format 1 put an early shift on the next morning only beside one that ran past midnight.
     hours = [
         [settings[key] if carer[key] is None else carer[key] for key in ("start", "end")] for carer in carers
@@ -35,7 +49,7 @@ def _plan_1_to_2(plan: Data) -> None:
 
 
 def _kept_1_to_2(kept: Data) -> None:
-    _choices_1_to_2(kept["settings"])
+    _choices_1_to_2(kept["settings"], kept["carers"])
 
 
 PLAN_STEPS: Sequence[Step] = (_plan_1_to_2,)

@@ -131,12 +131,15 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
 
 def _carer_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
     names = [round_.carer for round_ in plan.rounds]
-    rounds_of = Counter(map(name_key, names))
     for name in dict.fromkeys([*names, *(name for name, _ in plan.absences)]):
         if not name.strip() or not resolved.knows(name):
             yield f"names {name!r}, who is not one of the day's carers"
-        if rounds_of[name_key(name)] > 1:
-            yield f"gives {name} more than one round"
+    rounds_of = Counter((name_key(round_.carer), round_.shift) for round_ in plan.rounds)
+    for round_ in plan.rounds:
+        if rounds_of[name_key(round_.carer), round_.shift] > 1:
+            yield f"gives {round_.carer} more than one round in one shift"
+        elif round_.shift >= len(resolved.shifts_of(round_.carer)) > 0:
+            yield f"gives {round_.carer} a round in a shift that they do not have"
 
 
 def _visit_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:

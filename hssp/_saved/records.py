@@ -23,7 +23,9 @@ _RANGES = {
     "lat": (-90, 90),
     "lon": (-180, 180),
     "continuity": (0, 1),
-    **dict.fromkeys(("arrive", "start", "end", "travel_min", "travel_km"), (0, _LARGEST)),
+    # A carer's own commute may begin before midnight.
+    **dict.fromkeys(("arrive", "start", "end"), (-1440, _LARGEST)),
+    **dict.fromkeys(("travel_min", "travel_km", "shift"), (0, _LARGEST)),
     **dict.fromkeys(("replanned_at", "absences", "revision"), (0, _LARGEST)),
 }
 # Results of the search, which may be infinite. JSON has no such number, so that is held as text.

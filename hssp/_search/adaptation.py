@@ -12,8 +12,10 @@ WAYS = COPY, EXCHANGE, PMX, RESELECT = "mutated copy", "exchange of rounds", "PM
 """To make a child."""
 
 # The first shares of anneal.OPERATORS, on a day with no windows and on one that is all windows.
-_WITHOUT_WINDOWS = np.array([0.72, 0.12, 0.02, 0.06, 0.08])
-_WITH_WINDOWS = np.array([0.40, 0.18, 0.005, 0.015, 0.40])
+_WITHOUT_WINDOWS = np.array([0.72, 0.12, 0.02, 0.06, 0.08, 0])
+_WITH_WINDOWS = np.array([0.40, 0.18, 0.005, 0.015, 0.40, 0])
+# Where patients have several calls, and would like few carers.
+_WITH_PATIENTS = np.array([0.45, 0.12, 0.003, 0.007, 0.17, 0.25])
 _FIRST_ODDS = np.array([0.4, 0.4, 0.1, 0.1])
 _FIRST_CROSSOVER_PERCENT, _FIRST_MUTATION_PERCENT = 30.0, 5.0
 # Gains are noisy and favour moves that only finish what others began, so a share moves only so far.
@@ -30,10 +32,11 @@ class Parts:
 
 
 class Adaptation:
-    def __init__(self, search: Search, parts: Parts, window_share: float) -> None:
+    def __init__(self, search: Search, parts: Parts, window_share: float, patient_share: float) -> None:
         self._adapts = search.adaptive
         off = (*parts.operators_off, *(() if search.two_opt else ("2-opt",)))
         self._first_shares = _WITHOUT_WINDOWS + window_share * (_WITH_WINDOWS - _WITHOUT_WINDOWS)
+        self._first_shares += patient_share * (_WITH_PATIENTS - self._first_shares)
         self._first_shares *= [name not in off for name in anneal.OPERATORS]
         self.shares: NDArray[np.float64] = self._first_shares / self._first_shares.sum()
         self._odds = _FIRST_ODDS * [True, parts.crossover, parts.crossover, True]

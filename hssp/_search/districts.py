@@ -1,4 +1,4 @@
-"""Splits a solution into districts of whole rounds, so that each core can improve a different one.
+"""Splits a solution into districts of whole carers, so that each core can improve a different one.
 
 On a large day, members that each improve everything mostly repeat one another's work.
 """
@@ -11,8 +11,9 @@ import numpy as np
 from hssp._search.construct import Points
 from hssp._search.kernels.layout import NONE, Problem, Records
 from hssp._search.member import Genome, Member, Numbers
+from hssp._search.problem import join_shifts
 
-_LEAST_TASKS, _LEAST_ROUNDS = 200, 10
+_LEAST_TASKS, _LEAST_CARERS = 200, 10
 _IDLE_SPARES = 8
 
 
@@ -24,23 +25,26 @@ class District(NamedTuple):
     routes: Numbers
 
 
-def most_districts(genome: Genome) -> int:
-    return min(len(genome.order) // _LEAST_TASKS, int(np.count_nonzero(genome.sizes)) // _LEAST_ROUNDS)
+def most_districts(problem: Problem, genome: Genome) -> int:
+    working = np.unique(problem.carers["person"][genome.sizes > 0])
+    return min(len(genome.order) // _LEAST_TASKS, len(working) // _LEAST_CARERS)
 
 
 def split(whole: Member, points: Points, count: int, random: np.random.Generator) -> list[District]:
     """Of the member's present solution, which must serve every task. The borders are new each time."""
     problem, genome = whole.problem, whole.genome(best=False)
     spots, owners = points[problem.tasks["place"][genome.order]], genome.owners()
-    sums = np.column_stack([np.bincount(owners, axis, len(genome.sizes)) for axis in spots.T]).astype(
-        np.float64
-    )
-    groups = _halve(np.flatnonzero(genome.sizes), sums, genome.sizes, count, random)
-    is_idle, spare = genome.sizes == 0, problem.carers["spare"]
-    named = random.permutation(np.flatnonzero(is_idle & ~spare))
-    idle = np.concatenate([named, np.flatnonzero(is_idle & spare)[: _IDLE_SPARES * count]])
+    persons = problem.carers["person"]
+    sums = np.column_stack([np.bincount(persons[owners], axis, persons.max() + 1) for axis in spots.T])
+    loads = np.bincount(persons[owners], minlength=persons.max() + 1)
+    groups = _halve(np.flatnonzero(loads), sums.astype(np.float64), loads, count, random)
+    is_idle, spare = loads[persons] == 0, problem.carers["spare"]
+    named = random.permutation(np.unique(persons[is_idle & ~spare]))
+    idle = np.concatenate([named, persons[is_idle & spare][: _IDLE_SPARES * count]])
     return [
-        _district(whole, genome, np.sort(np.concatenate([group, idle[number::count]])))
+        _district(
+            whole, genome, np.flatnonzero(np.isin(persons, np.concatenate([group, idle[number::count]])))
+        )
         for number, group in enumerate(groups)
     ]
 
@@ -76,7 +80,8 @@ def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
     tasks = genome.order[np.isin(genome.owners(), routes)]
     number = np.full(total + 1, NONE)  # with one to spare, so that NONE stays NONE
     number[tasks] = np.arange(len(tasks))
-    nodes = problem.tasks[np.concatenate([tasks, (total + 2 * routes[:, None] + (0, 1)).ravel()])]
+    chosen = np.concatenate([tasks, (total + 2 * routes[:, None] + (0, 1)).ravel()])
+    nodes = problem.tasks[chosen]
     nodes["twin"] = number[nodes["twin"]]
     links = _own_links(whole, nodes, tasks, number)
 
@@ -91,7 +96,21 @@ def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
     in_use = np.count_nonzero(start.sizes | carers["underway"])
     rules["fewest_carers"] = 0 if whole.score.carers else in_use
     fit = np.ascontiguousarray(problem.fit[:, routes])
-    return District(Problem(rules, nodes, links, carers, problem.travel, fit, near), start, tasks, routes)
+    # A patient's calls in other districts stay with whoever has them.
+    others = NONE - 1 - problem.carers["person"][whole.state.nodes["route"][problem.kin.clip(0)]]
+    inside = number[problem.kin.clip(0)]
+    own = problem._replace(
+        rules=rules,
+        tasks=nodes,
+        links=links,
+        carers=carers,
+        fit=fit,
+        near=near,
+        extras=problem.extras[chosen],
+        kin=np.where(problem.kin < 0, problem.kin, np.where(inside == NONE, others, inside)).astype(np.int32),
+        first_shifts=join_shifts(carers, len(problem.first_shifts)),
+    )
+    return District(own, start, tasks, routes)
 
 
 def _own_links(whole: Member, nodes: Records, tasks: Numbers, number: Numbers) -> Records:
@@ -104,7 +123,7 @@ def _own_links(whole: Member, nodes: Records, tasks: Numbers, number: Numbers) -
     firsts = nodes["first_link"].astype(np.int64) - (np.cumsum(counts) - counts)
     links = whole.problem.links[firsts[owners] + np.arange(len(owners))]
     crosses = number[links["other"]] == NONE
-    starts, outer, ours = whole.state.nodes["start"], links[crosses], owners[crosses]
+    starts, outer, ours = whole.starts(), links[crosses], owners[crosses]
     start = starts[tasks[ours]]
     apart = starts[outer["other"]] - start
     np.minimum.at(nodes["deadline"], ours, start + np.maximum(0, apart - outer["least"]) // 2)

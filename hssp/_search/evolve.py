@@ -5,7 +5,8 @@ import importlib
 import os
 import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from hssp._search.breeding import mutated, pmx_child
 from hssp._search.budget import Budget
 from hssp._search.construct import route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
-from hssp._search.kernels import anneal, genes
+from hssp._search.kernels import anneal, genes, transfer
 from hssp._search.member import Genome, Member
 from hssp._search.population import Population
 from hssp._search.problem import pack, restricted, servable
@@ -30,6 +31,8 @@ class Outcome:
     rounds: Rounds
     cost: float
     report: _SearchReport
+    starts: Mapping[int, float] = field(default_factory=dict)
+    """Where hours are limited, a start for each served task that keeps within them."""
 
 
 def prepare(progress: Progress | None = None) -> None:
@@ -94,4 +97,8 @@ def evolve(
         convergence=(*steps[:: 1 + len(steps) // 200], (seconds, score.cost)),
         shares=tuple(zip(anneal.OPERATORS, population.adaptation.shares.tolist(), strict=True)),
     )
-    return Outcome(best.genome(best=True).rounds().renumbered(dict(enumerate(kept))), score.cost, report)
+    genome, starts = best.genome(best=True), {}
+    if job.budgets:
+        transfer.load(problem, best.state, *genome)
+        starts = {kept[task]: float(best.starts()[task]) for task in genome.order.tolist()}
+    return Outcome(genome.rounds().renumbered(dict(enumerate(kept))), score.cost, report, starts)

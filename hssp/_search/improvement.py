@@ -71,6 +71,11 @@ def window_share(problem: Problem) -> float:
     return float(np.mean(np.minimum(tasks["due"], tasks["promised"]) < NEVER))
 
 
+def patient_share(problem: Problem) -> float:
+    """Of the tasks, those for which it matters who else sees the patient."""
+    return float(np.mean(problem.extras["end_kin"][: problem.rules["tasks"]] > 0))
+
+
 def cost_scale(problem: Problem) -> float:
     """What a small change usually costs: the way to the nearest few places, more where windows bar them."""
     places = np.unique(problem.tasks["place"][: problem.rules["tasks"]])

@@ -1,8 +1,8 @@
 """What the search is asked and what it answers, in numbers alone. Times and costs are in minutes."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ class Task:
     priority: int = 1
     profile: int = 0
     """Its row of `Job.fit`."""
+    patient: int | None = None
+    lulls: Sequence[tuple[float, float]] = ()
+    """It may not start strictly between these times, which lie between its windows."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,15 @@ class Route:
     underway: bool = False
     care_done: float = 0.0
     shift_minutes: float = 1.0
+    person: int | None = None
+    """Whose shift it is. With None, the person has no other."""
+    budget: int | None = None
+    """Its entry in `Job.budgets`."""
+    paid_before: float = 0.0
+    """Of a route under way: the paid minutes up to its start, should it go on."""
+    paid_if_idle: float = 0.0
+    commutes: tuple[float | None, float | None] = (None, None)
+    """For an unpaid leg out or back, how much of it is outside the shift. The matrix has it at half."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +87,15 @@ class Job:
     worst_late_cost: float = 0.0
     moved_cost: float = 0.0
     fairness_cost: float = 0.0
+    waiting_cost: float = 0.0
+    """For a minute between the tasks of a route."""
+    face_cost: float = 0.0
+    """For each person whom a patient sees beyond the first."""
+    shift_cost: float = 0.0
+    known_faces: Mapping[int, Collection[int]] = field(default_factory=dict)
+    """By patient, the persons who have seen them already."""
+    budgets: Sequence[float] = ()
+    """The most paid minutes that a group of routes may have together."""
 
 
 @dataclass(frozen=True)

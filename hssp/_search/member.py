@@ -40,7 +40,7 @@ class Score(NamedTuple):
     """Lower is better."""
 
     missing: tuple[float, ...]
-    """Visits left out at each priority, the highest first."""
+    """Tasks left out at each priority, the highest first."""
     carers: int
     """Beyond the fewest conceivable, where carers are to be spared."""
     cost: float
@@ -69,6 +69,10 @@ class Member:
     @property
     def work(self) -> int:
         return int(self.state.meter["work"])
+
+    def starts(self) -> NDArray[np.float64]:
+        """A lawful start for each served task, as its waiting was counted. Call it straight after `load`."""
+        return self.state.slack["late"] if self.problem.rules["spans"] else self.state.nodes["start"]
 
     def take_gains(self) -> NDArray[np.float64]:
         """By how much each operator has lowered its best cost since the last call."""

@@ -17,7 +17,7 @@ from hssp._search.adaptation import COPY, EXCHANGE, PMX, Adaptation, Parts
 from hssp._search.budget import Budget
 from hssp._search.construct import Points, random_rounds, resource_selection, route_scheduling
 from hssp._search.generation import Generations
-from hssp._search.improvement import Cooling, cost_scale, window_share
+from hssp._search.improvement import Cooling, cost_scale, patient_share, window_share
 from hssp._search.kernels.layout import Problem
 from hssp._search.member import Genome, Member, Score
 
@@ -56,7 +56,7 @@ class Population:
         self._run = Generations(budget, threads, progress)
         self._pool: list[Solution] = []
         self._start: Genome | None = None
-        self.adaptation = Adaptation(search, parts, window_share(problem))
+        self.adaptation = Adaptation(search, parts, window_share(problem), patient_share(problem))
         self.generations, self.history = 0, self._run.history
 
     def run(self, start: Genome | None) -> Solution:
@@ -158,7 +158,9 @@ class Population:
         self._keep(list(map(_best_of, members)))
         self._cover(members)
         best = self._pool[0]
-        count = 0 if any(best.score.missing) else min(size, districts.most_districts(best.genome))
+        count = (
+            0 if any(best.score.missing) else min(size, districts.most_districts(self._problem, best.genome))
+        )
         if count > 1 and self._parts.districts:
             self._cool_by_district(members[0], count, hot, generations)
         else:

@@ -1,5 +1,6 @@
 """Packs a job into the arrays that the kernels take."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._search.job import Job
-from hssp._search.kernels.layout import CARER, LINK, NEVER, NONE, RULES, TASK, Problem, Records
+from hssp._search.kernels.layout import CARER, EXTRA, LINK, NEVER, NONE, RULES, TASK, Problem, Records
 
 _NEIGHBOURS = 100
 _WEIGHT_OF_A_MINUTE_APART = 0.05
@@ -19,6 +20,12 @@ _CARER_COST = 1e6
 
 def _column(items: Sequence[object], name: str) -> NDArray[np.float64]:
     return np.array([getattr(item, name) for item in items], np.float64)
+
+
+def _on_the_clock(job: Job, legs: NDArray[np.float32], unclocked: float | None) -> NDArray[np.float32]:
+    if unclocked is not None:
+        return np.maximum(0, np.ceil(2 * legs) - min(unclocked, NEVER))
+    return np.ceil(legs) if job.whole_minutes else legs
 
 
 def servable(job: Job) -> NDArray[np.bool_]:
@@ -38,8 +45,7 @@ def servable(job: Job) -> NDArray[np.bool_]:
             job.matrices[route.matrix][route.start_place, places],
             job.matrices[route.matrix][places, route.end_place],
         )
-        if job.whole_minutes:
-            out, home = np.ceil(out), np.ceil(home)
+        out, home = (_on_the_clock(job, *leg) for leg in zip((out, home), route.commutes, strict=True))
         able = np.isfinite(job.fit[profiles, number] + out + home)
         opens[row, able] = np.maximum(earliest, route.start + out)[able]
         closes[row, able] = np.minimum(deadline[able], route.end - home[able] - minutes[able])
@@ -75,7 +81,62 @@ def pack(job: Job) -> Problem:
     outward = travel[layers[0][0]]
     own["remoteness"] = outward[job.routes[0].start_place, own["place"]]
     near = _neighbours(own, outward, bool(rules["timed"]))
-    return Problem(rules, tasks, links, carers, travel, np.ascontiguousarray(job.fit, np.float32), near)
+    extras, kin, lulls = _extras(job)
+    rules["face_cost"] = job.face_cost if len(kin) > 1 else 0
+    fit, budgets = np.ascontiguousarray(job.fit, np.float32), np.array(job.budgets, np.float64)
+    persons = (
+        max([int(carers["person"].max()), *(max(known, default=0) for known in job.known_faces.values())]) + 1
+    )
+    return Problem(
+        rules,
+        tasks,
+        links,
+        carers,
+        travel,
+        fit,
+        near,
+        extras,
+        kin,
+        join_shifts(carers, persons),
+        lulls,
+        budgets,
+    )
+
+
+def join_shifts(carers: Records, persons: int) -> NDArray[np.int32]:
+    """Put each person's routes in a ring. Returns the first of each."""
+    first = np.full(persons, NONE, np.int32)
+    last: dict[int, int] = {}
+    for number, person in enumerate(carers["person"].tolist()):
+        if person not in last:
+            first[person] = number
+        carers["next_shift"][last.get(person, number)], carers["next_shift"][number] = number, first[person]
+        last[person] = number
+    return first
+
+
+def _extras(job: Job) -> tuple[Records, NDArray[np.int32], NDArray[np.float64]]:
+    extras = np.zeros(len(job.tasks) + 2 * len(job.routes), EXTRA)
+    calls: dict[int, list[int]] = {}
+    lulls: list[tuple[float, float]] = []
+    for number, task in enumerate(job.tasks):
+        if task.patient is not None and job.face_cost:
+            calls.setdefault(task.patient, []).append(number)
+        if task.lulls:
+            extras["first_lull"][number], extras["end_lull"][number] = (
+                len(lulls),
+                len(lulls) + len(task.lulls),
+            )
+            lulls += task.lulls
+    kin = [NONE]  # so that no patient's `first_kin` is that of a task without kin
+    for patient, own in calls.items():
+        if len(family := [*own, *(NONE - 1 - person for person in job.known_faces.get(patient, ()))]) > 1:
+            extras["first_kin"][own], extras["end_kin"][own] = len(kin), len(kin) + len(family)
+            kin += family
+    ends = [unclocked for route in job.routes for unclocked in route.commutes]
+    extras["commute"][len(job.tasks) :] = [unclocked is not None for unclocked in ends]
+    extras["unclocked"][len(job.tasks) :] = [min(unclocked or 0, NEVER / 4) for unclocked in ends]
+    return extras, np.array(kin, np.int32), np.array(lulls, np.float64).reshape(-1, 2)
 
 
 def _layers(job: Job) -> tuple[NDArray[np.float32], list[tuple[int, int]]]:
@@ -112,8 +173,8 @@ def _nodes(job: Job) -> tuple[Records, Records]:
     for link in job.links:
         # A task's link to its twin sorts first among its links.
         most = min(link.most, 4 * NEVER)
-        edges.append((link.first, not link.twins, link.least, most, link.second))
-        edges.append((link.second, not link.twins, -most, -link.least, link.first))
+        edges.append((link.first, not link.twins, link.least, most, link.second, True))
+        edges.append((link.second, not link.twins, -most, -link.least, link.first, False))
         if link.twins:
             nodes["twin"][[link.first, link.second]] = link.second, link.first
     edges.sort()
@@ -128,17 +189,28 @@ def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
     for carer, route in zip(carers, job.routes, strict=True):
         carer["cap"] = len(job.tasks) if route.cap is None else route.cap
         carer["outward"], carer["inward"] = layers[route.matrix]
-        for name in ("spare", "underway", "care_done", "shift_minutes"):
+        for name in ("spare", "underway", "care_done", "shift_minutes", "paid_before", "paid_if_idle"):
             carer[name] = getattr(route, name)
+        carer["budget"] = NONE if route.budget is None else route.budget
         if route.rest:
             carer["rest_minutes"], carer["rest_earliest"], carer["rest_latest"] = route.rest
+    unnamed = itertools.count(1 + max((route.person or 0 for route in job.routes), default=0))
+    carers["person"] = [next(unnamed) if route.person is None else route.person for route in job.routes]
+    carers["person_minutes"] = np.bincount(carers["person"], carers["shift_minutes"])[carers["person"]]
     return carers
 
 
 def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.void:
     rules = np.zeros(1, RULES)[0]
     tasks = nodes[: len(job.tasks)]
-    for name in ("late_cost", "worst_late_cost", "moved_cost", "fairness_cost", "whole_minutes"):
+    for name in (
+        "late_cost",
+        "worst_late_cost",
+        "moved_cost",
+        "fairness_cost",
+        "shift_cost",
+        "whole_minutes",
+    ):
         rules[name] = getattr(job, name)
     rules["tasks"] = len(tasks)
     if job.fewest_carers:
@@ -148,16 +220,25 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     else:
         rules["listed_minutes"] = carers["shift_minutes"].sum()
     soft_times = (tasks["due"] < tasks["deadline"]).any() or (tasks["promised"] < NEVER).any()
-    rules["knock_on"] = bool(job.links or soft_times or carers["rest_minutes"].any())
+    has_lulls = any(task.lulls for task in job.tasks)
+    rules["knock_on"] = bool(
+        job.links or soft_times or carers["rest_minutes"].any() or has_lulls or job.budgets
+    )
+    rules["commutes"] = any(route.commutes != (None, None) for route in job.routes)
 
     most = min(len(tasks), int(carers["cap"].max()))
-    longest_round = most * tasks["minutes"].max() + (most + 1) * math.ceil(longest_leg)
+    longest_round = most * tasks["minutes"].max() + (most + 1 + 2 * int(rules["commutes"])) * math.ceil(
+        longest_leg
+    )
     latest_start = max(route.start for route in job.routes)
     first_end = min(min(route.end for route in job.routes), min(task.deadline for task in job.tasks))
     can_wait = tasks["earliest"].max() > min(route.start for route in job.routes)
     rules["timed"] = (
         rules["knock_on"] or can_wait or latest_start + longest_round > first_end or longest_leg > NEVER
     )
+    # Costs that nothing in this job can incur are left at 0, so that a plain day pays nothing for them.
+    rules["waiting_cost"] = job.waiting_cost if can_wait or rules["knock_on"] else 0
+    rules["spans"] = bool(rules["waiting_cost"] or job.budgets)
     return rules
 
 

@@ -15,7 +15,7 @@ def travel_for(day: Day, progress: Progress | None = None, also: Iterable[Point]
     resolved = resolve(day)
     places = [
         resolved.office,
-        *(shift.base for shift in resolved.shifts),
+        *(end for shift in resolved.shifts for end in (shift.base, shift.finish)),
         *((v.lat, v.lon) for v in day.visits),
     ]
     places += also

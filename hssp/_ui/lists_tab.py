@@ -37,12 +37,20 @@ def render(space: Workspace, plan: Plan) -> None:
     action = st.container()
     heading("Visits")
     visits = edited_table(
-        VISITS, *visit_rows(inputs.day.visits, inputs.visits_read.office), "Visits", f"visits_{space.edition}"
+        VISITS,
+        *visit_rows((*inputs.day.visits, *inputs.day.not_due), inputs.visits_read.office),
+        "Visits",
+        f"visits_{space.edition}",
     )
     heading("Carers")
     if inputs.day.carers is None:
         quiet("With no carers listed, as few as possible are used.")
-    carers = edited_table(CARERS, *carer_rows(inputs.day.carers or ()), "Carers", f"carers_{space.edition}")
+    carers = edited_table(
+        CARERS,
+        *carer_rows((*(inputs.day.carers or ()), *inputs.day.off_duty)),
+        "Carers",
+        f"carers_{space.edition}",
+    )
     with action:
         how = f"update the day from {clock(plan.replanned_at or 0)}" if space.is_under_way else "plan"
         if st.button(f"Use these lists and {how}", type="primary"):

@@ -9,13 +9,15 @@ from streamlit_folium import st_folium
 import hssp
 from hssp._export import build_map
 from hssp._export.look import BRAND
+from hssp._export.rows import rota_words
 from hssp._model import InputError, Note, Plan
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
-from hssp._model.words import clock, count, duration, listing
+from hssp._model.words import clock, count, date_words, duration, listing
 from hssp._planning.history import date_of
 from hssp._planning.staffing import Staffing, more_carers
 from hssp._proof import why_not
+from hssp._rules.figures import figures_of
 from hssp._rules.resolving import resolve
 from hssp._ui import jobs
 from hssp._ui.text import READING_CHOICES, figures, heading, notice, quiet
@@ -43,7 +45,7 @@ def render(space: Workspace, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
         with st.container(width="stretch"):
             quiet(_invitation(space) if space.plan_is_example else _provenance(plan))
-        names = [round_.carer for round_ in plan.rounds]
+        names = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
         carer = st.selectbox(
             "Round on the map",
             names,
@@ -83,7 +85,7 @@ def render(space: Workspace, plan: Plan) -> None:
 
 def _invitation(space: Workspace) -> str:
     kept = ["office"] * bool(space.kept.office)
-    kept += [count(len(space.kept.carers), "carer")] * bool(space.kept.carers)
+    kept += [count(len({carer.name for carer in space.kept.carers}), "carer")] * bool(space.kept.carers)
     return (
         "This is an example with invented patients. Upload your own visits above."
         + f" Your kept {listing(kept)} will be used." * bool(kept)
@@ -91,28 +93,38 @@ def _invitation(space: Workspace) -> str:
 
 
 def _provenance(plan: Plan) -> str:
+    date, others = plan.day.settings.date, len(plan.day.not_due)
+    dated = (
+        f"{date_words(date)}. " + f"{count(others, 'visit')} not due that day. " * bool(others)
+        if date
+        else ""
+    )
     replanned = f"Re-planned at {clock(plan.replanned_at)}. " if plan.replanned_at is not None else ""
     replanned += f"Off: {listing(dict(plan.absences))}. " * bool(plan.absences)
     notes = len(_notes(plan))
     return (
-        f"{replanned}{plan.travel_model.rstrip('.')}."
+        f"{dated}{replanned}{plan.travel_model.rstrip('.')}."
         + f" See {count(notes, 'note')} below the map." * bool(notes)
     )
 
 
 def _headline(plan: Plan) -> None:
     total, left_out = len(plan.day.visits), len(plan.unassigned)
+    rota = figures_of(plan)
     entries = [
         (f"{total - left_out:,} of {total:,}", f"visits, {left_out:,} unassigned", True)
         if left_out
         else (f"{total:,}", "visit" if total == 1 else "visits", False),
-        (f"{len(plan.rounds):,}", "carer" if len(plan.rounds) == 1 else "carers", False),
+        (f"{rota.carers:,}", "carer" if rota.carers == 1 else "carers", False),
         (f"{plan.travel_km:,.1f} km", "distance", False),
-        (duration(plan.travel_min), "travel time", False),
     ]
-    if plan.rounds:
+    if rota.is_rota:
+        entries += [(value, name, False) for name, value in rota_words(rota)]
+    else:
+        entries.append((duration(plan.travel_min), "travel time", False))
+    if plan.rounds and not rota.is_rota:
         entries.append((clock(max(round_.stops[-1].arrive for round_ in plan.rounds)), "last finish", False))
-    if plan.list_order_km:
+    if plan.list_order_km and not rota.is_rota:
         saving = 1 - plan.travel_km / plan.list_order_km
         entries.append(
             (f"{abs(saving):.0%} {'shorter' if saving > -0.005 else 'longer'}", "than in list order", False)

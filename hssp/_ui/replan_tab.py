@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 import hssp
+from hssp._export.rows import with_phone
 from hssp._model import Plan, Progress, Visit
 from hssp._model.settings import local_now
 from hssp._model.visit import label
@@ -23,7 +24,18 @@ from hssp._ui.sidebar import clock_input, day_input
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
-_OF_ONE_CALL = ("id", "earliest", "latest", "after", "min_gap", "max_gap", "pinned")
+_OF_ONE_CALL = (
+    "id",
+    "earliest",
+    "latest",
+    "window",
+    "finish_by",
+    "days",
+    "after",
+    "min_gap",
+    "max_gap",
+    "pinned",
+)
 
 
 def _whom_to_ring(plan: Plan, since: int) -> None:
@@ -34,7 +46,7 @@ def _whom_to_ring(plan: Plan, since: int) -> None:
     columns = st.columns(2)
     for number, (carer, messages) in enumerate(calls.items()):
         with columns[2 * number // len(calls)]:
-            notice(carer, messages)
+            notice(with_phone(plan, carer), messages)
     if not calls:
         notice("Nobody's round has changed.")
 
@@ -48,6 +60,7 @@ def further_call(calls: Sequence[Visit]) -> Visit:
         minutes=max(call.minutes or 0 for call in calls) or None,
         skills=tuple(skill for call in calls for skill in call.skills),
         carers=max(call.carers for call in calls),
+        carer_gender=max(call.carer_gender for call in calls),
         avoid=avoid,
         preferred=tuple(name for call in calls for name in call.preferred if name_key(name) not in barred),
         pinned=(),
@@ -85,7 +98,9 @@ def render(space: Workspace, plan: Plan) -> None:
     with time:
         at = clock_input("From", max(plan.replanned_at or 0, minute), f"now_{key}") % DAY_MIN
     gone = dict(plan.absences)
-    carers = [carer.name for carer in plan.day.carers or ()] or [round_.carer for round_ in plan.rounds]
+    carers = list(
+        dict.fromkeys(one.carer for one in (resolve(plan.day).shifts if plan.day.carers else plan.rounds))
+    )
     absent = who.multiselect(
         "Carers who are off",
         [name for name in carers if name not in gone],

@@ -12,9 +12,10 @@ from hssp._export import picker_map
 from hssp._model import Carer, InputError, Point, Search, Settings
 from hssp._model.day import shift_clocks
 from hssp._model.nights import is_early
-from hssp._model.settings import MAX_VISITS, local_now
+from hssp._model.settings import MAX_VISITS, Aim, local_now
 from hssp._model.words import DAY_MIN, day_words, decimal
 from hssp._read import parse_point
+from hssp._rules.costs import weights_of
 from hssp._rules.resolving import resolve
 from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES
@@ -23,6 +24,12 @@ from hssp._ui import jobs, roads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
+
+_AIMS: dict[Aim, str] = {
+    "balanced": "A balance",
+    "continuity": "The same few faces",
+    "travel": "The least travel",
+}
 
 
 def clock_input(label: str, minute: int, key: str) -> int:
@@ -41,13 +48,23 @@ def render(space: Workspace) -> None:
     heading("The day")
     old, key = space.inputs.settings, space.edition
     chosen = _usual_settings(old, key, space.inputs.carers_read.items if space.inputs.carers_read else ())
+    chosen["aim"] = st.radio(
+        "What matters most",
+        list(_AIMS),
+        list(_AIMS).index(old.aim),
+        _AIMS.__getitem__,
+        help="A balance weighs driving against waiting, shifts used and how many carers each patient meets.",
+        key=f"aim_{key}",
+    )
     chosen |= _which_night(space, key)
     _office(space)
     with st.expander("Travel"):
         chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
     with st.expander("Lateness, fairness and continuity"):
         chosen |= _care_settings(space, old, key)
-    with st.expander("Date, for run sheets and calendars"):
+    with st.expander("Spacing, commutes and weights"):
+        chosen |= _rota_settings(replace(old, aim=chosen["aim"]), key)
+    with st.expander("Date"):
         chosen["date"] = st.date_input("Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY")
         chosen["time_zone"] = (
             st.text_input(
@@ -106,10 +123,9 @@ def _usual_settings(old: Settings, key: int, carers: Sequence[Carer]) -> dict[st
 def _which_night(space: Workspace, key: int) -> dict[str, Any]:
     """Asked only where a shift starts in the small hours."""
     day = space.inputs.day
-    early = [is_early(*hours) for hours in shift_clocks(day)] if day else []
-    if day is None or not any(early):
+    if day is None or not any(is_early(*hours) for hours in shift_clocks(day)):
         return {}
-    likely = resolve(day).shifts[early.index(True)].start >= DAY_MIN
+    likely = any(shift.start >= DAY_MIN for shift in resolve(day).shifts)
     date = day.settings.date or local_now(day.settings).date()
     chosen = day_input("Shifts that start before 04:00 are on", date, likely, f"night_{key}")
     return {} if chosen == likely else {"next_morning": chosen}
@@ -141,6 +157,35 @@ def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
         on_change=on_upload(space, "previous_file", use, lambda: use(None)),
     )
     return {"late_minutes": late, "fairness": fairness}
+
+
+def _rota_settings(old: Settings, key: int) -> dict[str, Any]:
+    spacing = st.number_input(
+        "Minutes between a patient's calls",
+        0,
+        DAY_MIN,
+        old.spacing,
+        15,
+        help="For calls that are due at least this far apart, so that breakfast does not run into lunch.",
+        placeholder="Calls may overlap",
+        key=f"spacing_{key}",
+    )
+    is_own = st.toggle(
+        "The way from and to home is in carers' own time", old.commute == "own", key=f"commute_{key}"
+    )
+    quiet("Minutes of driving that it is worth to save")
+    usual = weights_of(Settings(aim=old.aim))
+    weights = {
+        name: st.number_input(
+            label, 0.0, most, getattr(old, name), placeholder=f"{default:g}", key=f"{name}_{key}"
+        )
+        for name, label, most, default in (
+            ("waiting_cost", "A minute of waiting", 3.0, usual.waiting),
+            ("new_carer_cost", "A new face for a patient", 1000.0, usual.new_carer),
+            ("shift_cost", "A shift", 1000.0, usual.shift),
+        )
+    }
+    return {"spacing": spacing, "commute": "own" if is_own else "paid", **weights}
 
 
 def _set_office(space: Workspace, office: Point | None) -> None:

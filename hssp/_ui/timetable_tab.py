@@ -46,10 +46,10 @@ def render(space: Workspace, plan: Plan) -> None:
     st.altair_chart(_timeline(plan, plan.rounds[first : first + _ROUNDS_IN_A_TIMELINE]), width="stretch")
 
     heading("One carer's timetable")
-    rounds = {round_.carer: round_ for round_ in plan.rounds}
+    tables = Timetables(plan)
     with st.container(horizontal=True):
         carer = st.selectbox(
-            "Carer", list(rounds), label_visibility="collapsed", width=260, key="timetable_carer"
+            "Carer", tables.carers, label_visibility="collapsed", width=260, key="timetable_carer"
         )
         st.download_button(
             "Download this round",
@@ -59,7 +59,8 @@ def render(space: Workspace, plan: Plan) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-    show_timetable(plan, rounds[carer])
+    for round_ in tables.rounds(carer):
+        show_timetable(plan, round_)
 
     heading("Every carer's day")
     st.dataframe(
@@ -92,7 +93,8 @@ def show_timetable(plan: Plan, round_: Round) -> None:
 def _everyone(plan: Plan) -> pd.DataFrame:
     """Those with no round too, as they are who could take more."""
     tables = Timetables(plan)
-    idle = [carer.name for carer in plan.day.carers or () if not tables.has_round(carer.name)]
+    listed = dict.fromkeys(shift.carer for shift in tables.resolved.shifts if plan.day.carers)
+    idle = [name for name in listed if not tables.has_round(name)]
     nothing = {"Visits": 0, "Leaves": "", "Finishes": ""}
     frame = pd.DataFrame([*map(_totals, plan.rounds), *({"Carer": name, **nothing} for name in idle)]).fillna(
         0
@@ -110,7 +112,8 @@ def _totals(round_: Round) -> dict[str, object]:
         "Finishes": clock(round_.stops[-1].arrive),
         "Care (min)": round_.care_min,
         "Travel (min)": round_.travel_min,
-        "Waiting (min)": round_.wait_min,
+        "Waiting (min)": round_.paid_wait_min,
+        "Paid (min)": round_.paid_min,
         "km": round_.travel_km,
     }
 

@@ -43,7 +43,7 @@ def render(space: Workspace) -> None:
         ),
     )
     carers.file_uploader(
-        f"Carers on duty ({len(listed.items):,} listed)" if listed else "Carers on duty (optional)",
+        f"Carers on duty ({len(set(listed.good_names)):,} listed)" if listed else "Carers on duty (optional)",
         key=f"carers_file_{space.uploads}",
         max_upload_size=MAX_FILE_MB,
         on_change=on_upload(

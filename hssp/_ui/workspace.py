@@ -181,8 +181,8 @@ class Workspace:
         if opened or day != inputs.day:
             inputs = replace(
                 inputs,
-                visits=visits_source(day.visits, day.office),
-                carers=carers_source(day.carers),
+                visits=visits_source((*day.visits, *day.not_due), day.office),
+                carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
                 is_example=inputs.is_example and not opened,
                 office=None,
                 settings=inputs.settings if inputs.is_example and not opened else day.settings,

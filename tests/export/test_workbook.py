@@ -25,8 +25,8 @@ def test_the_overview_totals_the_rounds_and_warns_of_the_unassigned():
     book = opened(agency_plan())
     assert book.sheetnames == ["Overview", "Unassigned", "Schedule", "Ann", "Bo"]
     rows = {row[0]: row[1:] for row in book["Overview"].values}
-    assert rows["Bo"] == (2, datetime.time(7, 30), datetime.time(10, 13), 105, 42, 16, 10.2)
-    assert rows["Total"] == (4, None, None, 195, 82, 16, 29.99)
+    assert rows["Bo"] == (2, datetime.time(7, 30), datetime.time(10, 13), 105, 42, 16, 10.2, 163)
+    assert rows["Total"] == (4, None, None, 195, 82, 16, 29.99, 293)
     assert "1 visit unassigned: see the sheet Unassigned." in rows
     assert f"Travel: {MODEL}" in rows
     assert {"V4", "Otto Lind", "Nobody has insulin.", "4 Far Road"} <= set(cells(book["Unassigned"]))

@@ -9,12 +9,15 @@ from dataclasses import replace
 
 import pytest
 from days import BruteForce, merit, random_day
+from rotas import BruteRota, random_rota
 
 import hssp
 from hssp._model import Progress
 from hssp._planning.adjust import Adjuster
 from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
+from hssp._rules.patients import Sequencing
+from hssp._rules.resolving import resolve
 from hssp._saved import dumps, loads
 
 QUICK = hssp.Search(generations=3, threads=1)
@@ -22,7 +25,7 @@ SEEDS = int(os.environ.get("HSSP_TEST_SEEDS", "60"))
 
 
 def mixed_day(seed):
-    return random_day(seed, visits=8 + seed % 25, carers=seed % 7)
+    return (random_rota if seed % 3 else random_day)(seed, visits=8 + seed % 25, carers=seed % 7)
 
 
 def assert_accounted_for(plan):
@@ -39,7 +42,9 @@ def test_plans_are_lawful_and_cost_what_the_kernel_says(seed):
     plan = hssp.plan(mixed_day(seed), QUICK)
     assert_accounted_for(plan)
     _, kernels_cost = (plan._report.convergence or [(0, 0)])[-1]
-    assert plan.cost == pytest.approx(kernels_cost, abs=1e-3)
+    # Timing all rounds together can save waiting that the kernels counted, as can moving a break.
+    is_exact = plan.day.settings.aim == "travel" or not any(round_.stops[2:-1] for round_ in plan.rounds)
+    assert plan.cost == pytest.approx(kernels_cost, abs=1e-3) or (not is_exact and plan.cost < kernels_cost)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -63,6 +68,27 @@ def test_tiny_days_match_brute_force(seed):
     (*aims, cost), (*best_aims, best_cost) = merit(hssp.plan(day)), BruteForce(day).best()
     assert aims == best_aims
     assert cost == pytest.approx(best_cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_tiny_rotas_match_brute_force(seed):
+    day = random_rota(seed, visits=4, carers=1 + seed % 2, plain_times=True)
+    plan, (best_missing, best_cost) = hssp.plan(day), BruteRota(day).best()
+    assert merit(plan)[0] == best_missing
+    # Across links the kernels know only an upper bound on the waiting, which can hide the best order.
+    is_linked = resolve(day).sequencing != Sequencing() or any(visit.carers == 2 for visit in day.visits)
+    assert best_cost - 1e-3 <= plan.cost <= (1.2 * best_cost if is_linked else best_cost + 1e-3)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_no_timetable_of_the_same_rounds_waits_less(seed):
+    day = random_rota(seed, visits=14, carers=4, plain_times=True)
+    day = replace(day, visits=[replace(visit, windows=visit.windows[:1]) for visit in day.visits])
+    plan, brute = hssp.plan(day, QUICK), BruteRota(day)
+    rounds = {
+        brute.resolved.shift_of(r): [brute.resolved.visits[id_] for id_ in r.visit_ids] for r in plan.rounds
+    }
+    assert sum(round_.paid_wait_min for round_ in plan.rounds) == pytest.approx(brute.least_waiting(rounds))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -127,13 +153,14 @@ def test_a_move_does_what_its_option_said(seed):
 @pytest.mark.slow
 def test_kernels_stay_within_their_arrays():
     script = """
-import days, hssp, numba
+import days, hssp, numba, rotas
 assert numba.config.BOUNDSCHECK
 quick = hssp.Search(generations=2, threads=1)
 for seed in range(40):
-    day = days.random_day(seed, visits=1 + seed, carers=seed % 7)
+    day = (days.random_day, rotas.random_rota)[seed % 2](seed, visits=1 + seed, carers=seed % 7)
     hssp.replan(hssp.plan(day, quick), at=day.settings.start + 120, search=quick)
 hssp.plan(days.random_day(3, visits=300, carers=70), quick)
+hssp.plan(rotas.random_rota(5, visits=300, carers=70), quick)
 visits = [hssp.Visit(id=str(n), lat=51 + n % 17 / 99, lon=n / 9999) for n in range(433)]
 hssp.plan(hssp.Day(visits=visits), quick)
 """

@@ -17,7 +17,9 @@ ANN, BO = Carer(name="Ann"), Carer(name="Bo")
 
 
 def day(visits, carers=None, **settings):
-    return Day(visits=visits, carers=carers, office=OFFICE, settings=Settings(detour=1, **settings))
+    return Day(
+        visits=visits, carers=carers, office=OFFICE, settings=Settings(detour=1, aim="travel", **settings)
+    )
 
 
 def fixed(id_, time, place=A, **more):

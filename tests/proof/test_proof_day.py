@@ -61,6 +61,8 @@ def test_a_listed_carer_without_a_round_may_be_given_one():
     rounds, terms = [["a1", "f1", "f2"], ["a2", "f3", "f4"]], {"max_visits": 4, "end": 8 * 60 + 310}
     carers = tuple(Carer(name=f"Carer {n}") for n in (1, 2, 3))
     assert proved(plan_of(rounds, visits, **terms))[1] is None
+    assert proved(plan_of(rounds, visits, carers, **terms))[1] is None
+    terms["aim"] = "travel"  # a further shift is then free
     assert proved(plan_of(rounds, visits, carers, **terms))[1] == [["a1"], ["a2"], ["f1", "f2", "f3", "f4"]]
 
 

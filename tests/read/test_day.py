@@ -146,7 +146,7 @@ def test_all_faults_of_both_files_come_at_once_and_without_echoes(day):
         "id,lat,lon,minutes,earliest,latest,after,pinned\n"
         "A,51.7,-1.2,1.5,11:00,09:00,,\n"
         "B,51.7,-1.2,,,,A,Bo\n"
-        "B,51.7,-1.2,,,,,Anne\n"
+        "B,51.71,-1.2,,,,,Anne\n"
         "C,51.7,-1.2,,,,D,\n"
         "D,51.7,-1.2,,,,C,\n",
         "carer,start,end\nAnn,8,16\nBo,9,5\n",
@@ -219,7 +219,7 @@ def test_bad_rows_can_be_mended_or_left_out():
 def test_visits_that_join_a_day():
     table = paste_table("id,lat,lon,after,pinned\n,51.7,-1.2,V1,Ann\n")
     reading = read_visits(table, known_ids={"V1", "R2"}).checked()
-    assert (reading.items[0].after, reading.made_up_ids) == ("V1", {"R2-2"})
+    assert (reading.items[0].after, reading.items[0].id) == ("V1", "R2-2")
     assert read_visits(table).faults[0].column == "after"
 
 

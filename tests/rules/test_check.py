@@ -41,7 +41,7 @@ def test_the_day_worked_by_hand(plan):
     }
     assert timetable == {
         "Ann": [("start", 538), ("peg", 540), ("hoist", 630), ("break", 720), ("tea", 840), ("end", 920)],
-        "Bo": [("start", 510), ("chat", 512), ("hoist", 630), ("end", 692)],
+        "Bo": [("start", 538), ("chat", 540), ("hoist", 630), ("end", 692)],
     }
     assert hssp.check(plan) == ()
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hand_plans import agency_plan, awkward_plan, date_line_plan, full_plan, plan_of, records
+from hand_plans import HOME, agency_plan, awkward_plan, date_line_plan, full_plan, plan_of, records
 from hypothesis import given
 from hypothesis import strategies as st
 from support import A, at
 
 from hssp import _export as export
-from hssp._model import InputError, Note, Proof, Unassigned, Visit
+from hssp._model import Carer, InputError, Note, Proof, Unassigned, Visit
 from hssp._model.plan import _Booking, _History
 from hssp._saved import dumps, load, loads
 from hssp._saved.kept import Kept, keep, kept_path, recall
@@ -28,10 +28,32 @@ DELETE = object()
 def newest_plan():
     """What the fixture of the newest version holds."""
     plan = full_plan()
+    day, (ann, bo) = plan.day, plan.rounds
+    costs = {"aim": "continuity", "waiting_cost": 0.5, "new_carer_cost": 30, "shift_cost": 10}
+    settings = replace(day.settings, **costs, next_morning=True, spacing=90, commute="own")
+    wishes = {"windows": [(450, 480), (900, 960)], "finish_by": 1020, "carer_gender": "male", "days": ["Fri"]}
+    visits = [*day.visits[:2], replace(day.visits[2], patient_id="P3", **wishes), day.visits[3]]
+    visits.append(Visit(id="V5", **A, days=["Sat", "Sun"]))
+    person = {
+        "max_hours": 7.5,
+        "gender": "male",
+        "phone": "01632 960009",
+        "end_lat": HOME[0],
+        "end_lon": HOME[1],
+    }
+    carers = [
+        *day.carers,
+        Carer(name="Bo", start=at("05:00"), end=at("07:00"), **person),
+        Carer(name="Di", days=["Mon"]),
+    ]
     lost = _Booking(carer="Cy", kind="visit", key="V3", start=at("07:50"), end=at("08:35"))
     return replace(
         plan,
-        day=replace(plan.day, settings=replace(plan.day.settings, next_morning=True)),
+        day=replace(day, settings=settings, visits=visits, carers=carers),
+        rounds=[
+            ann,
+            replace(bo, shift=1, stops=[bo.stops[0], replace(bo.stops[1], commute=True), *bo.stops[2:]]),
+        ],
         unassigned=[Unassigned(visit_id="V4", reason=Note("unknown-skill", skills=["insulin"]))],
         _history=_History(planned_on=datetime.date(2026, 7, 2), revision=437, withdrawn=[lost]),
     )

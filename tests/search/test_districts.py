@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_day
+from rotas import random_rota
 
 import hssp
 from hssp._model import Progress
@@ -14,6 +15,7 @@ from hssp._rules.situation import Situation
 from hssp._search import districts
 from hssp._search.evolve import evolve
 from hssp._search.kernels import anneal
+from hssp._search.kernels.layout import NOW
 from hssp._search.member import Genome, Member
 from hssp._search.problem import pack, restricted
 from hssp._travel import travel_for
@@ -54,9 +56,31 @@ def test_whatever_each_district_does_no_visit_is_lost_in_joining_them(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+def test_a_rota_by_district_keeps_each_carers_shifts_together_and_counts_faces_truly(seed):
+    day = random_rota(seed, visits=50, carers=14, plain_times=True)
+    job = Posed(board_of(replace(day, settings=replace(day.settings, aim="balanced")))).job
+    rounds = evolve(job, QUICK, Progress()).rounds
+    served = sorted(task for tasks in rounds.tasks for task in tasks)
+    whole = Member(pack(restricted(job, served)), seed)
+    whole.load(Genome.of(rounds.renumbered({old: new for new, old in enumerate(served)})))
+    before, faces = whole.genome(best=False), int(whole.state.tally[NOW]["faces"])
+    parts = districts.split(whole, job.points, 2, whole.random)
+    assert not set(parts[0].problem.carers["person"]) & set(parts[1].problem.carers["person"])
+    members = [Member(part.problem, seed) for part in parts]
+    for member, part in zip(members, parts, strict=True):
+        member.load(part.start)
+    change = -int(members[0].state.tally[NOW]["faces"])
+    members[0].improve(anneal.SHORTEN, 50.0, np.full(len(anneal.OPERATORS), 1e5))
+    change += int(members[0].state.tally[NOW]["faces"])
+    whole.load(districts.joined(parts, [member.genome(best=False) for member in members], len(job.routes)))
+    assert whole.genome(best=False).rounds().tasks != before.rounds().tasks
+    assert (whole.state.tally[NOW]["faces"], any(whole.score.missing)) == (faces + change, False)
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_a_search_by_district_is_lawful_and_repeats_on_any_threads(seed, monkeypatch):
     splits, split = [], districts.split
-    monkeypatch.setattr(districts, "most_districts", lambda _: 2)
+    monkeypatch.setattr(districts, "most_districts", lambda *_: 2)
     monkeypatch.setattr(districts, "split", lambda *given: splits.append(1) or split(*given))
     day = random_day(seed, visits=40, carers=0)
     situation = board_of(

@@ -119,10 +119,10 @@ def test_an_exchange_brings_in_a_whole_round():
 
 @pytest.mark.parametrize("adaptive", [True, False])
 def test_rates_and_shares_follow_results(adaptive):
-    rates = Adaptation(Search(adaptive=adaptive, crossover_percent=30), Parts(), 0.0)
+    rates = Adaptation(Search(adaptive=adaptive, crossover_percent=30), Parts(), 0.0, 0.0)
     before, draw = rates.shares.copy(), np.random.default_rng(1)
     rates.note_worse_generation()
-    rates.note_gains(np.array([0, 0, 5.0, 0, 0]))
+    rates.note_gains(np.array([0, 0, 5.0, 0, 0, 0]))
     for _ in range(500):
         rates.note_child(PMX, beat_its_mother=False)
     assert rates.crossover_percent == (15.5 if adaptive else 30)

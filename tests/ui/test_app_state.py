@@ -49,7 +49,8 @@ def test_the_samples_show_what_they_claim():
     plain = hssp.plan(hssp.read_day(ROOT / "data/paisley-45.csv"))
     assert ([len(round_.visit_ids) for round_ in plain.rounds], plain.warnings) == ([5] * 9, ())
     agency = hssp.plan(hssp.read_day(ROOT / "data/agency-visits.csv", ROOT / "data/agency-carers.csv"))
-    assert [entry.visit_id for entry in agency.unassigned] == ["V30"]
+    assert [entry.visit_id for entry in agency.unassigned] == ["P26-tea"]
+    assert any(round_.shift for round_ in agency.rounds)
     assert any(stop.kind == "break" for round_ in agency.rounds for stop in round_.stops)
     assert len(hssp.read_day(ROOT / "data/template.csv").visits) == sample("template.csv").count(b",visit,")
 

@@ -30,11 +30,19 @@ from hssp._search.kernels.rounds import (
     save_best,
     take_back,
 )
-from hssp._search.kernels.ruin import move_rest, ruin, set_aside
+from hssp._search.kernels.ruin import move_rest, ruin, ruin_patient, set_aside
 from hssp._search.kernels.timing import retime
+from hssp._search.kernels.waiting import settle
 
-OPERATORS = ("ruin and recreate", "wide ruin and recreate", "2-opt", "swap", "exchange of ends")
-RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, _REFILL, _DISBAND = range(7)
+OPERATORS = (
+    "ruin and recreate",
+    "wide ruin and recreate",
+    "2-opt",
+    "swap",
+    "exchange of ends",
+    "change of carer",
+)
+RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, HAND_OVER, _REFILL, _DISBAND = range(8)
 
 SHORTEN = 0
 """Lower the cost, never serving less."""
@@ -60,7 +68,7 @@ def list_waiting(problem: Problem, state: State) -> None:
         twin = problem.tasks[task].twin
         if state.nodes[task].route == NONE and (twin == NONE or task < twin):
             append(state.lists, WAITING, task)
-            state.missing[MISSING_NOW, problem.tasks[task].level] += 1
+            state.missing[MISSING_NOW, problem.tasks[task].level] += 1 if twin == NONE else 2
     state.meter.work += problem.rules.tasks // 4
 
 
@@ -88,12 +96,13 @@ def _was_waiting(state: State, task: int) -> bool:
 
 @kernel
 def _loss_of_care(problem: Problem, state: State, by_absences: bool) -> float:
-    """How many more visits this step leaves out, at the highest priority where that is not zero."""
+    """How many more tasks this step leaves out, at the highest priority where that is not zero."""
     lists, balance = state.lists, state.missing[BALANCE]
     for position in range(1, lists[PENDING, 0] + 1):
         task = lists[PENDING, position]
         change = int(state.nodes[task].route == NONE) - int(_was_waiting(state, task))
-        balance[problem.tasks[task].level] += change * (state.nodes[task].absences if by_absences else 1.0)
+        care = 1.0 if problem.tasks[task].twin == NONE else 2.0
+        balance[problem.tasks[task].level] += change * (state.nodes[task].absences if by_absences else care)
     loss, top = 0.0, -1
     for position in range(1, lists[PENDING, 0] + 1):
         level = problem.tasks[lists[PENDING, position]].level
@@ -120,6 +129,8 @@ def _disturb(problem: Problem, state: State, operator: int, allowance: float, no
     """Apply an operator, leaving in PENDING what must be inserted. False if it changed nothing."""
     if operator in (RUIN, WIDE_RUIN):
         ruin(problem, state, _MEAN_REMOVED * (1 if operator == RUIN else 2))
+    elif operator == HAND_OVER:
+        return ruin_patient(problem, state)
     elif operator == _DISBAND:
         _disband_smallest(problem, state)
     elif operator == _REFILL:
@@ -151,16 +162,19 @@ def _step(
     before, ceiling = cost(problem, state), gross_cost(problem, state) + allowance
     begin_step(state)
     state.meter.work += 12
+    state.meter.favourite = NONE
     if not _disturb(problem, state, operator, allowance, node):
         return 0.0
     for position in range(1, lists[PENDING, 0] + 1):
         if _was_waiting(state, lists[PENDING, position]):
             ceiling = np.inf
     keep = not problem.rules.timed or retime(problem, state) == NONE
+    keep = keep and (not problem.rules.spans or settle(problem, state))
     if keep and operator == _DISBAND:
         state.meter.fleet = state.tally[NOW].used
     elif keep:
         keep = recreate(problem, state, ceiling, covering, operator == _REFILL)
+        keep = keep and (not problem.rules.spans or settle(problem, state))
         loss = _loss_of_care(problem, state, False) if keep and ceiling >= NO_LIMIT else 0.0
         if keep and covering and loss >= 0:
             loss = _loss_of_care(problem, state, True)

@@ -10,6 +10,7 @@ from hssp._search.kernels.layout import NONE, NOW, OPEN, PENDING, QUEUE, TOLERAN
 from hssp._search.kernels.rounds import gross_cost, link, unlink
 from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_shortest, find_spots
 from hssp._search.kernels.timing import begin_trial, enqueue, keep_trial, push_starts, undo_trial
+from hssp._search.kernels.waiting import added_waiting, settle
 
 NO_LIMIT = 1e29
 
@@ -25,6 +26,10 @@ def _pair_bound(problem: Problem, task: int, first: Any, second: Any) -> float:
         return np.inf
     delay = delay_cost(problem.rules, own, start, first.free_until)
     twin_delay = delay_cost(problem.rules, problem.tasks[own.twin], twin_start, second.free_until)
+    if problem.rules.spans:
+        twin = problem.tasks[own.twin]
+        waiting = added_waiting(own, first, start) + added_waiting(twin, second, twin_start)
+        delay += problem.rules.waiting_cost * (waiting + own.minutes + twin.minutes)
     return first.detour + second.detour + delay + twin_delay
 
 
@@ -49,6 +54,14 @@ def _try_spots(
         enqueue(state, QUEUE, number)
         lawful = push_starts(problem, state, number, most_timing) == NONE
     state.meter.work += 15 * linked
+    waiting, is_capped = tally.waiting, lawful and len(problem.budgets) > 0
+    if is_capped:
+        keep_trial(state)
+        lawful = settle(problem, state)
+    elif lawful and rules.spans:
+        tally.waiting += added_waiting(problem.tasks[task], first, state.nodes[task].start)
+        if twin != NONE:
+            tally.waiting += added_waiting(problem.tasks[twin], second, state.nodes[twin].start)
     cost = gross_cost(problem, state) - before if lawful and tally.used <= state.meter.fleet else np.inf
     if cost <= keep_below:
         keep_trial(state)
@@ -56,12 +69,19 @@ def _try_spots(
     undo_trial(state, timing, worst_late)
     for back in range(linked):
         unlink(problem, state, twin if linked - back == 2 else task)
+    if is_capped:
+        keep_trial(state)
+        settle(problem, state)
+    tally.waiting = waiting
     return cost
 
 
 @kernel
 def _insert(problem: Problem, state: State, task: int, limit: float, everywhere: bool) -> bool:
-    """Put a task and its twin in their cheapest lawful spots, if those cost less than `limit`."""
+    """Put a task and its twin in their cheapest lawful spots, if those cost less than `limit`.
+
+    `meter.only_person` holds for the task, and not for its twin.
+    """
     if not problem.rules.timed:
         after = find_shortest(problem, state, task, limit, everywhere)
         if after != NONE:
@@ -69,6 +89,7 @@ def _insert(problem: Problem, state: State, task: int, limit: float, everywhere:
         return after != NONE
     twin, firsts, seconds = problem.tasks[task].twin, state.spots[0], state.spots[1]
     first_count = find_spots(problem, state, task, firsts, limit, everywhere)
+    state.meter.only_person = NONE
     if first_count == 0:
         return False
     bring_forward(firsts, 0, first_count)
@@ -140,6 +161,8 @@ def _order_pending(problem: Problem, state: State, covering: bool) -> None:
             rank += task.earliest
         elif rule == 12:
             rank -= task.due
+        if state.meter.favourite != NONE and problem.extras[number].first_kin == state.meter.favoured:
+            rank -= 1e8
         nodes[number].rank = rank = rank - 1e9 * task.level
         while position > 1 and nodes[lists[PENDING, position - 1]].rank > rank:
             lists[PENDING, position] = lists[PENDING, position - 1]
@@ -159,10 +182,17 @@ def recreate(problem: Problem, state: State, ceiling: float, covering: bool, tho
         task = state.lists[PENDING, position]
         limit = min(ceiling - gross_cost(problem, state), NO_LIMIT)
         placed = False
-        for wide in range(1 if everywhere or thorough else 0, 2):
-            placed = _insert(problem, state, task, limit, wide == 1)
-            if placed or ceiling < NO_LIMIT:
+        meter = state.meter
+        is_favoured = meter.favourite != NONE and problem.extras[task].first_kin == meter.favoured
+        # First with the favourite alone, then near by, then everywhere.
+        for reach in range(0 if is_favoured else 1, 3):
+            if reach == 1 and (everywhere or thorough):
+                continue
+            meter.only_person = meter.favourite if reach == 0 else NONE
+            placed = _insert(problem, state, task, limit, reach == 2)
+            if placed or (reach > 0 and ceiling < NO_LIMIT):
                 break
+        meter.only_person = NONE
         if not placed and ceiling < NO_LIMIT:
             return False
     return True

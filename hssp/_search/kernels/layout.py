@@ -40,13 +40,29 @@ TASK = _record(
     first_link="u4",
     end_link="u4",
 )
-LINK = _record(least="f8", most="f8", other="u4")  # bounds on other's start minus this task's start
+# What only a rota needs of a task, kept apart so that other jobs do not have to fetch it.
+EXTRA = _record(
+    unclocked="f4",  # so much of a commute takes no time from the shift
+    first_kin="u4",
+    end_kin="u4",
+    first_lull="u4",
+    end_lull="u4",
+    commute="?",  # a head or tail whose legs are unpaid, and stand in `Problem.travel` at half their length
+)
+# Bounds on other's start minus this task's start. It `leads` if it is the first of the two.
+LINK = _record(least="f8", most="f8", other="u4", leads="?")
 CARER = _record(
     rest_minutes="f8",  # 0 when no break can be owed
     rest_earliest="f8",
     rest_latest="f8",
     care_done="f8",
     shift_minutes="f8",
+    person_minutes="f8",  # of all this person's shifts
+    paid_before="f8",  # up to the start of the route, if it has tasks
+    paid_if_idle="f8",
+    person="i4",
+    next_shift="i4",  # the routes of one person form a ring, in order
+    budget="i4",  # its entry in `Problem.budgets`, or NONE
     cap="i4",
     outward="u4",  # layer of `Problem.travel`
     inward="u4",  # the layer that holds its transpose, so that both legs of an insertion lie in one row
@@ -59,12 +75,17 @@ RULES = _record(
     moved_cost="f8",
     fairness_cost="f8",
     carer_cost="f8",  # for each carer beyond `fewest_carers`
+    shift_cost="f8",  # for each route in use
+    waiting_cost="f8",
+    face_cost="f8",  # for each person whom a patient sees beyond the first
     listed_minutes="f8",  # all shifts together; 0 where only those in use count towards fairness
     fewest_carers="i8",
     tasks="i8",
     whole_minutes="?",
     timed="?",  # false when no order of visits can break or cost anything in time
     knock_on="?",  # an insertion's effect on times has to be worked through: links, breaks or lateness
+    spans="?",  # waiting or paid hours count
+    commutes="?",
 )
 
 NODE = _record(
@@ -105,8 +126,35 @@ ROUTE = _record(
     slot="i4",
     stale="?",  # its nodes' `latest` and `free_until` are out of date
     unsaved="?",
+    unsettled="?",  # its span, and its nodes' `late`, are out of date
 )
-TALLY = _record(travel="f8", timing="f8", worst_late="f8", fit="f8", squares="f8", care="f8", used="i8")
+# A *leave* is a start less the care, travel and break before it: when the round would set out to get there
+# with no waiting.
+SLACK = _record(
+    own="f8",  # `late`, but for its twin
+    late="f8",  # the latest start that lets every round end as early as it may
+    start="f8",  # the node's, when those two were set
+    busy="f8",
+    leave_so_far="f8",  # the latest that suits this node and those before it
+    leave_onward="f8",  # and those after it
+)
+SPAN = _record(
+    waiting="f8",
+    paid="f8",
+    needless_leave="f8",  # leaving earlier than this only adds waiting
+    estimate="f8",  # of the waiting, by the nodes' leaves
+)
+TALLY = _record(
+    travel="f8",
+    timing="f8",
+    worst_late="f8",
+    fit="f8",
+    squares="f8",
+    care="f8",
+    waiting="f8",
+    faces="i8",
+    used="i8",
+)
 NOW, BEFORE = 0, 1
 METER = _record(
     work="i8",
@@ -115,6 +163,13 @@ METER = _record(
     scan="i8",
     fleet="i8",  # no more routes than this may be in use
     only_route="i8",
+    only_person="i8",
+    favourite="i8",  # the person to try first for the tasks whose `first_kin` is `favoured`
+    favoured="i8",
+    marking="i8",
+    new_face_cost="f8",
+    waiting="f8",  # of all spans
+    overrun="i8",  # how many budgets are overspent
     blink="f8",
     best_cost="f8",
     best_waiting="i8",
@@ -126,15 +181,19 @@ SPOT = _record(
     start="f8",
     latest="f8",
     free_until="f8",
+    busy="f8",  # these four are for `added_waiting`, and are of the route with the task in it
+    leave="f8",
+    needless_leave="f8",
+    waiting="f8",  # the route's estimate without it
     after="u4",
     route="i4",
     rest_first="?",
 )
 
 # Rows of `State.lists`. Each holds its length, then its items.
-LISTS = 12
+LISTS = 13
 OPEN, SPARE, SCANNED, CHANGED_NODES, CHANGED_ROUTES, UNSAVED = range(6)
-PENDING, WAITING, LOOSE, TRIED, QUEUE, CARRIED = range(6, LISTS)
+PENDING, WAITING, LOOSE, TRIED, QUEUE, CARRIED, UNSETTLED = range(6, LISTS)
 # Rows of `State.missing`, by priority level.
 MISSING_NOW, MISSING_BEST, BALANCE = range(3)
 
@@ -150,6 +209,15 @@ class Problem(NamedTuple):
     """By profile and route: the cost of sending that carer, infinite where they may not go."""
     near: NDArray[np.uint32]
     """For each task, itself and then its neighbours in place and time."""
+    extras: Records
+    kin: NDArray[np.int32]
+    """Each patient's tasks; and as -2 - person, those who have seen the patient outside this problem."""
+    first_shifts: NDArray[np.int32]
+    """By person, one of their routes, or NONE."""
+    lulls: NDArray[np.float64]
+    """The closing of one window and the opening of the next."""
+    budgets: NDArray[np.float64]
+    """The most paid minutes of groups of routes."""
 
 
 class State(NamedTuple):
@@ -163,6 +231,12 @@ class State(NamedTuple):
     spots: Records
     missing: NDArray[np.float64]
     stream: Stream
+    slack: Records
+    spans: Records
+    unspent: NDArray[np.float64]
+    """By budget."""
+    known: NDArray[np.int64]
+    """By person, the last `meter.marking` at which they knew the patient."""
 
 
 def new_state(problem: Problem, stream: Stream) -> State:
@@ -176,6 +250,10 @@ def new_state(problem: Problem, stream: Stream) -> State:
         spots=np.zeros((2, nodes + 1), SPOT),
         missing=np.zeros((3, int(problem.tasks["level"].max()) + 1)),
         stream=stream,
+        slack=np.zeros(nodes, SLACK),
+        spans=np.zeros(routes, SPAN),
+        unspent=problem.budgets.copy(),
+        known=np.zeros(len(problem.first_shifts), np.int64),
     )
 
 

@@ -1,6 +1,7 @@
 """Changing routes so that the tally stays true and the step can be taken back."""
 
 from hssp._jit import kernel
+from hssp._search.kernels.faces import is_new_face
 from hssp._search.kernels.layout import (
     BEFORE,
     CHANGED_NODES,
@@ -10,6 +11,7 @@ from hssp._search.kernels.layout import (
     OPEN,
     SPARE,
     UNSAVED,
+    UNSETTLED,
     UNTIMED,
     Problem,
     State,
@@ -30,9 +32,35 @@ def remember(state: State, number: int) -> None:
 
 
 @kernel
-def remember_route(state: State, number: int) -> None:
+def touch(state: State, number: int) -> None:
+    """Call when a route's tasks or times have changed."""
     route = state.routes[number]
     route.stale = True
+    if not route.unsettled:
+        route.unsettled = True
+        append(state.lists, UNSETTLED, number)
+
+
+@kernel
+def touch_linked(problem: Problem, state: State, task: int) -> None:
+    for index in range(problem.tasks[task].first_link, problem.tasks[task].end_link):
+        route = state.nodes[problem.links[index].other].route
+        if route != NONE:
+            touch(state, route)
+
+
+@kernel
+def care_of_person(problem: Problem, state: State, number: int) -> float:
+    care, other = state.routes[number].care, problem.carers[number].next_shift
+    while other != number:
+        care, other = care + state.routes[other].care, problem.carers[other].next_shift
+    return care
+
+
+@kernel
+def remember_route(state: State, number: int) -> None:
+    route = state.routes[number]
+    touch(state, number)
     if route.step != state.meter.step:
         route.step = state.meter.step
         route.was_size, route.was_rest_after, route.was_care = route.size, route.rest_after, route.care
@@ -62,11 +90,17 @@ def _account(problem: Problem, state: State, task: int, number: int, sign: int) 
     """Count a task into a route (sign 1) or out of it (-1)."""
     route, carer, tally = state.routes[number], problem.carers[number], state.tally[NOW]
     remember_route(state, number)
-    care = route.care + sign * problem.tasks[task].minutes
+    minutes = sign * problem.tasks[task].minutes
     if problem.rules.fairness_cost > 0:
-        tally.squares += (care * care - route.care * route.care) / carer.shift_minutes
-        tally.care += care - route.care
-    route.care = care
+        tally.squares += (
+            minutes * (2 * care_of_person(problem, state, number) + minutes) / carer.person_minutes
+        )
+    if problem.rules.face_cost > 0 and is_new_face(problem, state, task, carer.person):
+        tally.faces += sign
+    if problem.rules.spans:
+        touch_linked(problem, state, task)
+    tally.care += minutes
+    route.care += minutes
     tally.fit += sign * problem.fit[problem.tasks[task].profile, number]
     if not carer.underway and route.size + min(sign, 0) == 0:
         tally.used += sign
@@ -125,19 +159,22 @@ def may_join(problem: Problem, state: State, task: int, route: int) -> bool:
 
 @kernel
 def gross_cost(problem: Problem, state: State) -> float:
-    """The cost without the fairness term's mean, so that no insertion lowers it."""
+    """The cost without the fairness term's mean, and with care priced as waiting: no insertion lowers it."""
     rules, tally = problem.rules, state.tally[NOW]
     soft = tally.timing + rules.worst_late_cost * tally.worst_late + rules.fairness_cost * tally.squares
+    soft += rules.waiting_cost * (tally.waiting + tally.care) + rules.face_cost * tally.faces
+    soft += rules.shift_cost * tally.used
     return tally.travel + tally.fit + soft + rules.carer_cost * max(0, tally.used - rules.fewest_carers)
 
 
 @kernel
 def cost(problem: Problem, state: State) -> float:
     rules, tally = problem.rules, state.tally[NOW]
+    net = gross_cost(problem, state) - rules.waiting_cost * tally.care
     if rules.fairness_cost == 0:
-        return gross_cost(problem, state)
+        return net
     shifts = rules.listed_minutes or max(tally.used, 1) * problem.carers[0].shift_minutes
-    return gross_cost(problem, state) - rules.fairness_cost * tally.care * tally.care / shifts
+    return net - rules.fairness_cost * tally.care * tally.care / shifts
 
 
 @kernel
@@ -156,11 +193,13 @@ def take_back(problem: Problem, state: State) -> None:
         node.next, node.prev, node.route = node.was_next, node.was_prev, node.was_route
         node.leg, node.start = node.was_leg, node.was_start
         if problem.rules.knock_on and node.route != NONE:
-            state.routes[node.route].stale = True
+            touch(state, node.route)
+        if problem.rules.spans:
+            touch_linked(problem, state, lists[CHANGED_NODES, position])
     for position in range(1, lists[CHANGED_ROUTES, 0] + 1):
         route = state.routes[lists[CHANGED_ROUTES, position]]
         route.size, route.rest_after, route.care = route.was_size, route.was_rest_after, route.was_care
-        route.stale = True
+        touch(state, lists[CHANGED_ROUTES, position])
         file_route(problem, state, lists[CHANGED_ROUTES, position])
     state.tally[NOW] = state.tally[BEFORE]
 

@@ -1,12 +1,17 @@
-"""Ruin: take strings of neighbouring visits out of a few rounds (Christiaens and Vanden Berghe 2020)."""
+"""Ruin: take strings of neighbouring visits out of a few rounds (Christiaens and Vanden Berghe 2020), or a
+patient's calls out of theirs.
+"""
 
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
-from hssp._search.kernels.layout import LOOSE, NONE, NOW, PENDING, WAITING, Problem, State, append
+from hssp._search.kernels.faces import person_of_kin
+from hssp._search.kernels.layout import LOOSE, NONE, NOW, PENDING, WAITING, Problem, State, append, head_of
 from hssp._search.kernels.timing import enqueue, lift
 
 _LONGEST_STRING_SHARE = 0.55
 _WAITING_PER_STEP = 3
+_NEIGHBOURS = 30
+_ROOM_MIN = 30.0
 
 
 @kernel
@@ -96,3 +101,57 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
             other = problem.links[index].other
             if nodes[other].route != NONE and uniform(stream) < 0.3:
                 set_aside(problem, state, other)
+
+
+@kernel
+def _make_room(problem: Problem, state: State, person: int, task: int) -> None:
+    """Set aside what a person is doing at about the time of a task."""
+    nodes, start = state.nodes, state.nodes[task].start
+    reach = _ROOM_MIN * uniform(state.stream)
+    route = first = int(problem.first_shifts[person])
+    while True:
+        at = int(nodes[head_of(problem.rules, route)].next)
+        while at < problem.rules.tasks:
+            following, finish = int(nodes[at].next), nodes[at].start + problem.tasks[at].minutes
+            is_kin = problem.extras[at].first_kin == problem.extras[task].first_kin
+            if (
+                not is_kin
+                and start - reach < finish
+                and nodes[at].start < start + problem.tasks[task].minutes + reach
+            ):
+                set_aside(problem, state, at)
+            at = following
+        route = int(problem.carers[route].next_shift)
+        if route == first:
+            return
+
+
+@kernel
+def ruin_patient(problem: Problem, state: State) -> bool:
+    """Set aside all of a patient's calls, or all that one carer makes to them, for one other to try.
+
+    Strings of neighbours seldom take a carer's every call on a patient, and only that saves a face.
+    """
+    nodes, stream, meter = state.nodes, state.stream, state.meter
+    seed = below(stream, problem.rules.tasks)
+    first, end = int(problem.extras[seed].first_kin), int(problem.extras[seed].end_kin)
+    if nodes[seed].route == NONE or first == end:
+        return False
+    owner = int(problem.carers[nodes[seed].route].person)
+    person = person_of_kin(problem, state, first + below(stream, end - first))
+    if person < 0 or person == owner:
+        near = nodes[problem.near[seed, below(stream, min(_NEIGHBOURS, problem.near.shape[1]))]].route
+        route = below(stream, len(problem.carers)) if near == NONE or uniform(stream) < 0.3 else int(near)
+        person = int(problem.carers[route].person)
+    if person == owner or problem.first_shifts[person] == NONE:
+        return False
+    takes_all = uniform(stream) < 0.3
+    for index in range(first, end):
+        task = int(problem.kin[index])
+        if task >= 0 and nodes[task].route != NONE:
+            whose = problem.carers[nodes[task].route].person
+            if whose == owner or (takes_all and whose != person):
+                _make_room(problem, state, person, task)
+                set_aside(problem, state, task)
+    meter.favourite, meter.favoured = person, first
+    return True

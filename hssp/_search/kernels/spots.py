@@ -6,6 +6,7 @@ import numpy as np
 
 from hssp._jit import kernel
 from hssp._search.kernels.chance import uniform
+from hssp._search.kernels.faces import mark_known_faces, person_of_kin
 from hssp._search.kernels.layout import (
     CHANGED_ROUTES,
     NEVER,
@@ -19,7 +20,9 @@ from hssp._search.kernels.layout import (
     State,
     head_of,
 )
-from hssp._search.kernels.timing import on_the_clock, refresh_slack, start_cost
+from hssp._search.kernels.rounds import care_of_person
+from hssp._search.kernels.timing import leg_minutes, refresh_slack, start_cost
+from hssp._search.kernels.waiting import added_waiting, refresh_leeway
 
 # With more open routes than this, only those of a task's neighbours are scanned as a rule.
 FEW_ROUTES = 48
@@ -39,9 +42,40 @@ def _blink_in(state: State) -> int:
 
 
 @kernel
+def _list_route(state: State, route: int, count: int) -> int:
+    if route == NONE or state.routes[route].pool != OPEN or state.routes[route].scanned == state.meter.scan:
+        return count
+    state.routes[route].scanned, state.lists[SCANNED, count + 1] = state.meter.scan, route
+    return count + 1
+
+
+@kernel
+def _list_shifts(problem: Problem, state: State, person: int, count: int) -> int:
+    route = NONE if person == NONE else int(problem.first_shifts[person])
+    while route != NONE:
+        count = _list_route(state, route, count)
+        following = problem.carers[route].next_shift
+        route = following if following > route else NONE
+    return count
+
+
+@kernel
+def _list_known_shifts(problem: Problem, state: State, task: int, count: int) -> int:
+    """Those of everyone who sees the task's patient."""
+    for index in range(problem.extras[task].first_kin, problem.extras[task].end_kin):
+        count = _list_shifts(problem, state, person_of_kin(problem, state, index), count)
+    return count
+
+
+@kernel
 def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) -> int:
     """Write the routes worth scanning into SCANNED, and return how many they are."""
     lists, meter, count = state.lists, state.meter, 0
+    if problem.rules.face_cost > 0:
+        mark_known_faces(problem, state, task)
+    meter.scan += 1
+    if meter.only_person != NONE:
+        return _list_shifts(problem, state, meter.only_person, 0)
     if meter.only_route != NONE and problem.tasks[task].twin == NONE:
         lists[SCANNED, 1] = meter.only_route
         return 1 if state.routes[meter.only_route].pool != NONE else 0
@@ -50,21 +84,14 @@ def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) ->
         for position in range(1, count + 1):
             lists[SCANNED, position] = lists[OPEN, position]
     else:
-        meter.scan += 1
         near = min(_NEIGHBOURS_SCANNED, problem.near.shape[1])
         for position in range(near + min(lists[CHANGED_ROUTES, 0], FEW_ROUTES)):
             if position < near:
                 route = state.nodes[problem.near[task, position]].route
             else:
                 route = lists[CHANGED_ROUTES, position - near + 1]
-            if (
-                route != NONE
-                and state.routes[route].pool == OPEN
-                and state.routes[route].scanned != meter.scan
-            ):
-                state.routes[route].scanned = meter.scan
-                count += 1
-                lists[SCANNED, count] = route
+            count = _list_route(state, route, count)
+        count = _list_known_shifts(problem, state, task, count)
         meter.work += near
     # A second spare is for the twin of a task that takes the first.
     for spare in range(min(lists[SPARE, 0], 1 if problem.tasks[task].twin == NONE else 2)):
@@ -79,13 +106,35 @@ def _joining_cost(problem: Problem, state: State, task: Any, number: int) -> flo
     rules, route, carer = problem.rules, state.routes[number], problem.carers[number]
     cost = float(problem.fit[task.profile, number])
     if rules.fairness_cost > 0:
-        cost += rules.fairness_cost * task.minutes * (2 * route.care + task.minutes) / carer.shift_minutes
+        care = care_of_person(problem, state, number)
+        cost += rules.fairness_cost * task.minutes * (2 * care + task.minutes) / carer.person_minutes
+    if state.meter.new_face_cost > 0 and state.known[carer.person] != state.meter.marking:
+        cost += state.meter.new_face_cost
     if route.size == 0 and not carer.underway:
         if state.tally[NOW].used >= state.meter.fleet:
             return 1e300
         if state.tally[NOW].used >= rules.fewest_carers:
             cost += rules.carer_cost
+        cost += rules.shift_cost
     return cost
+
+
+@kernel
+def _note_leeway(
+    problem: Problem, state: State, task: Any, spot: Any, after: int, way_in: float, lead: float, start: float
+) -> bool:
+    """Fill in what `added_waiting` needs. False if the task would take the carer over their hours."""
+    before, slack = state.nodes[after], state.slack
+    span, carer = state.spans[before.route], problem.carers[before.route]
+    longer = way_in + lead - leg_minutes(problem, after, before.next, before.leg)
+    spot.busy, spot.waiting = slack[after].busy + problem.tasks[after].minutes + way_in, span.estimate
+    spot.leave = min(slack[after].leave_so_far, slack[before.next].leave_onward - longer)
+    spot.needless_leave = -NEVER if before.next >= problem.rules.tasks else span.needless_leave - longer
+    if carer.budget == NONE:
+        return True
+    # The estimate may be too high, so when every visit must have its chance only what is sure counts.
+    more = longer + added_waiting(task, spot, start) if state.meter.blink > 0 else task.minutes - span.waiting
+    return more <= state.unspent[carer.budget]
 
 
 @kernel
@@ -138,9 +187,11 @@ def find_spots(
             continue
         if state.routes[route].stale:
             refresh_slack(problem, state, route)
+            if rules.spans:
+                refresh_leeway(problem, state, route)
         arriving = problem.travel[problem.carers[route].inward, task.place]
         leaving = problem.travel[problem.carers[route].outward, task.place]
-        following = np.uint32(head_of(rules, route))
+        following: Any = np.uint32(head_of(rules, route))
         work += 3
         for _ in range(state.routes[route].size + 1):
             after, before = following, nodes[following]
@@ -151,19 +202,30 @@ def find_spots(
             if finish > closes:
                 break
             detour = joining - before.leg + arriving[before.place] + leaving[behind.place]
-            lead = task.minutes + on_the_clock(rules, leaving[behind.place])
-            start = max(opens, finish + on_the_clock(rules, arriving[before.place]))
+            lead = task.minutes + leg_minutes(problem, number, following, leaving[behind.place])
+            way_in = leg_minutes(problem, after, number, arriving[before.place])
+            start = max(opens, finish + way_in)
             latest, free_until = min(task.deadline, behind.latest - lead), behind.free_until - lead
             bound = detour + delay_cost(rules, task, start, free_until)
             until_blink -= 1
             if (bound >= limit) | (start > latest) | (until_blink == 0):
                 continue
             work += 3
+            scratch = spots[len(spots) - 1]
+            if rules.spans:
+                work += 4
+                if not _note_leeway(problem, state, task, scratch, after, way_in, lead, start):
+                    continue
+                bound += rules.waiting_cost * (added_waiting(task, scratch, start) + task.minutes)
+                if bound >= limit:
+                    continue
             if not rules.knock_on:
                 found, limit = 0, bound
             holds_rest = state.routes[route].rest_after == after
             rest_first = holds_rest and uniform(state.stream) < 0.2
             for side in range(2 if holds_rest else 1):
+                if rules.spans:
+                    spots[found] = scratch
                 spot = spots[found]
                 spot.bound, spot.detour, spot.after, spot.route = bound, detour, after, route
                 spot.start, spot.latest, spot.free_until = start, latest, free_until

@@ -23,15 +23,38 @@ from hssp._search.kernels.layout import (
     append,
     head_of,
 )
-from hssp._search.kernels.rounds import remember, unlink
+from hssp._search.kernels.rounds import remember, touch, unlink
 
 # Starts that are still rising after this many passes each are chasing one another round a cycle.
 _MOST_PASSES = 40
 
 
 @kernel
-def on_the_clock(rules: Any, travel: float) -> float:
+def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) -> float:
+    """How long a leg between two nodes takes on the shift's clock."""
+    rules = problem.rules
+    if rules.commutes and (problem.extras[origin].commute or problem.extras[destination].commute):
+        return max(
+            0.0,
+            np.ceil(2 * travel) - problem.extras[origin].unclocked - problem.extras[destination].unclocked,
+        )
     return np.ceil(travel) if rules.whole_minutes else travel
+
+
+@kernel
+def first_open(problem: Problem, number: int, start: float) -> float:
+    """The earliest moment from `start` on that is not between two of the task's windows."""
+    if len(problem.lulls) > 0:
+        for index in range(problem.extras[number].first_lull, problem.extras[number].end_lull):
+            if problem.lulls[index, 0] < start < problem.lulls[index, 1]:
+                return problem.lulls[index, 1]
+    return start
+
+
+@kernel
+def _may_hold_up(problem: Problem, state: State, number: int, ready: float) -> bool:
+    """Whether a node could start sooner if it no longer had to wait until `ready`."""
+    return state.nodes[number].start <= first_open(problem, number, ready) + TOLERANCE
 
 
 @kernel
@@ -62,7 +85,7 @@ def _ready_with_rest(carer: Any, finish: float, travel: float, first_leg: bool, 
 def _earliest_start(problem: Problem, state: State, number: int) -> float:
     rules, task, node = problem.rules, problem.tasks[number], state.nodes[number]
     finish = state.nodes[node.prev].start + problem.tasks[node.prev].minutes
-    travel = on_the_clock(rules, state.nodes[node.prev].leg)
+    travel = leg_minutes(problem, node.prev, number, state.nodes[node.prev].leg)
     start = finish + travel
     if state.routes[node.route].rest_after == node.prev:
         carer = problem.carers[node.route]
@@ -71,7 +94,7 @@ def _earliest_start(problem: Problem, state: State, number: int) -> float:
         other = state.nodes[problem.links[index].other]
         if other.route != NONE:
             start = max(start, other.start - problem.links[index].most)
-    return max(start, task.earliest)
+    return first_open(problem, number, max(start, task.earliest))
 
 
 @kernel
@@ -106,7 +129,7 @@ def keep_trial(state: State) -> None:
     for position in range(1, state.lists[TRIED, 0] + 1):
         route = state.nodes[state.lists[TRIED, position]].route
         if route != NONE:
-            state.routes[route].stale = True
+            touch(state, route)
 
 
 @kernel
@@ -161,8 +184,8 @@ def _loosen_links(problem: Problem, state: State, number: int) -> None:
     task = problem.tasks[number]
     for index in range(task.first_link, task.end_link):
         link = problem.links[index]
-        other = state.nodes[link.other]
-        if other.route != NONE and other.start <= state.nodes[number].start + link.least + TOLERANCE:
+        ready = state.nodes[number].start + link.least
+        if state.nodes[link.other].route != NONE and _may_hold_up(problem, state, link.other, ready):
             enqueue(state, LOOSE, link.other)
 
 
@@ -190,8 +213,13 @@ def retime(problem: Problem, state: State) -> int:
         if node.route == NONE:
             continue
         if number < rules.tasks:
-            ready = node.start + problem.tasks[number].minutes + on_the_clock(rules, node.leg)
-            if nodes[node.next].start <= ready + TOLERANCE or state.routes[node.route].rest_after == number:
+            ready = (
+                node.start + problem.tasks[number].minutes + leg_minutes(problem, number, node.next, node.leg)
+            )
+            if (
+                _may_hold_up(problem, state, node.next, ready)
+                or state.routes[node.route].rest_after == number
+            ):
                 enqueue(state, LOOSE, node.next)
             _loosen_links(problem, state, number)
         _set_start(problem, state, number, UNTIMED)
@@ -224,8 +252,10 @@ def refresh_slack(problem: Problem, state: State, route: int) -> None:
         node, task = state.nodes[number], problem.tasks[number]
         node.latest = latest = min(latest, task.deadline)
         node.free_until = free_until = min(free_until, max(task.due, node.start))
+        lead = problem.tasks[node.prev].minutes + leg_minutes(
+            problem, node.prev, number, state.nodes[node.prev].leg
+        )
         number = node.prev
-        lead = problem.tasks[number].minutes + on_the_clock(problem.rules, state.nodes[number].leg)
         latest, free_until = latest - lead, free_until - lead
     state.routes[route].stale = False
     state.meter.work += state.routes[route].size

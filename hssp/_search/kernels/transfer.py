@@ -11,14 +11,24 @@ from hssp._search.kernels.layout import (
     NONE,
     NOW,
     PENDING,
+    TOLERANCE,
     UNTIMED,
     Problem,
     State,
     head_of,
 )
-from hssp._search.kernels.rounds import begin_step, file_route, keep_step, link, may_join, remember_route
+from hssp._search.kernels.rounds import (
+    begin_step,
+    care_of_person,
+    file_route,
+    keep_step,
+    link,
+    may_join,
+    remember_route,
+)
 from hssp._search.kernels.ruin import set_aside
 from hssp._search.kernels.timing import enqueue, retime
+from hssp._search.kernels.waiting import settle
 
 Numbers = NDArray[np.int64]
 
@@ -27,7 +37,7 @@ Numbers = NDArray[np.int64]
 def _clear(problem: Problem, state: State) -> None:
     tally = state.tally[NOW]
     tally.travel = tally.timing = tally.worst_late = tally.fit = tally.squares = tally.care = 0.0
-    tally.used = 0
+    tally.used = tally.faces = 0
     for row in range(state.lists.shape[0]):
         state.lists[row, 0] = 0
     for number in range(len(state.nodes)):
@@ -42,14 +52,31 @@ def _clear(problem: Problem, state: State) -> None:
         head.next, tail.prev, head.route, tail.route = first + 1, first, number, number
         head.start = problem.tasks[first].earliest
         head.leg = problem.travel[carer.outward, head.place, tail.place] if carer.underway else 0.0
-        route.size, route.care, route.pool, route.unsaved = 0, carer.care_done, NONE, False
+        route.size, route.care, route.pool = 0, carer.care_done, NONE
+        route.unsaved = route.unsettled = False
         route.rest_after = first if carer.rest_minutes > 0 else NONE
         tally.travel += head.leg
         tally.used += int(carer.underway)
         tally.care += route.care
-        tally.squares += route.care * route.care / carer.shift_minutes
         remember_route(state, number)
         file_route(problem, state, number)
+    for number in range(len(state.routes)):
+        if problem.carers[number].next_shift <= number:
+            tally.squares += (
+                care_of_person(problem, state, number) ** 2 / problem.carers[number].person_minutes
+            )
+
+
+@kernel
+def _overtime(problem: Problem, state: State) -> int:
+    """The last task of a route whose carer is over their hours, or NONE."""
+    if not problem.rules.spans or settle(problem, state):
+        return NONE
+    for number in range(len(state.routes)):
+        budget = problem.carers[number].budget
+        if budget != NONE and state.unspent[budget] < -TOLERANCE and state.routes[number].size > 0:
+            return int(state.nodes[head_of(problem.rules, number) + 1].prev)
+    return NONE
 
 
 @kernel
@@ -61,7 +88,11 @@ def _evict_until_lawful(problem: Problem, state: State) -> None:
                 enqueue(state, LOOSE, number)
         culprit = retime(problem, state)
         if culprit == NONE:
-            return
+            culprit = _overtime(problem, state)
+            if culprit == NONE:
+                return
+            set_aside(problem, state, culprit)
+            continue
         # What was still to be pushed is not known, so all is timed afresh.
         for number in range(len(nodes)):
             if nodes[number].route != NONE and (number < tasks or (number - tasks) % 2 == 1):
@@ -95,7 +126,7 @@ def load(given: Problem, own: State, order: Numbers, sizes: Numbers, rests: Numb
     for task in range(problem.rules.tasks):
         nodes[task].pending = False
     state.lists[PENDING, 0] = 0
-    state.meter.fleet, state.meter.only_route = len(sizes), NONE
+    state.meter.fleet, state.meter.only_route, state.meter.only_person = len(sizes), NONE, NONE
     state.meter.work += 30 * problem.rules.tasks
     keep_step(state)
     list_waiting(problem, state)

@@ -156,9 +156,8 @@ class RoadTravel(Travel):
         if 0 in problems:
             lat, lon = self.places[0]
             raise InputError(f"The office at {lat:g}, {lon:g} is {problems[0]}")
-        homes = [
-            (shift.carer, self.index[shift.base]) for shift in self._resolved.shifts if shift.mode == mode
-        ]
+        shifts = [shift for shift in self._resolved.shifts if shift.mode == mode]
+        homes = dict.fromkeys((s.carer, self.index[end]) for s in shifts for end in (s.base, s.finish))
         faults = [
             Fault(f"Carer {carer}", f"their home is {problems[at]}") for carer, at in homes if at in problems
         ]

@@ -1,0 +1,69 @@
+"""Gives each row of a visits file an id that no other visit of its day has."""
+
+from collections.abc import Collection
+from itertools import count
+
+from hssp._model import Fault, Note
+from hssp._model.words import WEEKDAYS, name_key
+from hssp._read import values
+from hssp._read.layout import Layout
+from hssp._read.rows import Row
+from hssp._read.vocabulary import header_key
+
+_LONGEST_NAME_SHOWN = 60
+
+
+def give_ids(layout: Layout, rows: list[Row], known_ids: Collection[str]) -> None:
+    """Labels each row. With no column of visits' ids, patients' ids serve as far as they go."""
+    columns = layout.columns
+    source = "id" if "id" in columns.index or "id" in columns.declined else "patient_id"
+    by_id: dict[str, list[Row]] = {}
+    for row in rows:
+        row.label = row.text(source)
+        by_id.setdefault(row.label, []).append(row)
+    taken, patients = {*known_ids, *by_id}, 0
+
+    def free(stem: str, first: int) -> str:
+        taken.add(
+            id_ := next(id_ for n in count(first) if (id_ := f"{stem}-{n}" if n else stem) not in taken)
+        )
+        return id_
+
+    for row in by_id.pop("", ()):
+        row.label = free(f"R{row.number}", 0 if f"R{row.number}" not in taken else 2)
+        row.known_as = row.raw("name")[:_LONGEST_NAME_SHOWN]
+    for id_, own in by_id.items():
+        if not (_share_a_day(own) or (source == "patient_id" and id_ in known_ids)):
+            continue
+        strangers = [row for row in own[1:] if not _is_same_patient(own[0], row)]
+        header = columns.header(source)
+        for row in strangers:
+            message = Note(
+                "repeated-id", other=own[0].place, header=header * (source == "id" != header_key(header))
+            )
+            layout.faults.append(Fault(row.place, message, row.number, source))
+        for number, row in enumerate(() if strangers else own, 1):
+            row.label, row.patient_id = free(id_, number), id_
+        patients += not strangers and source == "id"
+    if patients:
+        layout.note(Note("ids-are-patients", header=columns.header("id"), patients=patients))
+
+
+def _share_a_day(rows: list[Row]) -> bool:
+    """A visit whose times differ from day to day has one id on rows for different days."""
+    if len(rows) < 2:
+        return False
+    days = [day for row in rows for day in values.read_or(values.read_days, row.raw("days")) or WEEKDAYS]
+    return len(set(days)) < len(days)
+
+
+def _is_same_patient(one: Row, other: Row) -> bool:
+    def cells(row: Row, *names: str) -> list[str]:
+        return [name_key(row.raw(name)) for name in names]
+
+    if cells(one, "patient_id") != cells(other, "patient_id"):
+        return False
+    where = ("lat", "lon", "position") if any(cells(one, "lat", "position")) else ("address", "postcode")
+    return any(
+        any(cells(one, *names)) and cells(one, *names) == cells(other, *names) for names in (("name",), where)
+    )

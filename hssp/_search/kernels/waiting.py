@@ -1,0 +1,148 @@
+"""Waiting between calls, and paid hours.
+
+Each round ends as early as it may, and everything before its last task starts as late as that allows
+(`late`), across links too. What is left between its calls is its waiting. That timetable is lawful, so the
+least waiting is never more; it is the least wherever a round has no links.
+"""
+
+from typing import Any
+
+from hssp._jit import kernel
+from hssp._search.kernels.layout import NEVER, NONE, NOW, TOLERANCE, UNSETTLED, Problem, State, head_of
+from hssp._search.kernels.rounds import touch_linked
+from hssp._search.kernels.timing import leg_minutes
+
+
+@kernel
+def _last_open(problem: Problem, number: int, start: float) -> float:
+    """The latest moment up to `start` that is not between two of the task's windows."""
+    extra = problem.extras[number]
+    for index in range(extra.first_lull, extra.end_lull):
+        if problem.lulls[index, 0] < start < problem.lulls[index, 1]:
+            return problem.lulls[index, 0]
+    return start
+
+
+@kernel
+def _cap(problem: Problem, state: State, number: int) -> float:
+    """The latest start that adds no lateness and holds up no linked task but a twin."""
+    task = problem.tasks[number]
+    cap = min(task.due, task.promised)
+    for index in range(task.first_link, task.end_link):
+        link = problem.links[index]
+        if link.other != task.twin and state.nodes[link.other].route != NONE:
+            # An earlier task is taken at its earliest, or the two would wait on each other.
+            other = state.slack[link.other].late if link.leads else state.nodes[link.other].start
+            cap = min(cap, other - link.least)
+    return cap
+
+
+@kernel
+def _finish_before_rest(carer: Any, ready: float, travel: float) -> float:
+    """The latest finish from which a leg and the break are both over by `ready`."""
+    rests_first = carer.rest_earliest + carer.rest_minutes + travel <= ready
+    return min(ready - carer.rest_minutes - travel, carer.rest_latest - (0.0 if rests_first else travel))
+
+
+@kernel
+def _paid_leg(problem: Problem, state: State, origin: int) -> float:
+    following = state.nodes[origin].next
+    is_commute = problem.extras[origin].commute or problem.extras[following].commute
+    return 0.0 if is_commute else leg_minutes(problem, origin, following, state.nodes[origin].leg)
+
+
+@kernel
+def _settle_route(problem: Problem, state: State, number: int) -> None:
+    nodes, route, carer = state.nodes, state.routes[number], problem.carers[number]
+    head = head_of(problem.rules, number)
+    waiting, paid = 0.0, carer.paid_if_idle
+    if route.size > 0:
+        at = last = int(nodes[head + 1].prev)
+        bound, busy = nodes[last].start, 0.0
+        if (
+            route.size == 1
+            and problem.tasks[last].twin != NONE
+            and not carer.underway
+            and route.rest_after == NONE
+        ):
+            # A round of one double-up never waits, so it can start whenever suits the partner.
+            way_home = leg_minutes(problem, last, head + 1, nodes[last].leg)
+            bound = problem.tasks[head + 1].deadline - way_home - problem.tasks[last].minutes
+        while at != head:
+            task, node, slack = problem.tasks[at], nodes[at], state.slack[at]
+            own = late = max(node.start, _last_open(problem, at, min(bound, _cap(problem, state, at))))
+            if task.twin != NONE and nodes[task.twin].route != NONE:
+                late = max(node.start, min(own, state.slack[task.twin].own))
+            if own != slack.own or late != slack.late or node.start != slack.start:
+                slack.own, slack.late, slack.start = own, late, node.start
+                touch_linked(problem, state, at)
+            at = int(node.prev)
+            if at != head or carer.underway:
+                travel = leg_minutes(problem, at, nodes[at].next, nodes[at].leg)
+                finish = _finish_before_rest(carer, late, travel) if route.rest_after == at else late - travel
+                bound = finish - problem.tasks[at].minutes
+                busy += problem.tasks[at].minutes + travel
+        begin = nodes[head].start if carer.underway else state.slack[nodes[head].next].late
+        rests = route.rest_after != NONE and route.rest_after != last
+        rests = rests and (carer.underway or route.rest_after != head)
+        waiting = state.slack[last].late - begin - busy - (carer.rest_minutes if rests else 0.0)
+        paid = (
+            carer.paid_before + busy + waiting + problem.tasks[last].minutes + _paid_leg(problem, state, last)
+        )
+        paid += 0.0 if carer.underway else _paid_leg(problem, state, head)
+    meter, span = state.meter, state.spans[number]
+    meter.waiting += waiting - span.waiting
+    if carer.budget != NONE:
+        meter.overrun -= int(state.unspent[carer.budget] < -TOLERANCE)
+        state.unspent[carer.budget] -= paid - span.paid
+        meter.overrun += int(state.unspent[carer.budget] < -TOLERANCE)
+    span.waiting, span.paid = waiting, paid
+    meter.work += 3 * route.size + 5
+
+
+@kernel
+def settle(problem: Problem, state: State) -> bool:
+    """Bring the waiting and paid hours of all touched routes up to date. False if any hours are exceeded."""
+    lists = state.lists
+    while lists[UNSETTLED, 0] > 0:
+        number = int(lists[UNSETTLED, lists[UNSETTLED, 0]])
+        lists[UNSETTLED, 0] -= 1
+        state.routes[number].unsettled = False
+        _settle_route(problem, state, number)
+    state.tally[NOW].waiting = state.meter.waiting
+    return state.meter.overrun == 0
+
+
+@kernel
+def refresh_leeway(problem: Problem, state: State, number: int) -> None:
+    """Set what `added_waiting` needs along a route. Linked tasks count as they were last settled."""
+    nodes, slack, route, carer = state.nodes, state.slack, state.routes[number], problem.carers[number]
+    at = head = head_of(problem.rules, number)
+    busy, leave = 0.0, nodes[head].start if carer.underway else NEVER
+    for _ in range(route.size + 1):
+        task, following = problem.tasks[at], int(nodes[at].next)
+        if at != head:
+            cap = _cap(problem, state, at)
+            if task.twin != NONE and slack[at].start == nodes[at].start:
+                cap = min(cap, slack[task.twin].own)
+            slack[at].leave_onward = max(nodes[at].start, cap) - busy
+            leave = min(leave, slack[at].leave_onward)
+        slack[at].busy, slack[at].leave_so_far = busy, leave
+        busy += task.minutes + leg_minutes(problem, at, following, nodes[at].leg)
+        busy += carer.rest_minutes if route.rest_after == at and (at != head or carer.underway) else 0.0
+        at = following
+    slack[at].leave_onward, at = NEVER, int(nodes[at].prev)
+    span = state.spans[number]
+    span.needless_leave = nodes[at].start - slack[at].busy
+    span.estimate = max(0.0, span.needless_leave - leave)
+    while at != head:
+        slack[at].leave_onward = min(slack[at].leave_onward, slack[nodes[at].next].leave_onward)
+        at = int(nodes[at].prev)
+    state.meter.work += 3 * route.size
+
+
+@kernel
+def added_waiting(task: Any, spot: Any, start: float) -> float:
+    """About how much more a route waits with a task in a spot. Less than 0 where it fills a gap."""
+    leave = min(spot.leave, max(start, min(task.due, task.promised)) - spot.busy)
+    return max(0.0, max(spot.needless_leave, start - spot.busy) - leave) - spot.waiting
