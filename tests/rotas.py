@@ -34,7 +34,7 @@ def random_rota(seed, visits, carers, *, plain_times=False):
             carer = replace(carer, end_lat=OFFICE[0] + draw.uniform(-0.05, 0.05), end_lon=OFFICE[1])
         start = day.settings.start if carer.start is None else carer.start
         length = ((day.settings.end if carer.end is None else carer.end) - start) % 1440
-        if often("split") and length >= 300:
+        if often("split") and length >= 300 and (carer.break_earliest or 0) <= (carer.break_latest or 0):
             pause = draw.choice((0, 10, 60))
             team.append(replace(carer, start=start, end=(start + 150) % 1440))
             carer = replace(carer, start=(start + 150 + pause) % 1440)

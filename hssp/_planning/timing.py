@@ -63,7 +63,9 @@ class Timing:
         self._floors = dict(opening)
         self.times = {name: self._time(name, orders.rests.get(name)) for name in self.visits}
         self._settle(self.visits)
-        if circling := [id_ for id_, floor in self._floors.items() if floor == _HORIZON_MIN]:
+        circling = [id_ for id_, floor in self._floors.items() if floor == _HORIZON_MIN]
+        self._circling = {name for id_ in circling for name in self._shifts_of[id_]}
+        if circling:
             self._floors = opening
             self._ties.update({id_: [] for id_ in circling})
             self._settle(self.visits)
@@ -307,14 +309,18 @@ class Timing:
         seen: set[str] = set()
         for first in self.visits:
             if first not in seen and self._waiting(first):
-                group = [first]
+                group, reached = [first], {first}
                 seen.add(first)
                 for name in group:
                     others = (other for visit in self.visits[name] for other, _ in self._ties[visit.id])
-                    fresh = {shift for other in others for shift in self._shifts_of[other]} - seen
+                    reached.update(shift for other in others for shift in self._shifts_of[other])
+                    fresh = reached - seen
                     seen |= fresh
                     group += fresh
-                if len(group) > 1 and not any(self.times[name].unlawful_min for name in group):
+                is_sound = not any(
+                    self.times[name].unlawful_min or name in self._circling for name in reached
+                )
+                if len(group) == len(reached) > 1 and is_sound:
                     yield sorted(group)
 
     def _wait_least(self, group: list[str], earliest: Mapping[str, int]) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from hssp._model import Plan, Round, Shift, Stop, Violation, Visit
-from hssp._model.words import DAY_MIN, clock, count, duration, gender_key, listing, name_key, skill_key
+from hssp._model.words import clock, count, duration, gender_key, listing, name_key, skill_key
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.travel_times import TravelTimes
 
@@ -52,7 +52,7 @@ def violations(
         seen.add((name_key(round_.carer), round_.shift))
         shift = resolved.shift_of(round_)
         legs = [_leg_min(before, stop, shift, travel) for before, stop in pairwise(round_.stops)]
-        hours = _on_duty(round_, shift, legs)
+        hours = _on_duty(round_, shift)
         found += _shift_faults(round_, shift, hours, absent_from.get(name_key(round_.carer)))
         found += _leg_faults(round_, legs)
         found += _break_faults(round_, shift, hours)
@@ -73,7 +73,7 @@ def violations(
     for visit in map(resolved.visits.__getitem__, resolved.visits if among is None else among):
         found += _staffing_faults(visit, calls.get(visit.id, []), visit.id in listed)
         found += _gap_faults(resolved, visit, calls)
-    return [*found, *_patient_faults(resolved, calls, plan.replanned_at or -math.inf, among)]
+    return [*found, *_patient_faults(resolved, calls, plan.replanned_at or -math.inf)]
 
 
 def _label(stop: Stop) -> str:
@@ -87,24 +87,23 @@ def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None)
     return stop.travel_min
 
 
-def _ends(round_: Round, legs: list[float]) -> tuple[float, float, tuple[Stop, ...]]:
-    """The minutes of the way out and of the way back, and the stops from the first call to the last."""
-    calls = [number for number, stop in enumerate(round_.stops) if stop.kind == "visit"]
-    first, last = (calls[0], calls[-1]) if calls else (0, -1)
-    return sum(legs[:first]), sum(legs[last:]), round_.stops[first : last + 1]
-
-
-def _on_duty(round_: Round, shift: Shift, legs: list[float]) -> tuple[float, float]:
+def _on_duty(round_: Round, shift: Shift) -> tuple[float, float]:
     """From when to when, leaving out a commute in the carer's own time."""
-    out, home, _ = _ends(round_, legs)
-    own_out, own_home = min(out, shift.commute_out or 0, DAY_MIN), min(home, shift.commute_home or 0, DAY_MIN)
-    return round_.stops[0].end + own_out, round_.stops[-1].arrive - own_home
+    first, last, stops = round_.stops[0], round_.stops[-1], round_.stops[1:-1]
+    if not stops:
+        return first.end, last.arrive
+    start = first.end if shift.commute_out is None else min(first.end + shift.commute_out, stops[0].start)
+    end = last.arrive if shift.commute_home is None else max(last.arrive - shift.commute_home, stops[-1].end)
+    return start, end
 
 
 def _paid_min(round_: Round, shift: Shift, legs: list[float]) -> float:
-    out, home, stops = _ends(round_, legs)
+    calls = [number for number, stop in enumerate(round_.stops) if stop.kind == "visit"]
+    if not calls:
+        return 0
+    out, home, stops = sum(legs[: calls[0]]), sum(legs[calls[-1] :]), round_.stops[calls[0] : calls[-1] + 1]
     breaks = sum(stop.end - stop.start for stop in stops if stop.kind == "break")
-    at_work = stops[-1].end - stops[0].start - breaks if stops else 0
+    at_work = stops[-1].end - stops[0].start - breaks
     return at_work + (out if shift.commute_out is None else 0) + (home if shift.commute_home is None else 0)
 
 
@@ -275,9 +274,7 @@ def _gap_faults(resolved: ResolvedDay, visit: Visit, calls: _Calls) -> Iterator[
         yield Violation("gap", message, visit_id=visit.id)
 
 
-def _patient_faults(
-    resolved: ResolvedDay, calls: _Calls, now: float, among: Collection[str] | None
-) -> Iterator[Violation]:
+def _patient_faults(resolved: ResolvedDay, calls: _Calls, now: float) -> Iterator[Violation]:
     """A re-plan cannot change the order of what has begun, so a call need then only wait for it to end."""
     stops = {id_: own[0][1] for id_, own in calls.items()}
     begun = {id_ for id_, stop in stops.items() if stop.start < now}
@@ -285,7 +282,7 @@ def _patient_faults(
     for id_, partner in resolved.sequencing.partners.items():
         if {id_, partner} & begun:
             gaps[id_, partner] = 0
-        elif id_ in stops and partner not in stops and (among is None or partner in among):
+        elif id_ in stops and partner not in stops:
             yield Violation(
                 "double-up", f"{id_} is one double-up with {partner}, which has no carer.", visit_id=id_
             )

@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,7 +24,9 @@ from hssp._search.member import Genome, Member
 from hssp._search.population import Population
 from hssp._search.problem import pack, restricted, servable
 
-_preparing = threading.Lock()
+_preparing = threading.Lock(), threading.Lock()
+# Any longer, and the kernels are being compiled.
+_LOADING_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,32 @@ class Outcome:
     """Where hours are limited, a start for each served task that keeps within them."""
 
 
-def prepare(progress: Progress | None = None) -> None:
-    """Compile the kernels or load them from the cache, so that no search's clock counts it."""
-    if progress and not is_cached(anneal.improve):
-        progress.report("Preparing the search for this computer, which takes about half a minute, once")
-    with _preparing:
-        _call_every_entry()
+def prepare(progress: Progress | None = None, *, rota: bool = False) -> None:
+    """Compile the kernels for plain jobs or for rotas, or load them, so that no search's clock counts it."""
+    with ThreadPoolExecutor(1, "hssp-compile") as worker:
+        done = worker.submit(_prepare_once, rota)
+        if progress and (not is_cached(anneal.improve) or wait([done], _LOADING_SECONDS).not_done):
+            progress.report("Preparing the search for this computer, which takes about half a minute, once")
+        done.result()
+
+
+def prepare_all() -> None:
+    for rota in (False, True):
+        _prepare_once(rota)
+
+
+def _prepare_once(rota: bool) -> None:
+    with _preparing[rota]:
+        _call_every_entry(rota)
 
 
 @functools.cache
-def _call_every_entry() -> None:
+def _call_every_entry(rota: bool) -> None:
     matrix, points = np.zeros((1, 1), np.float32), np.zeros((1, 2))
-    problem = pack(Job(tasks=[Task(place=0)], routes=[Route()], matrices=[matrix], points=points, fit=matrix))
+    job = Job(
+        tasks=[Task(place=0)], routes=[Route()], matrices=[matrix], points=points, fit=matrix, shift_cost=rota
+    )
+    problem = pack(job)
     member = Member(problem, 0)
     member.load(
         Genome.of(Rounds([route_scheduling(problem, points, member.random, lloyd=False)[0].tolist()]))
@@ -69,7 +86,6 @@ def evolve(
     parts: Parts | None = None,
 ) -> Outcome:
     """Search from `start`, or from scratch. `effort` scales the usual amount of work."""
-    prepare(progress)
     if start is None and not all(route.spare for route in job.routes):
         importlib.import_module("scipy.optimize")  # for resource selection; slow to load, so not on the clock
     started = time.monotonic()
@@ -81,6 +97,9 @@ def evolve(
         )
         return Outcome(Rounds([[] for _ in job.routes], [0] * len(job.routes)), 0.0, report)
     problem = pack(restricted(job, kept))
+    packed = time.monotonic()
+    prepare(progress, rota=bool(problem.rota))
+    started += time.monotonic() - packed
     budget, threads = Budget(search, len(kept), effort, started), search.threads or usable_cores()
     first = None if start is None else Genome.of(start.renumbered({old: new for new, old in enumerate(kept)}))
     population = Population(problem, job.points, search, parts or Parts(), budget, threads, progress)

@@ -87,20 +87,9 @@ def pack(job: Job) -> Problem:
     persons = (
         max([int(carers["person"].max()), *(max(known, default=0) for known in job.known_faces.values())]) + 1
     )
-    return Problem(
-        rules,
-        tasks,
-        links,
-        carers,
-        travel,
-        fit,
-        near,
-        extras,
-        kin,
-        join_shifts(carers, persons),
-        lulls,
-        budgets,
-    )
+    is_rota = len(lulls) or any(rules[name] for name in ("spans", "face_cost", "shift_cost", "commutes"))
+    shifts, rota = join_shifts(carers, persons), (True,) * bool(is_rota)
+    return Problem(rules, tasks, links, carers, travel, fit, near, extras, kin, shifts, lulls, budgets, rota)
 
 
 def join_shifts(carers: Records, persons: int) -> NDArray[np.int32]:

@@ -18,7 +18,9 @@ from hssp._search.kernels.layout import (
     Problem,
     State,
     append,
+    has_spans,
     head_of,
+    is_rota,
 )
 from hssp._search.kernels.moves import cross, pick_pair, swap, two_opt
 from hssp._search.kernels.rounds import (
@@ -130,12 +132,12 @@ def _disturb(problem: Problem, state: State, operator: int, allowance: float, no
     if operator in (RUIN, WIDE_RUIN):
         ruin(problem, state, _MEAN_REMOVED * (1 if operator == RUIN else 2))
     elif operator == HAND_OVER:
-        return ruin_patient(problem, state)
+        return is_rota(problem) and ruin_patient(problem, state)
     elif operator == _DISBAND:
         _disband_smallest(problem, state)
     elif operator == _REFILL:
         if node != NONE:
-            remember_route(state, state.nodes[node].route)
+            remember_route(problem, state, state.nodes[node].route)
             move_rest(state, node)
         for position in range(1, state.lists[WAITING, 0] + 1):
             set_aside(problem, state, state.lists[WAITING, position])
@@ -169,12 +171,12 @@ def _step(
         if _was_waiting(state, lists[PENDING, position]):
             ceiling = np.inf
     keep = not problem.rules.timed or retime(problem, state) == NONE
-    keep = keep and (not problem.rules.spans or settle(problem, state))
+    keep = keep and (not has_spans(problem) or settle(problem, state))
     if keep and operator == _DISBAND:
         state.meter.fleet = state.tally[NOW].used
     elif keep:
         keep = recreate(problem, state, ceiling, covering, operator == _REFILL)
-        keep = keep and (not problem.rules.spans or settle(problem, state))
+        keep = keep and (not has_spans(problem) or settle(problem, state))
         loss = _loss_of_care(problem, state, False) if keep and ceiling >= NO_LIMIT else 0.0
         if keep and covering and loss >= 0:
             loss = _loss_of_care(problem, state, True)

@@ -6,7 +6,18 @@ import numpy as np
 
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
-from hssp._search.kernels.layout import NONE, NOW, OPEN, PENDING, QUEUE, TOLERANCE, Problem, State
+from hssp._search.kernels.layout import (
+    NONE,
+    NOW,
+    OPEN,
+    PENDING,
+    QUEUE,
+    TOLERANCE,
+    Problem,
+    State,
+    has_spans,
+    is_rota,
+)
 from hssp._search.kernels.rounds import gross_cost, link, unlink
 from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_shortest, find_spots
 from hssp._search.kernels.timing import begin_trial, enqueue, keep_trial, push_starts, undo_trial
@@ -26,7 +37,7 @@ def _pair_bound(problem: Problem, task: int, first: Any, second: Any) -> float:
         return np.inf
     delay = delay_cost(problem.rules, own, start, first.free_until)
     twin_delay = delay_cost(problem.rules, problem.tasks[own.twin], twin_start, second.free_until)
-    if problem.rules.spans:
+    if has_spans(problem):
         twin = problem.tasks[own.twin]
         waiting = added_waiting(own, first, start) + added_waiting(twin, second, twin_start)
         delay += problem.rules.waiting_cost * (waiting + own.minutes + twin.minutes)
@@ -54,23 +65,23 @@ def _try_spots(
         enqueue(state, QUEUE, number)
         lawful = push_starts(problem, state, number, most_timing) == NONE
     state.meter.work += 15 * linked
-    waiting, is_capped = tally.waiting, lawful and len(problem.budgets) > 0
+    waiting, is_capped = tally.waiting, is_rota(problem) and lawful and len(problem.budgets) > 0
     if is_capped:
-        keep_trial(state)
+        keep_trial(problem, state)
         lawful = settle(problem, state)
-    elif lawful and rules.spans:
+    elif lawful and has_spans(problem):
         tally.waiting += added_waiting(problem.tasks[task], first, state.nodes[task].start)
         if twin != NONE:
             tally.waiting += added_waiting(problem.tasks[twin], second, state.nodes[twin].start)
     cost = gross_cost(problem, state) - before if lawful and tally.used <= state.meter.fleet else np.inf
     if cost <= keep_below:
-        keep_trial(state)
+        keep_trial(problem, state)
         return cost
     undo_trial(state, timing, worst_late)
     for back in range(linked):
         unlink(problem, state, twin if linked - back == 2 else task)
     if is_capped:
-        keep_trial(state)
+        keep_trial(problem, state)
         settle(problem, state)
     tally.waiting = waiting
     return cost
@@ -161,7 +172,11 @@ def _order_pending(problem: Problem, state: State, covering: bool) -> None:
             rank += task.earliest
         elif rule == 12:
             rank -= task.due
-        if state.meter.favourite != NONE and problem.extras[number].first_kin == state.meter.favoured:
+        if (
+            is_rota(problem)
+            and state.meter.favourite != NONE
+            and problem.extras[number].first_kin == state.meter.favoured
+        ):
             rank -= 1e8
         nodes[number].rank = rank = rank - 1e9 * task.level
         while position > 1 and nodes[lists[PENDING, position - 1]].rank > rank:
@@ -183,7 +198,9 @@ def recreate(problem: Problem, state: State, ceiling: float, covering: bool, tho
         limit = min(ceiling - gross_cost(problem, state), NO_LIMIT)
         placed = False
         meter = state.meter
-        is_favoured = meter.favourite != NONE and problem.extras[task].first_kin == meter.favoured
+        is_favoured = (
+            is_rota(problem) and meter.favourite != NONE and problem.extras[task].first_kin == meter.favoured
+        )
         # First with the favourite alone, then near by, then everywhere.
         for reach in range(0 if is_favoured else 1, 3):
             if reach == 1 and (everywhere or thorough):

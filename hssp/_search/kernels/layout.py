@@ -181,10 +181,10 @@ SPOT = _record(
     start="f8",
     latest="f8",
     free_until="f8",
-    busy="f8",  # these four are for `added_waiting`, and are of the route with the task in it
-    leave="f8",
-    needless_leave="f8",
-    waiting="f8",  # the route's estimate without it
+    busy="f4",  # these four are for `added_waiting`, and are of the route with the task in it
+    leave="f4",
+    needless_leave="f4",
+    waiting="f4",  # the route's estimate without it
     after="u4",
     route="i4",
     rest_first="?",
@@ -218,6 +218,8 @@ class Problem(NamedTuple):
     """The closing of one window and the opening of the next."""
     budgets: NDArray[np.float64]
     """The most paid minutes of groups of routes."""
+    rota: tuple[bool, ...]
+    """Empty unless waiting, faces, shifts, hours, commutes or lulls count. See `is_rota`."""
 
 
 class State(NamedTuple):
@@ -261,6 +263,17 @@ def new_state(problem: Problem, stream: Stream) -> State:
 def append(lists: NDArray[np.int32], row: int, item: int) -> None:
     lists[row, 0] += 1
     lists[row, lists[row, 0]] = item
+
+
+@kernel
+def is_rota(problem: Problem) -> bool:
+    """A tuple's length is part of its type, so other jobs get kernels compiled without a rota's rules."""
+    return len(problem.rota) > 0
+
+
+@kernel
+def has_spans(problem: Problem) -> bool:
+    return is_rota(problem) and problem.rules.spans
 
 
 @kernel

@@ -16,7 +16,9 @@ from hssp._search.kernels.layout import (
     Problem,
     State,
     append,
+    has_spans,
     head_of,
+    is_rota,
 )
 
 
@@ -32,11 +34,11 @@ def remember(state: State, number: int) -> None:
 
 
 @kernel
-def touch(state: State, number: int) -> None:
+def touch(problem: Problem, state: State, number: int) -> None:
     """Call when a route's tasks or times have changed."""
     route = state.routes[number]
     route.stale = True
-    if not route.unsettled:
+    if has_spans(problem) and not route.unsettled:
         route.unsettled = True
         append(state.lists, UNSETTLED, number)
 
@@ -46,7 +48,7 @@ def touch_linked(problem: Problem, state: State, task: int) -> None:
     for index in range(problem.tasks[task].first_link, problem.tasks[task].end_link):
         route = state.nodes[problem.links[index].other].route
         if route != NONE:
-            touch(state, route)
+            touch(problem, state, route)
 
 
 @kernel
@@ -58,9 +60,9 @@ def care_of_person(problem: Problem, state: State, number: int) -> float:
 
 
 @kernel
-def remember_route(state: State, number: int) -> None:
+def remember_route(problem: Problem, state: State, number: int) -> None:
     route = state.routes[number]
-    touch(state, number)
+    touch(problem, state, number)
     if route.step != state.meter.step:
         route.step = state.meter.step
         route.was_size, route.was_rest_after, route.was_care = route.size, route.rest_after, route.care
@@ -89,15 +91,15 @@ def file_route(problem: Problem, state: State, number: int) -> None:
 def _account(problem: Problem, state: State, task: int, number: int, sign: int) -> None:
     """Count a task into a route (sign 1) or out of it (-1)."""
     route, carer, tally = state.routes[number], problem.carers[number], state.tally[NOW]
-    remember_route(state, number)
+    remember_route(problem, state, number)
     minutes = sign * problem.tasks[task].minutes
     if problem.rules.fairness_cost > 0:
         tally.squares += (
             minutes * (2 * care_of_person(problem, state, number) + minutes) / carer.person_minutes
         )
-    if problem.rules.face_cost > 0 and is_new_face(problem, state, task, carer.person):
+    if is_rota(problem) and problem.rules.face_cost > 0 and is_new_face(problem, state, task, carer.person):
         tally.faces += sign
-    if problem.rules.spans:
+    if has_spans(problem):
         touch_linked(problem, state, task)
     tally.care += minutes
     route.care += minutes
@@ -162,8 +164,9 @@ def gross_cost(problem: Problem, state: State) -> float:
     """The cost without the fairness term's mean, and with care priced as waiting: no insertion lowers it."""
     rules, tally = problem.rules, state.tally[NOW]
     soft = tally.timing + rules.worst_late_cost * tally.worst_late + rules.fairness_cost * tally.squares
-    soft += rules.waiting_cost * (tally.waiting + tally.care) + rules.face_cost * tally.faces
-    soft += rules.shift_cost * tally.used
+    if is_rota(problem):
+        soft += rules.waiting_cost * (tally.waiting + tally.care)
+        soft += rules.face_cost * tally.faces + rules.shift_cost * tally.used
     return tally.travel + tally.fit + soft + rules.carer_cost * max(0, tally.used - rules.fewest_carers)
 
 
@@ -193,13 +196,13 @@ def take_back(problem: Problem, state: State) -> None:
         node.next, node.prev, node.route = node.was_next, node.was_prev, node.was_route
         node.leg, node.start = node.was_leg, node.was_start
         if problem.rules.knock_on and node.route != NONE:
-            touch(state, node.route)
-        if problem.rules.spans:
+            touch(problem, state, node.route)
+        if has_spans(problem):
             touch_linked(problem, state, lists[CHANGED_NODES, position])
     for position in range(1, lists[CHANGED_ROUTES, 0] + 1):
         route = state.routes[lists[CHANGED_ROUTES, position]]
         route.size, route.rest_after, route.care = route.was_size, route.was_rest_after, route.was_care
-        touch(state, lists[CHANGED_ROUTES, position])
+        touch(problem, state, lists[CHANGED_ROUTES, position])
         file_route(problem, state, lists[CHANGED_ROUTES, position])
     state.tally[NOW] = state.tally[BEFORE]
 

@@ -18,7 +18,9 @@ from hssp._search.kernels.layout import (
     Problem,
     Records,
     State,
+    has_spans,
     head_of,
+    is_rota,
 )
 from hssp._search.kernels.rounds import care_of_person
 from hssp._search.kernels.timing import leg_minutes, refresh_slack, start_cost
@@ -71,10 +73,10 @@ def _list_known_shifts(problem: Problem, state: State, task: int, count: int) ->
 def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) -> int:
     """Write the routes worth scanning into SCANNED, and return how many they are."""
     lists, meter, count = state.lists, state.meter, 0
-    if problem.rules.face_cost > 0:
+    if is_rota(problem) and problem.rules.face_cost > 0:
         mark_known_faces(problem, state, task)
     meter.scan += 1
-    if meter.only_person != NONE:
+    if is_rota(problem) and meter.only_person != NONE:
         return _list_shifts(problem, state, meter.only_person, 0)
     if meter.only_route != NONE and problem.tasks[task].twin == NONE:
         lists[SCANNED, 1] = meter.only_route
@@ -91,7 +93,8 @@ def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) ->
             else:
                 route = lists[CHANGED_ROUTES, position - near + 1]
             count = _list_route(state, route, count)
-        count = _list_known_shifts(problem, state, task, count)
+        if is_rota(problem):
+            count = _list_known_shifts(problem, state, task, count)
         meter.work += near
     # A second spare is for the twin of a task that takes the first.
     for spare in range(min(lists[SPARE, 0], 1 if problem.tasks[task].twin == NONE else 2)):
@@ -108,7 +111,11 @@ def _joining_cost(problem: Problem, state: State, task: Any, number: int) -> flo
     if rules.fairness_cost > 0:
         care = care_of_person(problem, state, number)
         cost += rules.fairness_cost * task.minutes * (2 * care + task.minutes) / carer.person_minutes
-    if state.meter.new_face_cost > 0 and state.known[carer.person] != state.meter.marking:
+    if (
+        is_rota(problem)
+        and state.meter.new_face_cost > 0
+        and state.known[carer.person] != state.meter.marking
+    ):
         cost += state.meter.new_face_cost
     if route.size == 0 and not carer.underway:
         if state.tally[NOW].used >= state.meter.fleet:
@@ -187,7 +194,7 @@ def find_spots(
             continue
         if state.routes[route].stale:
             refresh_slack(problem, state, route)
-            if rules.spans:
+            if has_spans(problem):
                 refresh_leeway(problem, state, route)
         arriving = problem.travel[problem.carers[route].inward, task.place]
         leaving = problem.travel[problem.carers[route].outward, task.place]
@@ -212,7 +219,7 @@ def find_spots(
                 continue
             work += 3
             scratch = spots[len(spots) - 1]
-            if rules.spans:
+            if has_spans(problem):
                 work += 4
                 if not _note_leeway(problem, state, task, scratch, after, way_in, lead, start):
                     continue
@@ -224,7 +231,7 @@ def find_spots(
             holds_rest = state.routes[route].rest_after == after
             rest_first = holds_rest and uniform(state.stream) < 0.2
             for side in range(2 if holds_rest else 1):
-                if rules.spans:
+                if has_spans(problem):
                     spots[found] = scratch
                 spot = spots[found]
                 spot.bound, spot.detour, spot.after, spot.route = bound, detour, after, route

@@ -22,6 +22,7 @@ from hssp._search.kernels.layout import (
     State,
     append,
     head_of,
+    is_rota,
 )
 from hssp._search.kernels.rounds import remember, touch, unlink
 
@@ -33,7 +34,11 @@ _MOST_PASSES = 40
 def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) -> float:
     """How long a leg between two nodes takes on the shift's clock."""
     rules = problem.rules
-    if rules.commutes and (problem.extras[origin].commute or problem.extras[destination].commute):
+    if (
+        is_rota(problem)
+        and rules.commutes
+        and (problem.extras[origin].commute or problem.extras[destination].commute)
+    ):
         return max(
             0.0,
             np.ceil(2 * travel) - problem.extras[origin].unclocked - problem.extras[destination].unclocked,
@@ -44,7 +49,7 @@ def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) 
 @kernel
 def first_open(problem: Problem, number: int, start: float) -> float:
     """The earliest moment from `start` on that is not between two of the task's windows."""
-    if len(problem.lulls) > 0:
+    if is_rota(problem) and len(problem.lulls) > 0:
         for index in range(problem.extras[number].first_lull, problem.extras[number].end_lull):
             if problem.lulls[index, 0] < start < problem.lulls[index, 1]:
                 return problem.lulls[index, 1]
@@ -125,11 +130,11 @@ def undo_trial(state: State, timing: float, worst_late: float) -> None:
 
 
 @kernel
-def keep_trial(state: State) -> None:
+def keep_trial(problem: Problem, state: State) -> None:
     for position in range(1, state.lists[TRIED, 0] + 1):
         route = state.nodes[state.lists[TRIED, position]].route
         if route != NONE:
-            touch(state, route)
+            touch(problem, state, route)
 
 
 @kernel
@@ -232,7 +237,7 @@ def retime(problem: Problem, state: State) -> int:
             enqueue(state, QUEUE, number)
     lists[LOOSE, 0] = 0
     culprit = push_starts(problem, state, NONE, np.inf)
-    keep_trial(state)
+    keep_trial(problem, state)
     if rules.worst_late_cost > 0 and state.tally[NOW].worst_late > 0:
         worst = 0.0
         for number in range(rules.tasks):

@@ -15,6 +15,7 @@ from hssp._search.kernels.layout import (
     UNTIMED,
     Problem,
     State,
+    has_spans,
     head_of,
 )
 from hssp._search.kernels.rounds import (
@@ -58,7 +59,7 @@ def _clear(problem: Problem, state: State) -> None:
         tally.travel += head.leg
         tally.used += int(carer.underway)
         tally.care += route.care
-        remember_route(state, number)
+        remember_route(problem, state, number)
         file_route(problem, state, number)
     for number in range(len(state.routes)):
         if problem.carers[number].next_shift <= number:
@@ -70,7 +71,7 @@ def _clear(problem: Problem, state: State) -> None:
 @kernel
 def _overtime(problem: Problem, state: State) -> int:
     """The last task of a route whose carer is over their hours, or NONE."""
-    if not problem.rules.spans or settle(problem, state):
+    if not has_spans(problem) or settle(problem, state):
         return NONE
     for number in range(len(state.routes)):
         budget = problem.carers[number].budget
