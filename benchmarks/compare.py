@@ -68,7 +68,9 @@ class Result(NamedTuple):
 def perform(run: Run) -> Result:
     prepare(Progress())
     if run.path.is_dir():
-        day = hssp.read_day(run.path / "visits.csv", carers_in(run.path))
+        day = hssp.read_day(
+            run.path / "visits.csv", carers_in(run.path), settings=hssp.Settings(aim="travel")
+        )
         situation = Situation(day, travel_for(day))
         job = (posed := Posed(situation)).job
     else:

@@ -16,7 +16,15 @@ HEADER = ["Day", "Served", "Rounds", "km", "Search", "Whole command", "Peak memo
 def planned(folder: Path, *options: object, env: dict[str, str] | None = None) -> tuple[hssp.Plan, Timed]:
     carers = ("--carers", carers_in(folder)) if carers_in(folder) else ()
     timed = timed_hssp(
-        "plan", folder / "visits.csv", *carers, "--out", folder / "plan.json", *options, env=env
+        "plan",
+        folder / "visits.csv",
+        *carers,
+        "--aim",
+        "travel",
+        "--out",
+        folder / "plan.json",
+        *options,
+        env=env,
     )
     plan = hssp.load(folder / "plan.json")
     if broken := hssp.check(plan):

@@ -87,7 +87,9 @@ def planar_error(data, extract):
 
 
 def run_plan(arguments):
-    done = subprocess.run([sys.executable, "-m", "hssp", "plan", *arguments], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "hssp", "plan", "--aim", "travel", *arguments], capture_output=True, text=True
+    )
     if done.returncode not in (0, 3):
         sys.exit(done.stderr)
 
@@ -117,7 +119,7 @@ def driving_saved(data, extract, folder):
     columns = ("Planar plan, driven on roads", "Road plan", "Minutes saved", "Km saved", "Unassigned")
     heading("Driving saved", "Day", *columns)
     for name in ("plain-45", "plain-200", "windows-20", "agency-30"):
-        day = hssp.read_day(*day_files(data, name, folder))
+        day = hssp.read_day(*day_files(data, name, folder), settings=Settings(aim="travel"))
         road_day = on_roads(day, extract)
         roads, plans = travel_for(road_day), [hssp.plan(day), hssp.plan(road_day)]
         totals = [driven(plan, roads) for plan in plans]
