@@ -1,23 +1,29 @@
 """The commands that work on a day of care."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 import hssp
-from hssp._cli.options import DayOptions, Roads, clock_option
-from hssp._cli.terminal import emit, say, shown_progress, summarise
+from hssp._cli.options import DayOptions, Roads, clock_option, date_option
+from hssp._cli.terminal import emit, say, say_meanings, shown_progress, summarise
 from hssp._export import check_targets, schedule_csv, write_all
-from hssp._model import Fault, InputError, Plan, Progress, Search, Visit
-from hssp._model.settings import MAX_VISITS
-from hssp._model.words import count, listing
+from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Visit
+from hssp._model.due import split_carers, split_visits
+from hssp._model.words import count, date_words, listing
 from hssp._read import (
+    Context,
     LookUp,
     ReadOptions,
+    carers_csv,
+    make_day,
     open_table,
-    read_day_with_progress,
+    read_carers,
+    read_lists,
     read_schedule,
     read_visits,
     visits_csv,
@@ -27,6 +33,7 @@ from hssp._read.reading import Reading
 from hssp._read.schedule_check import schedule_violations
 from hssp._travel import travel_for
 
+T = TypeVar("T")
 NOT_ALL_WELL = 3
 
 Visits = Annotated[str, typer.Argument(metavar="VISITS", help="The visits: CSV, TSV, xlsx, xls or ods.")]
@@ -60,6 +67,9 @@ def plan(
     ] = None,
     prove: Prove = False,
     prove_seconds: ProveSeconds = 60,
+    not_due: Annotated[
+        bool, typer.Option("--not-due", help="List every visit that is not due, and why.")
+    ] = False,
 ) -> None:
     """Plan a day."""
     _check_targets(out, [visits, carers, reading.places])
@@ -68,14 +78,12 @@ def plan(
     except InputError as error:
         raise InputError(Fault("--prove-seconds", fault.message) for fault in error.faults) from None
     with shown_progress() as progress:
-        given = read_day_with_progress(
-            visits, carers, office=day.office, settings=day.settings, options=reading, progress=progress
-        )
+        given = _read_day(visits, carers, day, reading, progress)
         earlier = None if previous is None else hssp.load(previous)
         found = hssp.plan(given, search, previous=earlier, progress=progress.callback, stop=progress.stop)
         if prove:
             found = hssp.prove(found, seconds=prove_seconds, progress=progress.callback, stop=progress.stop)
-    _deliver(found, out)
+    _deliver(found, out, not_due)
 
 
 def replan(
@@ -124,9 +132,10 @@ def replan(
     with shown_progress() as progress:
         for path in add or ():
             known = {visit.id for visit in (*old.day.visits, *new)}
-            new += _read(
-                path, reading, progress, [carer.name for carer in old.day.carers or ()], known, MAX_VISITS
-            ).items
+            read_new = functools.partial(read_visits, known_ids=known)
+            added = _read(read_new, path, reading, Context.of(old.day), progress).checked()
+            _warn(added)
+            new += added.items
         found = hssp.replan(
             old,
             at=time,
@@ -142,13 +151,29 @@ def replan(
 
 
 def read(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A visits file.")], reading: ReadOptions
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A visits file.")],
+    reading: ReadOptions,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Print only the rows that apply on this date.")
+    ] = None,
+    as_carers: Annotated[bool, typer.Option("--as-carers", help="The file is a carers list.")] = False,
 ) -> None:
     """Print a visits file as it was understood."""
+    context = Context(date_option(date))
     with shown_progress() as progress:
-        found = _read(file, reading, progress, [], set(), most=None)
-    say(f"Read {count(len(found.items), 'visit')}{' and the office' if found.office else ''}.")
-    emit(visits_csv(found.items, found.office))
+        read_list: Any = read_carers if as_carers else functools.partial(read_visits, most=None)
+        found = _read(read_list, file, reading, context, progress)
+    say_meanings(found)
+    for question in found.questions:
+        say(f"Warning: {question}")
+    rows = replace(found, questions=()).checked().items
+    _warn(found)
+    if context.date:
+        rows, others = (split_carers if as_carers else split_visits)(rows, context.date)
+        say(f"Left out {count(len(others), 'row')} that do not apply on {date_words(context.date)}.")
+    read_rows = count(len(rows), "shift" if as_carers else "visit")
+    say(f"Read {read_rows}{' and the office' if found.office else ''}.")
+    emit(carers_csv(rows) if as_carers else visits_csv(rows, found.office))
 
 
 def check(
@@ -162,9 +187,7 @@ def check(
 ) -> None:
     """Name every rule that a schedule breaks."""
     with shown_progress() as progress:
-        given = read_day_with_progress(
-            visits, carers, office=day.office, settings=day.settings, options=reading, progress=progress
-        )
+        given = _read_day(visits, carers, day, reading, progress)
         rows = read_schedule(schedule, reading)
         broken = schedule_violations(rows, given, travel_for(given, progress))
     for warning in given.warnings:
@@ -176,17 +199,30 @@ def check(
         raise typer.Exit(NOT_ALL_WELL)
 
 
+def _read_day(
+    visits: str, carers: str | None, day: DayOptions, options: ReadOptions, progress: Progress
+) -> Day:
+    lists = read_lists(visits, carers, options, day.settings.date, progress)
+    for reading in lists:
+        if reading and not reading.is_as_named:
+            say_meanings(reading)
+    return make_day(*lists, office=day.office, settings=day.settings)
+
+
 def _read(
-    path: str, options: ReadOptions, progress: Progress, carers: list[str], known: set[str], most: int | None
-) -> Reading[Visit]:
+    read_list: Callable[..., Reading[T]],
+    path: str,
+    options: ReadOptions,
+    context: Context,
+    progress: Progress,
+) -> Reading[T]:
     look_up = LookUp(places=places_for(options, LookUp()), progress=progress)
-    table = open_table(path, encoding=options.encoding)
-    reading = read_visits(
-        table, options, carer_names=carers, known_ids=known, most=most, look_up=look_up
-    ).checked()
+    return read_list(open_table(path, encoding=options.encoding), options, context=context, look_up=look_up)
+
+
+def _warn(reading: Reading[Any]) -> None:
     for note in reading.notes:
         say(f"Warning: {note}")
-    return reading
 
 
 def _check_targets(out: list[str] | None, inputs: list[object]) -> None:
@@ -204,12 +240,12 @@ def _check_targets(out: list[str] | None, inputs: list[object]) -> None:
             )
 
 
-def _deliver(found: Plan, out: list[str] | None) -> None:
+def _deliver(found: Plan, out: list[str] | None, all_not_due: bool = False) -> None:
     if out:
         write_all(found, out)
     else:
         emit(schedule_csv(found))
-    summarise(found)
+    summarise(found, all_not_due)
     if out:
         say(f"Wrote {listing(out, 20)}.")
     if found.unassigned:

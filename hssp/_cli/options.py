@@ -12,6 +12,7 @@ import typer
 from hssp._cli.terminal import say
 from hssp._model import Fault, InputError, Point, Search, Settings
 from hssp._read import ReadOptions, parse_clock, parse_minutes, parse_point
+from hssp._read.values import parse_typed, read_span
 
 T = TypeVar("T")
 
@@ -92,6 +93,9 @@ def day_options(
     commute: Annotated[
         str, _day("WHOSE", "paid, or own: the way from and to home is outside the shift.")
     ] = "paid",
+    show: Annotated[
+        list[str] | None, _day("HEADER", "Put this other column of the visits on the run sheets. Repeatable.")
+    ] = None,
 ) -> DayOptions:
     settings = Settings(
         start=clock_option("--start", start),
@@ -106,7 +110,7 @@ def day_options(
         parking_minutes=parking_minutes,
         late_minutes=late_minutes,
         fairness=fairness,
-        date=None if date is None else parsed("--date", _parse_date, date),
+        date=date_option(date),
         time_zone=time_zone,
         next_morning=next_morning,
         aim=aim.lower(),  # type: ignore[arg-type]
@@ -115,10 +119,15 @@ def day_options(
         shift_cost=shift_cost,
         spacing=parsed("--spacing", parse_minutes, spacing),
         commute=commute.lower(),  # type: ignore[arg-type]
+        show=tuple(show or ()),
     )
     if not roads and (traffic != 1 or parking_minutes):
         say("Warning: --traffic and --parking-minutes count only with --roads. Without it, lower --speed.")
     return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)
+
+
+def date_option(text: str | None) -> datetime.date | None:
+    return None if text is None else parsed("--date", _parse_date, text)
 
 
 def _parse_date(text: str) -> datetime.date:
@@ -126,6 +135,16 @@ def _parse_date(text: str) -> datetime.date:
         return datetime.date.fromisoformat(text)
     except ValueError:
         raise InputError(f"{text} is not a date. Write year, month and day, as in 2027-03-01.") from None
+
+
+def _pairs(flag: str, given: list[str] | None, form: str) -> dict[str, str]:
+    pairs = {}
+    for pair in given or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError([Fault(flag, f"{pair} has no = in it. Write {form}.")])
+        pairs[name.strip()] = value
+    return pairs
 
 
 def reading_options(
@@ -146,15 +165,30 @@ def reading_options(
     skip_bad_rows: Annotated[
         bool, _reading(None, "Go on without bad rows, naming each.", "--skip-bad-rows")
     ] = False,
+    ignore: Annotated[
+        list[str] | None, _reading("HEADER", "This column does not matter. Repeatable.")
+    ] = None,
+    leeway: Annotated[str, _reading("MINUTES", "How far from its agreed time a visit may start.")] = "15",
+    day_first: Annotated[
+        bool | None, _reading(None, "How to read a date like 05/01/2027.", "--day-first/--month-first")
+    ] = None,
+    usual: Annotated[
+        list[str] | None,
+        _reading(
+            "PART=FROM-TO", "When morning, lunch, afternoon, tea, evening or bed calls start. Repeatable."
+        ),
+    ] = None,
 ) -> ReadOptions:
-    columns = {}
-    for pair in column or ():
-        name, equals, header = pair.partition("=")
-        if not equals:
-            raise InputError([Fault("--column", f"{pair} has no = in it. Write NAME=HEADER, as in lat=Y.")])
-        columns[name.strip()] = header
+    hours = _pairs("--usual", usual, "PART=FROM-TO, as in lunch=12:00-14:00")
     return ReadOptions(
-        columns=columns,
+        ignore=tuple(ignore or ()),
+        leeway=parsed("--leeway", parse_minutes, leeway),
+        day_first=day_first,
+        usual_hours={
+            part: parsed("--usual", functools.partial(parse_typed, read_span), text)
+            for part, text in hours.items()
+        },
+        columns=_pairs("--column", column, "NAME=HEADER, as in lat=Y"),
         encoding=encoding,
         sheet=sheet,
         crs=crs,

@@ -7,13 +7,19 @@ import sys
 import threading
 from collections.abc import Iterator
 from types import FrameType
+from typing import Any
 
 from hssp._export.rows import rota_words, with_phone
-from hssp._model import Plan, Progress
+from hssp._model import Day, Plan, Progress
+from hssp._model.day import off_that_day
+from hssp._model.due import is_stopped, not_due_words, why_not_due
 from hssp._model.notes import kind_of
-from hssp._model.words import clock, count, date_words, duration
+from hssp._model.visit import label
+from hssp._model.words import clock, count, date_words, duration, listing
+from hssp._read import Reading
 from hssp._rules.figures import figures_of
 
+_WIDEST, _MOST_STOPPED = 30, 20
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -64,7 +70,30 @@ def shown_progress() -> Iterator[Progress]:
             yield Progress(note, stop)
 
 
-def summarise(plan: Plan) -> None:
+def say_meanings(reading: Reading[Any]) -> None:
+    if reading.meanings:
+        say(f"How {reading.source} was read:")
+        rows = [("Header", "Meaning", "Example"), *reading.meanings]
+        header, meaning = (min(_WIDEST, max(len(row[n]) for row in rows)) for n in (0, 1))
+        for row in rows:
+            say(f"  {row[0]:{header}}  {row[1]:{meaning}}  {row[2]}")
+
+
+def _say_who_is_due(day: Day, in_full: bool) -> None:
+    date = day.settings.date
+    dated = f"Date: {date_words(date)} ({date}). " if date else ""
+    if words := dated + (f"Not due that day: {not_due_words(day.not_due, date)}." if day.not_due else ""):
+        say(words.strip())
+    listed = [visit for visit in day.not_due if in_full or is_stopped(visit, date)]
+    for visit in listed if in_full else listed[:_MOST_STOPPED]:
+        say(f"  Not due: {label(visit)}, {why_not_due(visit, date)}")
+    if not in_full and len(day.not_due) > min(len(listed), _MOST_STOPPED):
+        say("  To list them all, give --not-due.")
+    if off := off_that_day(day):
+        say(f"Not working that day: {listing(off, 20)}.")
+
+
+def summarise(plan: Plan, all_not_due: bool = False) -> None:
     for warning in plan.warnings:
         say(f"Warning: {warning}")
     served = len(plan.day.visits) - len(plan.unassigned)
@@ -72,9 +101,7 @@ def summarise(plan: Plan) -> None:
     if plan.rounds:
         finish = clock(max(round_.stops[-1].arrive for round_ in plan.rounds))
         figures += f": {plan.travel_km:,.2f} km, {duration(plan.travel_min)} of travel, last finish {finish}"
-    if date := plan.day.settings.date:
-        others = f" Not due that day: {count(len(plan.day.not_due), 'visit')}." * bool(plan.day.not_due)
-        say(f"Date: {date_words(date)} ({date}).{others}")
+    _say_who_is_due(plan.day, all_not_due)
     say(f"{figures}.")
     if (rota := figures_of(plan)).is_rota:
         words = ", ".join(f"{name} {value}" for name, value in rota_words(rota))

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from hssp._model import Change, InputError, Mode, Plan, Point, Round, Stop, Visit
+from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stop, Visit
+from hssp._model.due import is_stopped, why_not_due
 from hssp._model.plan import _Booking
 from hssp._model.words import clock, count, date_words, duration, listing, name_key
 from hssp._planning.history import date_of, withdrawn
@@ -114,6 +115,11 @@ class Timetables:
     def withdrawn(self, carer: str) -> list[_Booking]:
         return self._withdrawn.get(name_key(carer), [])
 
+    def shown_extras(self, visit: Visit) -> list[tuple[str, str]]:
+        """Only run sheets have these, since they may be such things as key-safe codes."""
+        chosen = set(map(name_key, self.plan.day.settings.show))
+        return [(header, text) for header, text in visit.extras if name_key(header) in chosen]
+
     def directions(self, row: Row) -> str:
         """A link that leads there from wherever the phone is. It holds a position and nothing else."""
         mode = _GOOGLE_MODES[row.mode]
@@ -192,6 +198,15 @@ def _span_words(opens: int | None, closes: int | None) -> str:
     if closes is None:
         return f"from {clock(opens)}"
     return f"at {clock(opens)}" if opens == closes else f"{clock(opens)}–{clock(closes)}"
+
+
+def not_due_rows(day: Day) -> list[tuple[Visit, str]]:
+    """Each with the reason. Those that would be due but for their status come first."""
+    date = day.settings.date
+    return [
+        (visit, why_not_due(visit, date))
+        for visit in sorted(day.not_due, key=lambda visit: not is_stopped(visit, date))
+    ]
 
 
 def needs_words(visit: Visit) -> str:

@@ -6,14 +6,22 @@ from collections.abc import Callable, Sequence
 
 from hssp._export.look import ALERT, BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
-from hssp._export.rows import Row, Timetables, needs_words, rota_words, round_hours, window_words
+from hssp._export.rows import (
+    Row,
+    Timetables,
+    needs_words,
+    not_due_rows,
+    rota_words,
+    round_hours,
+    window_words,
+)
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import Cell, Column, Sheet, Styles
 from hssp._model import Plan, Round
 from hssp._model.words import DAY_MIN, count, duration
 from hssp._rules.figures import figures_of
 
-OVERVIEW, UNASSIGNED, SCHEDULE = "Overview", "Unassigned", "Schedule"
+OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE = "Overview", "Unassigned", "Not due", "Schedule"
 _WHOLE, _KM, _CLOCK, _DEGREES = "#,##0", "#,##0.0", "hh:mm", "0.00000"
 
 _OVERVIEW_COLUMNS = (
@@ -67,7 +75,7 @@ def workbook_file(plan: Plan) -> bytes:
     import xlsxwriter
 
     tables, colours = Timetables(plan), carer_colours(plan)
-    names = sheet_names(plan, (OVERVIEW, UNASSIGNED, SCHEDULE))
+    names = sheet_names(plan, (OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE))
     buffer = io.BytesIO()
     # Without in_memory, patients' details would pass through temporary files.
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
@@ -77,6 +85,8 @@ def workbook_file(plan: Plan) -> bytes:
         _schedule(new_sheet, tables)
         for carer in tables.carers:
             _day(new_sheet, tables, carer, names[carer], colours[carer])
+        if plan.day.not_due:
+            _not_due(new_sheet, tables)
     return buffer.getvalue()
 
 
@@ -135,6 +145,16 @@ def _unassigned(new_sheet: _NewSheet, tables: Timetables) -> None:
     for visit, reason in tables.left_out:
         times = window_words(visit), tables.resolved.minutes(visit)
         sheet.add([visit.id, visit.name, reason, *times, visit.address, visit.phone, visit.notes])
+
+
+def _not_due(new_sheet: _NewSheet, tables: Timetables) -> None:
+    sheet = new_sheet(NOT_DUE, (Column("Id", 16), Column("Name", 24), Column("Why", 40)), BRAND)
+    sheet.title("Visits that are not due")
+    sheet.say(tables.day_words())
+    sheet.skip()
+    sheet.headings()
+    for visit, why in not_due_rows(tables.plan.day):
+        sheet.add([visit.id, visit.name, why])
 
 
 def _schedule(new_sheet: _NewSheet, tables: Timetables) -> None:

@@ -1,12 +1,14 @@
 """A row of the carers file."""
 
+import datetime
 import re
 from dataclasses import dataclass, field
+from typing import Literal
 
 from hssp._model.columns import column
 from hssp._model.settings import MAX_VISITS, Mode
 from hssp._model.validation import Validation, empty_shift, place_of
-from hssp._model.visit import DAYS_HELP, LAT_HELP, LON_HELP, SKILLS_HELP
+from hssp._model.visit import DATE_HELP, DAYS_HELP, FROM_HELP, LAT_HELP, LON_HELP, SKILLS_HELP, TO_HELP
 from hssp._model.words import Weekday, name_key
 
 _UNNAMED = re.compile(r"carer ([1-9][0-9]{0,3})")
@@ -49,12 +51,20 @@ class Carer:
     phone: str = column("text", "Phone", "For the list of whom to ring.", "")
     end_lat: float | None = column("degrees", "End latitude", _END, None, (-90, 90), _ENDS)
     end_lon: float | None = column("degrees", "End longitude", _END, None, (-180, 180), _ENDS)
+    status: Literal["active", "off"] = column(
+        "status", "Status", "Off, sick or on leave. Leave it empty if working.", "active"
+    )
+    date: datetime.date | None = column("date", "Date", DATE_HELP, None)
+    """Such a row replaces the carer's others for its date."""
+    from_date: datetime.date | None = column("date", "First date", FROM_HELP, None)
+    to_date: datetime.date | None = column("date", "Last date", TO_HELP, None)
 
     def __post_init__(self) -> None:
         check = Validation(self, carer_place(self))
         for pair in (("lat", "lon"), ("end_lat", "end_lon")):
             if len(empty := [name for name in pair if getattr(self, name) is None]) == 1:
                 check.fault(empty[0], f"{empty[0]} is empty. Give both {pair[0]} and {pair[1]}, or neither.")
+        check.dates(self.from_date, self.to_date)
         if not self.name.strip():
             check.fault("carer", "the carer has no name. Give each carer a name of their own.")
         if self.start is not None and self.start == self.end:

@@ -22,6 +22,11 @@ Form = Literal[
     "hours",
     "days",
     "gender",
+    "date",
+    "status",
+    "priority",
+    "shifts",
+    "yes or no",
 ]
 """How a cell is typed."""
 Limits = tuple[float, float]

@@ -8,7 +8,7 @@ from typing import Any
 
 from hssp._model.carer import Carer, carer_place, unnamed_carer_number
 from hssp._model.columns import columns_of
-from hssp._model.due import nothing_due, split_by_date
+from hssp._model.due import is_dated, nothing_due, only_date, split_carers, split_visits
 from hssp._model.errors import Fault
 from hssp._model.geography import Point
 from hssp._model.nights import Hours, on_time_line
@@ -31,8 +31,8 @@ class _KeepsResolved:
 class Day(_KeepsResolved):
     """Everything to plan. With no `carers`, as few as possible are used; with no `office`, the centre.
 
-    Rows for other days move to `not_due` and `off_duty`, and back again in a copy with another date. A day
-    that has such rows and no date takes today's.
+    Rows that are stopped or for other days move to `not_due` and `off_duty`, and back again in a copy with
+    another date. A day that needs a date and has none takes the one that all its visits share, or today's.
     """
 
     visits: tuple[Visit, ...]
@@ -68,18 +68,27 @@ class Day(_KeepsResolved):
 
     def _sort_by_date(self) -> None:
         visits, carers = (*self.visits, *self.not_due), (*(self.carers or ()), *self.off_duty)
-        is_dated = any(row.days for row in visits) or any(row.days for row in carers)
-        date = self.settings.date or (local_now(self.settings).date() if is_dated else None)
+        date = self.settings.date
+        if date is None and (any(map(is_dated, visits)) or any(map(is_dated, carers))):
+            date = only_date(visits) or local_now(self.settings).date()
         fields = vars(self)
         if date != self.settings.date:
             fields["settings"] = replace(self.settings, date=date)
-        fields["visits"], fields["not_due"] = split_by_date(visits, date)
+        fields["visits"], fields["not_due"] = split_visits(visits, date)
         if self.carers is not None:
-            fields["carers"], fields["off_duty"] = split_by_date(carers, date)
+            fields["carers"], fields["off_duty"] = split_carers(carers, date)
 
 
 def too_many(number: int, noun: str, most: int) -> str:
     return f"The day has {count(number, noun)}; the most is {most:,}. Split it by area."
+
+
+def off_that_day(day: Day) -> list[str]:
+    """The listed carers who have no shift."""
+    working = {name_key(carer.name) for carer in day.carers or ()}
+    return list(
+        {name_key(row.name): row.name for row in day.off_duty if name_key(row.name) not in working}.values()
+    )
 
 
 def shift_clocks(day: Day) -> list[Hours]:

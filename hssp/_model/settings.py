@@ -3,7 +3,7 @@
 import datetime
 import os
 import zoneinfo
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hssp._model.columns import limited
@@ -53,6 +53,8 @@ class Settings:
     """A patient's calls start so far apart if their windows are. With None they may even overlap."""
     commute: Literal["paid", "own"] = "paid"
     """Whether the legs from and to a carer's home are part of the shift."""
+    show: tuple[str, ...] = field(default=(), compare=False)
+    """The headers of visits' `extras` that are put on run sheets."""
 
     def __post_init__(self) -> None:
         roads: Any = self.roads

@@ -1,6 +1,7 @@
 """Checks a record as its fields are declared, and collects the faults so that all are listed at once."""
 
 import dataclasses
+import datetime
 import functools
 from typing import Any
 
@@ -41,6 +42,12 @@ class Validation:
             and 0 < opens - closes < DAY_MIN - LONGEST_NIGHT_WINDOW_MIN
         ):
             self.fault(column, backwards(first[0], opens, last[0], closes))
+
+    def dates(self, first: datetime.date | None, last: datetime.date | None) -> None:
+        if first and last and last < first:
+            self.fault(
+                "to_date", f"the last date, {last}, is before the first, {first}. Swap them or clear one."
+            )
 
     def finish(self) -> None:
         if self.faults:

@@ -1,6 +1,8 @@
 """A row of the visits file."""
 
+import datetime
 from dataclasses import dataclass, field
+from typing import Literal
 
 from hssp._model.columns import column
 from hssp._model.validation import Validation, place_of
@@ -10,6 +12,8 @@ LAT_HELP = "Like 55.8456. In most online maps, a right-click on the house shows 
 LON_HELP = "Like -4.4239. West of Greenwich it has a minus sign."
 SKILLS_HELP = "Like hoist, insulin. A visit may need A or B. Use the same words for visits and carers."
 DAYS_HELP = "Like Mon-Fri, or Mon, Wed. Leave it empty for every day."
+DATE_HELP = "Like 2027-01-05, for a row that applies on that date alone."
+FROM_HELP, TO_HELP = "The first date on which the row applies.", "The last date on which the row applies."
 _GAP_HELP = "Minutes from the start of that visit to the start of this one."
 _WINDOWS = "time windows"
 
@@ -46,7 +50,11 @@ class Visit:
     avoid: tuple[str, ...] = column("names", "Do not send", "Never sent.", (), rule="carers to avoid")
     pinned: tuple[str, ...] = column("names", "Must go", "Must make this visit.", (), rule="pinned carers")
     priority: int = column(
-        "whole", "Priority", "If not all fit, higher numbers go first. Usually 1.", 1, (-(10**6), 10**6)
+        "priority",
+        "Priority",
+        "High, medium or low; or a number, where higher goes first. Usually 1.",
+        1,
+        (-(10**6), 10**6),
     )
     address: str = column("text", "Address", "For the map and the run sheets.", "")
     phone: str = column("text", "Phone", "For the run sheets.", "")
@@ -68,6 +76,14 @@ class Visit:
     )
     days: tuple[Weekday, ...] = column("days", "Days", DAYS_HELP, ())
     """When it is due. With none, every day."""
+    status: Literal["active", "cancelled", "paused", "discharged", "in hospital"] = column(
+        "status", "Status", "Cancelled, paused, discharged or in hospital. Leave it empty if due.", "active"
+    )
+    date: datetime.date | None = column("date", "Date", DATE_HELP, None)
+    from_date: datetime.date | None = column("date", "First date", FROM_HELP, None)
+    to_date: datetime.date | None = column("date", "Last date", TO_HELP, None)
+    extras: tuple[tuple[str, str], ...] = ()
+    """The header and text of its row's other cells, on which no rule depends."""
 
     def __post_init__(self) -> None:
         check = Validation(self, visit_place(self))
@@ -81,6 +97,7 @@ class Visit:
                     "windows", f"windows holds {(opens, closes)}. Give minutes from 0 to {DAY_MIN:,}."
                 )
             check.window("windows", ("its start", opens), ("a window's end", closes))
+        check.dates(self.from_date, self.to_date)
         if self.windows and (self.earliest, self.latest) != (None, None):
             check.fault(
                 "windows", "it has windows, and an earliest or latest start too. Clear one or the other."

@@ -15,12 +15,13 @@ from hssp._rules.resolving import resolve
 
 # Each is modelled, is compared in TRAITS, or means nothing without a field that is not listed.
 _PLAIN_FIELDS = {
-    "Visit": "id lat lon name minutes min_gap max_gap priority address phone notes origin patient_id days",
+    "Visit": "id lat lon name minutes min_gap max_gap priority address phone notes origin patient_id days "
+    "status date from_date to_date extras",
     "Carer": "name start end skills mode lat lon max_visits break_earliest break_latest origin days "
-    "gender phone",
+    "gender phone status date from_date to_date",
     "Settings": "start end visit_minutes max_visits mode speed_kmh detour roads traffic parking_minutes "
     "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
-    "spacing",
+    "spacing show",
     "Day": "visits office carers settings warnings not_due off_duty",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}

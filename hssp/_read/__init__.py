@@ -5,7 +5,8 @@ rows; `day` puts two readings together.
 """
 
 from hssp._read.carers import read_carers
-from hssp._read.day import make_day, read_day, read_day_with_progress
+from hssp._read.context import Context
+from hssp._read.day import make_day, read_day, read_lists
 from hssp._read.locating import LookUp
 from hssp._read.options import ReadOptions
 from hssp._read.places import Places
@@ -20,6 +21,7 @@ from hssp._read.writing import CARER_COLUMNS, VISIT_COLUMNS, carer_rows, carers_
 __all__ = [
     "CARER_COLUMNS",
     "VISIT_COLUMNS",
+    "Context",
     "LookUp",
     "Places",
     "ReadOptions",
@@ -37,7 +39,7 @@ __all__ = [
     "paste_table",
     "read_carers",
     "read_day",
-    "read_day_with_progress",
+    "read_lists",
     "read_schedule",
     "read_visits",
     "rows_table",

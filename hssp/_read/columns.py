@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 
 from hssp._model import Note
 from hssp._model.words import name_key
-from hssp._read import points, values
-from hssp._read.vocabulary import ADDRESS_PART, NAME_PARTS, Kind, axis_of, header_key, header_words
+from hssp._read import contents, values
+from hssp._read.context import Context
+from hssp._read.grids import GridColumn, day_columns, find_grids, is_opening_hours
+from hssp._read.unnamed_positions import find_positions
+from hssp._read.vocabulary import ADDRESS_PART, EXTRA, PARTS, Kind, axis_of, header_key, header_words
 
-_READERS = {**values.READERS, "pair": points.read_pair, "degrees": points.read_metres}
-_SAMPLE_ROWS = 200
+# Their headers mean other things too often to be believed without a look at the cells.
+_CHECKED = ("position", "shift", "status", "cancelled", "time", "end_time", "date", "from_date", "to_date")
+_DECIDES = {"status": "who is due", "days": "on which days", "date": "on which date", "preferred": "who goes"}
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
@@ -27,6 +31,12 @@ class Columns:
     index: dict[str, int] = field(default_factory=dict)
     joined: dict[str, list[int]] = field(default_factory=dict)
     """Values that are spread over several columns, like Address 1 and Address 2."""
+    grid: dict[str, GridColumn] = field(default_factory=dict)
+    """Columns that come in sets, each under a name of its own."""
+    carried: list[tuple[int, str]] = field(default_factory=list)
+    """The index and header of those that only travel with each visit."""
+    questions: list[Note] = field(default_factory=list)
+    """About unread columns that seem to decide care."""
     declined: set[str] = field(default_factory=set)
     """Those for which the user has said to use no column."""
     unsure: set[str] = field(default_factory=set)
@@ -34,6 +44,8 @@ class Columns:
     faults: list[tuple[str, str]] = field(default_factory=list)
 
     def header(self, name: str) -> str:
+        if name in self.grid:
+            return self.headers[self.grid[name].place]
         return self.headers[self.index[name]] if name in self.index else name
 
     @property
@@ -69,13 +81,18 @@ def find_header(wanted: str, header: Sequence[str]) -> int | None:
 
 
 class ColumnMatcher:
-    def __init__(self, kind: Kind, header: Sequence[str], body: Sequence[Sequence[str]]) -> None:
-        self.kind, self.header, self.body = kind, header, body
+    def __init__(
+        self, kind: Kind, header: Sequence[str], body: Sequence[Sequence[str]], context: Context
+    ) -> None:
+        self.kind, self.header, self.body, self.context = kind, header, body, context
+        self._filled = functools.cache(self._filled_cells)
         self.columns = Columns(labels(header))
         self.settled: set[str] = set()
         self.spent: set[int] = set()
 
-    def match(self, chosen: Mapping[str, int | None], *, prefer_grid: bool) -> Columns:
+    def match(
+        self, chosen: Mapping[str, int | None], ignored: Collection[int] = (), *, prefer_grid: bool = False
+    ) -> Columns:
         """`chosen` holds the user's own choices; None among them means "use no column for this"."""
         for name, index in chosen.items():
             self.settled.add(name)
@@ -83,13 +100,25 @@ class ColumnMatcher:
                 self._take(name, index)
             else:
                 self.columns.declined.add(name)
+        aside = {
+            *ignored,
+            *(index for index, cell in enumerate(self.header) if cell.endswith(EXTRA)),
+        } - self.spent
+        self.spent |= aside
         self._match_names(_OTHER_POSITIONS)
         self._match_pair(prefer_grid)
         if self.columns.index.keys() & {"lat", "lon"}:
             self.settled.add("position")
+        is_list = self.kind.name in ("visits", "carers")
+        if is_list:
+            self._match_grids()
         self._match_names(self.kind.columns.keys() - {"lat", "lon"})
         self._join_parts()
-        self._note_unused()
+        if self.kind.name == "visits":
+            self._find_places(prefer_grid)
+        elif self.kind.name == "carers":
+            self._find_unheaded_names()
+        self._pass_over(aside, may_decide=is_list)
         # In our own order, so that a row's faults are listed alike whatever the file's.
         found = self.columns.index
         self.columns.index = {name: found[name] for name in self.kind.columns if name in found}
@@ -103,15 +132,19 @@ class ColumnMatcher:
     def _cells(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.body]
 
+    def _filled_cells(self, index: int) -> list[str]:
+        return [cell for cell in self._cells(index) if cell and cell.casefold() not in values.NO_VALUE]
+
     def _fits(self, name: str, index: int) -> bool:
-        cells = [cell for cell in self._cells(index) if cell.casefold() not in values.NO_VALUE]
-        if name == "id":
-            return len(set(cells)) == len(cells) > 0
-        if name == "type":
-            return "office" in map(name_key, cells)
-        sample, read = cells[:_SAMPLE_ROWS], _READERS.get(self.kind.columns[name].form)
-        good = sum(read is None or values.read_or(read, cell) is not None for cell in sample)
-        return good > len(sample) / 2
+        return contents.fits(self.kind, name, self._filled(index), self.context)
+
+    def _free(self) -> dict[int, str]:
+        return {index: cell for index, cell in enumerate(self.header) if index not in self.spent}
+
+    def _match_grids(self) -> None:
+        for index, own in find_grids(self.kind, self._free(), self._filled, self.context.near).items():
+            self.columns.grid[f"column {column_letter(index)}"] = own._replace(place=index)
+            self.spent.add(index)
 
     def _pairs(self, prefer_grid: bool) -> list[tuple[int, int, bool]]:
         """Latitude column, longitude column, and whether they are called X and Y; the likeliest first."""
@@ -189,14 +222,19 @@ class ColumnMatcher:
                 and self._fits("id", self.columns.index["patient_id"])
             ):
                 continue
-            elif not (
-                is_guess or name in ("position", "shift") or self._is_spare_window(name, index)
-            ) or self._fits(name, index):
+            elif self._is_believed(name, index, is_guess):
                 self._take(name, index)
                 self._refuse_twins(name, index)
                 if is_guess:
                     self.columns.unsure.add(name)
                     self.columns.notes.append(Note("column-guessed", header=headers[index], name=name))
+
+    def _is_believed(self, name: str, index: int, is_guess: bool) -> bool:
+        if not is_guess and name in _CHECKED[2:] and not self._filled(index):
+            return True
+        return not (is_guess or name in _CHECKED or self._is_spare_window(name, index)) or self._fits(
+            name, index
+        )
 
     def _is_spare_window(self, name: str, index: int) -> bool:
         """Beside earliest and latest, a column called Window may be about something else."""
@@ -231,7 +269,12 @@ class ColumnMatcher:
 
     def _join_parts(self) -> None:
         free = {index: header_key(cell) for index, cell in enumerate(self.header) if index not in self.spent}
-        names = [index for part in NAME_PARTS for index, key in free.items() if key in part]
+        names = [
+            index
+            for part in (PARTS["first_name"], PARTS["last_name"])
+            for index, key in free.items()
+            if key in part
+        ]
         if "carer" in self.columns.unsure and names:
             self.columns.notes = [note for note in self.columns.notes if note.facts.get("name") != "carer"]
             self.spent.remove(self.columns.index.pop("carer"))
@@ -241,6 +284,8 @@ class ColumnMatcher:
         parts["skills"] = [index for index, key in free.items() if re.fullmatch(r"skills?\d+", key)]
         if self.kind.name != "carers":
             parts["address"] = [index for index, key in free.items() if ADDRESS_PART.fullmatch(key)]
+        if self.kind.name == "visits":
+            parts["pinned"] = [index for index, key in free.items() if self._is_numbered_carer(index, key)]
         for name, indexes in parts.items():
             is_declined = name in self.settled and name not in self.columns.index
             if indexes and name in self.kind.columns and not is_declined:
@@ -249,23 +294,111 @@ class ColumnMatcher:
                 self._take(name, (first + indexes)[0])
                 self.spent.update(indexes)
 
-    def _note_unused(self) -> None:
-        unused = [
-            index
-            for index, cell in enumerate(self.header)
-            if index not in self.spent and (cell or any(self._cells(index)))
-        ]
-        headers = self.columns.headers
+    def _is_numbered_carer(self, index: int, key: str) -> bool:
+        """Carer 1 and Carer 2, over names from the carers list."""
+        found = re.fullmatch(r"(\D+)[12]", key)
+        is_named = found and any(name == "pinned" for name, _, _ in self.kind.meanings(found[1]))
+        return bool(is_named) and self._fits("pinned", index)
+
+    def _find_unheaded_names(self) -> None:
+        """The corner of a staff grid is often left empty."""
+        free = [index for index in self._free() if self._filled(index)]
+        if "carer" not in self.settled and self.columns.grid and free and not self.header[free[0]]:
+            self._take("carer", free[0])
+
+    def _find_places(self, prefer_grid: bool) -> None:
+        """By their contents, where the headers have given none."""
+        columns = self.columns
+        if columns.has_position or columns.declined & {"lat", "lon", "position"}:
+            return
+        if "postcode" not in self.settled:
+            for index in [index for index in self._free() if contents.holds_postcodes(self._filled(index))][
+                :1
+            ]:
+                self._take("postcode", index)
+                columns.notes.append(Note("column-guessed", header=columns.headers[index], name="postcode"))
+        if self.settled & {"lat", "lon"}:
+            return
+        postcodes = self._cells(columns.index["postcode"]) if "postcode" in columns.index else []
+        free = {index: (header, self._filled(index)) for index, header in self._free().items()}
+        found = find_positions(free, postcodes, in_metres=prefer_grid)
+        headers = [columns.headers[index] for index in found.indexes]
+        if found.is_one:
+            for name, index in zip(
+                ("lat", "lon") if headers[1:] else ("position",), found.indexes, strict=True
+            ):
+                self._take(name, index)
+                columns.unsure.add(name)
+            north = headers[0] if headers[1:] else None
+            columns.notes.append(Note("positions-by-contents", north=north, east=headers[-1]))
+        elif headers:
+            columns.unsure |= {"lat", "lon"}
+            columns.faults.append(("lat", Note("several-positions", headers=headers)))
+
+    def _pass_over(self, aside: set[int], *, may_decide: bool) -> None:
+        """Notes the columns that are left, and asks about those that seem to decide care."""
+        columns, headers = self.columns, self.columns.headers
+        unused = [index for index, cell in self._free().items() if cell or any(self._cells(index))]
+        if self.kind.name == "visits":
+            columns.carried = [
+                (index, headers[index].removesuffix(EXTRA)) for index in sorted({*unused, *aside})
+            ]
         if unused:
-            self.columns.notes.append(Note("columns-unused", headers=[headers[i] for i in unused]))
+            kind = "columns-carried" if self.kind.name == "visits" else "columns-unused"
+            columns.notes.append(Note(kind, headers=[headers[index] for index in unused]))
+        weekdays = day_columns({index: self.header[index] for index in unused}, self.context.near)
+        hours = [cell for index in weekdays for cell in self._filled(index)]
+        opening_hours = (
+            weekdays if self.kind.name == "visits" and contents.share(is_opening_hours, hours) > 0.5 else {}
+        )
         for index in unused:
-            name = self.kind.suggestion(self.header[index])
-            if name and name not in self.settled and any(self._cells(index)):
-                self.columns.unsure.add(name)
-                self.columns.notes.append(Note("column-missed", header=headers[index], name=name))
-            days = set(self._cells(index)) - {""}
-            if header_key(self.header[index]) in ("date", "day", "weekday", "visitdate") and len(days) > 1:
-                self.columns.notes.append(Note("several-days", header=headers[index], days=len(days)))
+            if may_decide and index not in opening_hours and (question := self._question(index)):
+                columns.questions.append(question)
+            elif (
+                (name := self.kind.suggestion(self.header[index]))
+                and name not in self.settled
+                and any(self._cells(index))
+            ):
+                columns.unsure.add(name)
+                columns.notes.append(Note("column-missed", header=headers[index], name=name))
+
+    def _question(self, index: int) -> Note | None:
+        header, cells, taken = self.header[index], self._filled(index), self.columns.index
+        meant = {name for name, _, is_guess in self.kind.meanings(header) if not is_guess}
+        if meant & self.columns.declined or not (
+            name := contents.decides(self.kind, header, cells, taken, self.context)
+        ):
+            return None
+        # A column that we know, and that merely repeats another, has been noted already.
+        if name != "status" and (
+            meant & self.settled or "shift" in meant or (header_key(header) == "shift" and "start" in taken)
+        ):
+            return None
+        if name == "status" and sum(contents.is_stop(self.kind, cell) for cell in cells) == sum(
+            map(any, self.body)
+        ):
+            return None  # such as where each was referred from: no list is of stopped rows alone
+        what = _DECIDES.get(name, "when")
+        second = {"status": "cancelled", "time": "end_time", "start": "end", "preferred": "pinned"}.get(name)
+        offered = self.kind.suggestion(header) if what == "when" else None
+        free = [
+            one
+            for one in (offered, name, second)
+            if one and (one not in taken or not self._filled(taken[one])) and self._fits(one, index)
+        ]
+        shown = (
+            sorted(dict.fromkeys(cells), key=lambda cell: not contents.is_stop(self.kind, cell))[:4]
+            if name == "status"
+            else list(dict.fromkeys(cells))[:3]
+        )
+        header = self.columns.headers[index]
+        return Note(
+            "column-decides",
+            header=header,
+            cells=list(map(values.shown, shown)),
+            what=what,
+            name=next(iter(free), None),
+        )
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,16 +1,20 @@
 """The visits and carers files together, as a day to plan."""
 
+import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from hssp._model import Carer, Day, Fault, InputError, Point, Progress, Settings, Visit
+from hssp._model import Carer, Day, Fault, InputError, Note, Point, Progress, Settings, Visit
 from hssp._model.carer import carer_place
 from hssp._model.due import nothing_due
 from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
+from hssp._model.words import name_key
 from hssp._read.carers import read_carers
+from hssp._read.context import Context
+from hssp._read.layout import staff_sheet
 from hssp._read.locating import LookUp, places_for
 from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading
@@ -35,38 +39,45 @@ def read_day(
     `office` wins over the file's office row. `Day.warnings` says what was guessed or left out.
     Raises InputError with every fault in both files.
     """
-    return read_day_with_progress(
-        visits, carers, office=office, settings=settings, options=options, progress=Progress()
+    lists = read_lists(
+        visits, carers, options or ReadOptions(), settings.date if settings else None, Progress()
     )
+    return make_day(*lists, office=office, settings=settings)
 
 
-def read_day_with_progress(
+def read_lists(
     visits: StrPath,
-    carers: StrPath | None = None,
-    *,
-    office: Point | None = None,
-    settings: Settings | None = None,
-    options: ReadOptions | None = None,
+    carers: StrPath | None,
+    options: ReadOptions,
+    date: datetime.date | None,
     progress: Progress,
-) -> Day:
-    """`read_day`, reporting its progress in looking up addresses."""
-    options = options or ReadOptions()
+) -> tuple[Reading[Visit], Reading[Carer] | None]:
+    """For `make_day`. Raises InputError only if a file cannot be opened."""
     look_up = LookUp(places=places_for(options, LookUp()), progress=progress)
     unopened: list[Fault] = []
 
-    def attempt(read: Callable[..., Reading[T]], path: StrPath, **more: Any) -> Reading[T] | None:
+    def attempt(read: Callable[..., Reading[T]], path: StrPath, context: Context) -> Reading[T] | None:
         try:
-            return read(open_table(path, encoding=options.encoding), options, look_up=look_up, **more)
+            return read(
+                open_table(path, encoding=options.encoding), options, context=context, look_up=look_up
+            )
         except InputError as error:
             unopened.extend(error.faults)
             return None
 
-    staff = None if carers is None else attempt(read_carers, carers)
-    calls = attempt(read_visits, visits, carer_names=staff.names if staff else ())
+    context = Context(date)
+    staff = None if carers is None else attempt(read_carers, carers, context)
+    calls = attempt(
+        read_visits, visits, context.with_carers(staff.items, staff.bad_labels) if staff else context
+    )
     if calls is None or unopened:
         found = [fault for reading in (calls, staff) if reading for fault in reading.faults]
         raise InputError(dict.fromkeys(unopened + found))
-    return make_day(calls, staff, office=office, settings=settings)
+    if staff is None and (sheet := staff_sheet(calls.table, calls.sheet)):
+        calls = replace(
+            calls, notes=(*calls.notes, framed(f"{calls.table.name}: ", Note("staff-sheet", sheet=sheet)))
+        )
+    return calls, staff
 
 
 def make_day(
@@ -84,6 +95,7 @@ def make_day(
         for reading in readings
         if all(option in other.unmet for other in readings)
     ]
+    faults += [question for reading in readings for question in reading.questions]
     faults += [fault for fault in visits.faults if office is None or fault.row not in visits.office_rows]
     faults += carers.faults if carers else ()
     if carers and carers.cells and carers.cells == visits.cells:
@@ -91,7 +103,15 @@ def make_day(
             "the visits and the carers are the same rows. Give the carers in a file or sheet of their own."
         )
         faults.append(Fault(carers.source, message))
-    notes = [note for reading in readings for note in reading.notes]
+    sheets = {reading.sheet for reading in readings if reading.table.name == visits.table.name}
+    notes = [
+        note
+        for reading in readings
+        for note in reading.notes
+        if not (
+            isinstance(note, Note) and note.kind == "sheet-chosen" and sheets >= set(note.facts["others"])
+        )
+    ]
     if not visits.items or (carers and not carers.items):
         raise InputError(faults or [fault for reading in readings for fault in reading.faults])
 
@@ -107,6 +127,10 @@ def make_day(
             faults.append(fault)
         else:
             notes.append(str(fault))
+    known = {name_key(header) for header in visits.extras}
+    for header in fields["settings"].show:
+        if name_key(header) not in known:
+            notes.append(Note("nothing-to-show", header=header, others=visits.extras))
     if faults:
         raise InputError(faults)
     day = Day(**fields, warnings=tuple(dict.fromkeys(notes)))

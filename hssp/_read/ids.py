@@ -1,11 +1,12 @@
 """Gives each row of a visits file an id that no other visit of its day has."""
 
+import datetime
+from collections import Counter
 from collections.abc import Collection
 from itertools import count
 
 from hssp._model import Fault, Note
 from hssp._model.words import WEEKDAYS, name_key
-from hssp._read import values
 from hssp._read.layout import Layout
 from hssp._read.rows import Row
 from hssp._read.vocabulary import header_key
@@ -33,6 +34,8 @@ def give_ids(layout: Layout, rows: list[Row], known_ids: Collection[str]) -> Non
         row.label = free(f"R{row.number}", 0 if f"R{row.number}" not in taken else 2)
         row.known_as = row.raw("name")[:_LONGEST_NAME_SHOWN]
     for id_, own in by_id.items():
+        for row in own:
+            row.patient_id = id_ if any("call" in entry for entry in row.entries) else ""
         if not (_share_a_day(own) or (source == "patient_id" and id_ in known_ids)):
             continue
         strangers = [row for row in own[1:] if not _is_same_patient(own[0], row)]
@@ -42,8 +45,16 @@ def give_ids(layout: Layout, rows: list[Row], known_ids: Collection[str]) -> Non
                 "repeated-id", other=own[0].place, header=header * (source == "id" != header_key(header))
             )
             layout.faults.append(Fault(row.place, message, row.number, source))
-        for number, row in enumerate(() if strangers else own, 1):
-            row.label, row.patient_id = free(id_, number), id_
+        # In a list of dated rows a patient's second call has the same id on each date.
+        is_dated = all(len(row.entries) == 1 and "date" in row.entries[0] for row in own)
+        labels: list[str] = []
+        so_far: Counter[object] = Counter()
+        for row in () if strangers else own:
+            date = is_dated and row.entries[0]["date"]
+            if so_far[date] == len(labels):
+                labels.append(free(id_, len(labels) + 1))
+            row.label, row.patient_id = labels[so_far[date]], id_
+            so_far[date] += 1
         patients += not strangers and source == "id"
     if patients:
         layout.note(Note("ids-are-patients", header=columns.header("id"), patients=patients))
@@ -53,8 +64,16 @@ def _share_a_day(rows: list[Row]) -> bool:
     """A visit whose times differ from day to day has one id on rows for different days."""
     if len(rows) < 2:
         return False
-    days = [day for row in rows for day in values.read_or(values.read_days, row.raw("days")) or WEEKDAYS]
-    return len(set(days)) < len(days)
+    dates: list[datetime.date] = []
+    days: list[str] = []
+    for row in rows:
+        dates += {entry["date"] for entry in row.entries if "date" in entry}
+        days += {day for entry in row.entries if "date" not in entry for day in entry.get("days", WEEKDAYS)}
+    return (
+        len(set(dates)) < len(dates)
+        or len(set(days)) < len(days)
+        or not {WEEKDAYS[date.weekday()] for date in dates}.isdisjoint(days)
+    )
 
 
 def _is_same_patient(one: Row, other: Row) -> bool:

@@ -3,16 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from hssp._model import Fault, Note
+from hssp._model.columns import Column
 from hssp._model.notes import framed
 from hssp._model.words import listing, name_key
 from hssp._read import points, values
 from hssp._read.columns import ColumnMatcher, Columns, find_header
+from hssp._read.context import Context
+from hssp._read.grids import day_columns
 from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
 from hssp._read.options import ReadOptions
 from hssp._read.table import Sheet, Table
+from hssp._read.unnamed_positions import axis_hinted
 from hssp._read.vocabulary import (
     ADDRESS_PART,
     CARERS,
@@ -44,12 +49,27 @@ class Layout:
     sheet: Sheet
     header_row: int
     columns: Columns
+    options: ReadOptions
+    context: Context
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     unmet: dict[str, Fault] = field(default_factory=dict)
     """Options that this file has no use for, which is a fault unless the other file has."""
-    known_cells: dict[tuple[str, str], Any] = field(default_factory=dict)
+    known_cells: dict[tuple[str, str, object], Any] = field(default_factory=dict)
     """What a text in a column was read as. Lists repeat themselves, so this saves most of the work."""
+    usual_parts: set[str] = field(default_factory=set)
+    """The parts of the day whose usual hours have been taken."""
+
+    @cached_property
+    def plain_columns(self) -> list[tuple[str, Column]]:
+        """Those of the file's columns that are each one field, whatever else the row says."""
+        return [
+            (name, column)
+            for name, column in self.kind.fields.items()
+            if name in self.columns.index
+            and column.form not in ("spans", "date", "status")
+            and name not in ("lat", "lon")
+        ]
 
     def note(self, note: str, where: str = "") -> None:
         self.notes.append(framed(f"{where or self.source}: ", note))
@@ -62,7 +82,8 @@ class _Header(NamedTuple):
     row: int
 
 
-def find_layout(table: Table, kind: Kind, options: ReadOptions) -> Layout:
+def find_layout(table: Table, kind: Kind, options: ReadOptions, context: Context | None = None) -> Layout:
+    context = context or Context()
     wanted = _wanted_columns(kind, options)
     headers = {sheet.name: _find_header(sheet, kind, dict(wanted.values())) for sheet in table.sheets}
     sheet, rivals = _choose_sheet(table, kind, options.sheet, headers)
@@ -71,17 +92,25 @@ def find_layout(table: Table, kind: Kind, options: ReadOptions) -> Layout:
     header, body = sheet.rows[row - 1] if row else (), sheet.rows[row:]
     found = {name: find_header(text, header) for name, text in wanted.values()}
     chosen = {name: found[name] for name, text in wanted.values() if found[name] is not None or not text}
-    columns = ColumnMatcher(kind, header, body).match(chosen, prefer_grid=bool(options.crs))
+    ignored = {text: find_header(text, header) for text in options.ignore}
+    matcher = ColumnMatcher(kind, header, body, context)
+    columns = matcher.match(
+        chosen, {index for index in ignored.values() if index is not None}, prefer_grid=bool(options.crs)
+    )
 
-    layout = Layout(kind, source, sheet, row, columns)
+    layout = Layout(kind, source, sheet, row, columns, options, context)
     for where, notes in ((table.name, table.notes), (source, columns.notes)):
         for note in notes:
             layout.note(note, where)
     layout.faults += [Fault(source, message, column=name) for name, message in columns.faults]
-    for option, text in options.columns.items():
-        if option not in wanted or wanted[option][0] not in chosen:
-            message = f"no column of {source} fits. Its headers are {listing(columns.headers, most=30)}."
-            layout.unmet[f"column {option}"] = Fault(f"--column {option}={text}", message)
+    unmet = [
+        f"--column {option}={text}"
+        for option, text in options.columns.items()
+        if option not in wanted or wanted[option][0] not in chosen
+    ]
+    for option in unmet + [f"--ignore {text}" for text, index in ignored.items() if index is None]:
+        message = f"no column of {source} fits. Its headers are {listing(columns.headers, most=30)}."
+        layout.unmet[option] = Fault(option, message)
     _explain_sheet(layout, table, rivals, options.sheet)
     _check_top(layout, kind)
     return layout
@@ -112,6 +141,15 @@ def _score(row: Sequence[str], kind: Kind, wanted: dict[str, str]) -> tuple[int,
     names = chosen | {name for cell in cells for name, _, _ in kind.meanings(cell)}
     names |= {{"y": "lat", "x": "lon"}.get(found[0], found[0]) for found in map(axis_of, cells) if found}
     known = known_headers(cells, [kind]) + len(chosen)
+    if (
+        kind is VISITS
+        and not names & {"lat", "lon"}
+        and {"lat", "lon"} <= set(map(axis_hinted, cells))
+        and known
+    ):
+        return 1, known + 2
+    if kind is CARERS and known < 2 and len(days := day_columns(dict(enumerate(cells)), Context().near)) >= 5:
+        return 2, known + len(days)
     if kind is CARERS:
         fitness = 2 * ("carer" in names)
     elif kind is SCHEDULE:
@@ -157,6 +195,20 @@ def _choose_sheet(
     return ranked[0], [
         sheet for sheet in ranked[1:] if suits(sheet) and likelihood(sheet) == likelihood(ranked[0])
     ]
+
+
+def staff_sheet(table: Table, besides: str) -> str | None:
+    """Another sheet of the visits' workbook that is plainly its carers list."""
+    for sheet in table.sheets:
+        if sheet.name != besides and not sheet.hidden and CARERS.names_sheet(sheet.name):
+            header = _find_header(sheet, CARERS, {})
+            if (
+                header.fitness == 2
+                and any(map(any, sheet.rows[header.row :]))
+                and not VISITS.names_sheet(sheet.name)
+            ):
+                return sheet.name
+    return None
 
 
 def _explain_sheet(layout: Layout, table: Table, rivals: list[Sheet], asked: str | None) -> None:
@@ -214,7 +266,7 @@ def _shape(row: Sequence[str]) -> tuple[int, ...]:
 
 
 def _heads_entries(rows: Sequence[Sequence[str]], kind: Kind) -> bool:
-    columns = ColumnMatcher(kind, rows[0], rows[1:]).match({}, prefer_grid=False)
+    columns = ColumnMatcher(kind, rows[0], rows[1:], Context()).match({})
     return any(_is_entry(row, columns) for row in rows[1:])
 
 

@@ -1,17 +1,18 @@
-"""Gives each row its position: from its own cells, else the places table, else the geocoder."""
+"""Gives each row its position: from its own cells, the places table, the geocoder or its postcode."""
 
 from dataclasses import dataclass, field
 
 from hssp._model import Fault, Note, Point, Progress
 from hssp._model.notes import framed
 from hssp._model.words import name_key
+from hssp._read import postcodes
 from hssp._read.geocoder import Answers, Geocoder, without_name
 from hssp._read.layout import Layout
 from hssp._read.options import ReadOptions
 from hssp._read.places import Places
 from hssp._read.points import Grid, on_earth
 from hssp._read.positions import PositionReader, has_position, position_column
-from hssp._read.rows import Row
+from hssp._read.rows import Row, row_numbers
 from hssp._read.table import open_table
 from hssp._read.values import FORMULA_ERROR, shown
 
@@ -39,14 +40,25 @@ def full_address(row: Row) -> str:
     return address
 
 
+def _has_gb_postcode(row: Row) -> bool:
+    return postcodes.is_installed() and any(
+        postcodes.GB_POSTCODE.search(row.raw(name)) for name in ("postcode", "address")
+    )
+
+
 class Locator:
-    def __init__(self, layout: Layout, options: ReadOptions, look_up: LookUp) -> None:
-        self.layout, self.progress = layout, look_up.progress
+    def __init__(self, layout: Layout, look_up: LookUp) -> None:
+        self.layout, self.progress, options = layout, look_up.progress, layout.options
         self.column = position_column(layout) if layout.columns.has_position else self._address_column()
         self.places = places_for(options, look_up)
         self.geocoder = Geocoder(options.geocoder, look_up.answers) if options.geocoder else None
         self.positions = PositionReader(layout, Grid(options.crs) if options.crs else None)
-        self.can_look_up = bool(self.places or self.geocoder)
+        self._has_source = bool(self.places or self.geocoder)
+
+    @property
+    def can_look_up(self) -> bool:
+        rows = self.layout.sheet.rows[self.layout.header_row :]
+        return self._has_source or any(_has_gb_postcode(Row(self.layout, 0, cells)) for cells in rows[:200])
 
     def _address_column(self) -> str:
         return "postcode" if "postcode" in self.layout.columns.index else "address"
@@ -60,18 +72,18 @@ class Locator:
             if row.number in found:
                 continue
             has_address = any(not row.is_blank(name) for name in ("address", "postcode"))
-            if has_address and self.can_look_up:
+            if has_address and (self._has_source or _has_gb_postcode(row)):
                 missing.append(row)
             elif needed:
                 row.refuse(self.column, Note("no-position", has_address=has_address))
             elif has_address:
                 problem = "the address was not used, so the round starts at the office"
                 row.guesses.append(Note("not-looked-up", problem=problem))
-        found |= self._look_up(missing)
+        found |= self._look_up(missing, len(rows))
         return {number: point for number, point in found.items() if point}
 
-    def _look_up(self, rows: list[Row]) -> dict[int, Point]:
-        found, outage = {}, ""
+    def _look_up(self, rows: list[Row], total: int) -> dict[int, Point]:
+        found, outage, by_postcode = {}, "", []
         for done, row in enumerate(rows):
             address = ", ".join(filter(None, (row.raw("address"), row.raw("postcode"))))
             try:
@@ -84,8 +96,11 @@ class Locator:
                         Note("looking-up", number=done + 1, total=len(rows)), done / len(rows)
                     )
                     point = self._geocode(self.geocoder, row)
+                if point is None and (point := postcodes.centre_of(address)):
+                    by_postcode.append(row.number)
                 if point is None:
-                    raise ValueError(f"was not found {self._sources()}. Correct it, or give its lat and lon.")
+                    sources = self._sources(_has_gb_postcode(row))
+                    raise ValueError(f"was not found {sources}. Correct it, or give its lat and lon.")
                 found[row.number] = on_earth(point)
             except ConnectionError as error:
                 outage = Note(
@@ -96,14 +111,20 @@ class Locator:
                 row.refuse(self._address_column(), framed(f"{shown(address)} ", error.args[0]))
         if outage:
             self.layout.faults.append(Fault(self.layout.source, outage))
-        if found:
+        if by_postcode:
+            which = f" {row_numbers(by_postcode)}" * (len(by_postcode) < total)
+            self.layout.note(Note("at-postcodes"), self.layout.source + which)
+        if len(found) > len(by_postcode):
             self.layout.notes += self.places.notes if self.places else []
-            self.layout.note(Note("looked-up", positions=len(found), sources=self._sources()))
+            self.layout.note(
+                Note("looked-up", positions=len(found) - len(by_postcode), sources=self._sources())
+            )
         return found
 
-    def _sources(self) -> str:
+    def _sources(self, with_postcodes: bool = False) -> str:
         table = [f"in {self.places.layout.source}"] if self.places else []
-        return " or ".join(table + ([f"at {self.geocoder.host}"] if self.geocoder else []))
+        server = [f"at {self.geocoder.host}"] if self.geocoder else []
+        return " or ".join(table + server + ["among Great Britain's postcodes"] * with_postcodes)
 
     def _geocode(self, geocoder: Geocoder, row: Row) -> Point | None:
         address = without_name(full_address(row), row.raw("name") or row.raw("carer"))

@@ -1,20 +1,30 @@
 """What was made of one file."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from hssp._model import Fault, InputError, Note, Point
 from hssp._model.notes import framed, kind_of
 from hssp._read.layout import Layout
 from hssp._read.rows import Row, row_numbers
 from hssp._read.table import Table
+from hssp._read.values import shown
+from hssp._read.vocabulary import EXTRA, header_key
 
 T = TypeVar("T")
 
 _MOST_GUESSES = 20
+CARRIED = "Kept with the visit"
+
+
+class Meaning(NamedTuple):
+    """How a column was read."""
+
+    header: str
+    meaning: str
+    example: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,26 +53,30 @@ class Reading(Generic[T]):
     """Options that fit nothing in this file."""
     bad_labels: tuple[str, ...]
     """The ids or carers' names of rows that could not be read."""
+    questions: tuple[Fault, ...]
+    """Columns that seem to decide care. There is no plan until each is mapped or ignored."""
+    meanings: tuple[Meaning, ...]
+    extras: tuple[str, ...]
+    """The headers of columns that only travel with each visit."""
     office: Point | None = None
     office_rows: tuple[int, ...] = ()
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """Of a carers file: everyone in it, for `read_visits`."""
-        return (*self.good_names, *self.bad_labels)
+    def is_as_named(self) -> bool:
+        """Whether every column is called as we call it, so that there is nothing to explain."""
+        named = {header: header_key(name) for name, header in self.columns.items()}
+        return all(
+            header_key(one.header) in (header_key(one.meaning), named.get(one.header))
+            for one in self.meanings
+        )
 
     @property
     def good_names(self) -> list[str]:
         return [getattr(item, "name", "") for item in self.items]
 
-    def first_rows(self, most: int) -> list[Sequence[str]]:
-        """Those under the header, even where the file was refused before any was read."""
-        rows = next(sheet.rows for sheet in self.table.sheets if sheet.name == self.sheet)
-        return list(islice(filter(any, rows[self.header_row :]), most))
-
     def checked(self) -> "Reading[T]":
         """Itself, if it can be used by itself. Otherwise raises InputError."""
-        if faults := (*self.unmet.values(), *self.faults):
+        if faults := (*self.unmet.values(), *self.questions, *self.faults):
             raise InputError(faults)
         return self
 
@@ -107,14 +121,37 @@ def gather(
         numbers={
             name: row.number
             for row in rows
-            for name in (row.origin, row.place, f"{row.origin} ({row.label})")
+            for name in (
+                row.origin,
+                row.place,
+                f"{row.origin} ({row.label})",
+                *(f"{row.origin} ({row.label}-{entry['call']})" for entry in row.entries if "call" in entry),
+            )
         },
         items=items,
         faults=tuple(sorted(faults, key=lambda fault: fault.row or 0)),
         notes=tuple(notes),
         unmet=layout.unmet,
         bad_labels=tuple(row.label for row in bad if row.label),
+        questions=tuple(Fault(layout.source, question) for question in layout.columns.questions),
+        meanings=tuple(_meanings(layout)),
+        extras=tuple(header for _, header in layout.columns.carried),
     )
+
+
+def _meanings(layout: Layout) -> Iterator[Meaning]:
+    columns, body = layout.columns, layout.sheet.rows[layout.header_row :]
+    meant = {index: layout.kind.columns[name].heading for name, index in columns.index.items()}
+    meant |= {
+        index: layout.kind.columns[name].heading for name, own in columns.joined.items() for index in own
+    }
+    meant |= {own.place: own.meaning for own in columns.grid.values()}
+    meant |= {index: CARRIED for index, _ in columns.carried}
+    asked = {question.facts["header"] for question in columns.questions}
+    for index, header in enumerate(columns.headers):
+        if example := next((row[index] for row in body if index < len(row) and row[index]), ""):
+            meaning = "Not understood" if header in asked else meant.get(index, "Not used")
+            yield Meaning(header.removesuffix(EXTRA), meaning, shown(example)[1:-1])
 
 
 def _guesses(source: str, rows: Sequence[Row]) -> list[str]:

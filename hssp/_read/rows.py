@@ -4,7 +4,7 @@ import contextlib
 import functools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -39,7 +39,7 @@ _OUR_ERRORS = {
 }
 # Two fields that one cell may hold.
 _SPANS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
-_JOINERS = {"address": ", ", "skills": "|"}
+_JOINERS = {"address": ", ", "skills": "|", "pinned": "|"}
 
 
 @dataclass
@@ -54,11 +54,15 @@ class Row:
     """Where the id column turned out to hold it."""
     problems: list[tuple[str | None, str]] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
+    entries: list[dict[str, Any]] = field(default_factory=list)
+    """The fields of each visit that it stands for."""
 
     def __post_init__(self) -> None:
         columns = self.layout.columns
         cells = (*self.cells, *[""] * (len(columns.headers) - len(self.cells)))
         self._texts = {name: cells[index] for name, index in columns.index.items()}
+        self._texts.update((name, cells[own.place]) for name, own in columns.grid.items())
+        self.extras = tuple((header, cells[index]) for index, header in columns.carried if cells[index])
         for name, indexes in columns.joined.items():
             self._texts[name] = _JOINERS.get(name, " ").join(cells[i] for i in indexes if cells[i])
 
@@ -95,13 +99,13 @@ class Row:
     def is_blank(self, name: str) -> bool:
         return self.raw(name).casefold() in values.NO_VALUE
 
-    def value(self, name: str, read: values.Reader[T]) -> T | None:
-        """None for an empty cell, and for a bad one, which is recorded."""
+    def value(self, name: str, read: values.Reader[T], case: object = None) -> T | None:
+        """None for an empty cell, and for a bad one, which is recorded. `read` may also go by `case`."""
         text, known = self._texts.get(name, ""), self.layout.known_cells
         if not text:
             return None
-        if (name, text) in known:
-            return known[name, text]
+        if (key := (name, text, case)) in known:
+            return known[key]
         if self.is_blank(name) or not self.text(name):
             return None
         guesses: list[str] = []
@@ -113,29 +117,26 @@ class Row:
         if guesses:
             self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
         else:
-            known[name, text] = value
+            known[key] = value
         return value
 
     def _quote(self, name: str) -> str:
         return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
 
-    def fields(self, names: values.CarerNames | None = None) -> dict[str, Any]:
-        """The model's fields, each read by its declared form. Empty cells and positions are left out."""
+    def fields(self, names: values.CarerNames | None = None, skip: Collection[str] = ()) -> dict[str, Any]:
+        """The model's fields that one cell settles, each read by its declared form."""
         found: dict[str, Any] = {}
-        for name, text in self._texts.items():
-            column = self.layout.kind.columns[name]
-            if text and name == "shift":
-                found.update(zip(_SPANS[name], self.value(name, values.read_span) or (), strict=False))
-            elif text and column.field and column.field not in found:
-                found[column.field] = self._read(name, column.form, names)
-        found = {field: value for field, value in found.items() if value is not None}
-        if len(found.get("windows", ())) == 1:
-            (window,) = found.pop("windows")
-            found = (
-                found
-                if found.keys() & {"earliest", "latest"}
-                else found | dict(zip(_SPANS["window"], window, strict=True))
-            )
+        for name, column in self.layout.plain_columns:
+            if (
+                self._texts[name]
+                and name not in skip
+                and (value := self._read(name, column.form, names)) is not None
+            ):
+                found[column.field] = value
+        if self.raw("role") and not self.is_blank("role"):
+            # A carer has each of their roles, where a visit needs any one.
+            roles = _skills(self.text("role").replace("/", "|"))
+            found["skills"] = (*found.get("skills", ()), *(roles if names is None else [" or ".join(roles)]))
         return found
 
     def _read(self, name: str, form: Form, names: values.CarerNames | None) -> Any:
@@ -200,15 +201,20 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
             layout.note(Note("rows-marked", look=look), f"{source} {row_numbers(marked)}")
 
 
-def limited(table: Table, layout: Layout, noun: str, most: int | None, *, skip: bool) -> list[Row] | None:
+def limited(table: Table, layout: Layout, noun: str, most: int | None) -> list[Row] | None:
     """The entries; or None, with the fault in `layout`, as soon as it is plain that they are too many."""
     rows, others = [], 0.0
     for row in entries(table, layout):
         rows.append(row)
-        # Rows for some days only are counted once the date is known.
-        others += name_key(row.raw("type")) == "office" or 6 / 7 * bool(row.raw("days"))
-        # With `skip`, so many of the rows may turn out to be bad.
-        if most is not None and len(rows) - others > most * (2 if skip else 1):
+        # Rows that may not be due are counted once the date is known.
+        is_doubtful = any(map(row.raw, ("status", "cancelled", "date", "to_date")))
+        others += (
+            name_key(row.raw("type")) == "office"
+            or is_doubtful
+            or 6 / 7 * bool(row.raw("days") or layout.columns.grid)
+        )
+        # Where they are skipped, so many of the rows may turn out to be bad.
+        if most is not None and len(rows) - others > most * (2 if layout.options.skip_bad_rows else 1):
             unread = sum(map(any, layout.sheet.rows[row.number :]))
             layout.faults.append(
                 Fault(layout.source, too_many(round(len(rows) - others) + unread, noun, most))

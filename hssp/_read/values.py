@@ -6,12 +6,14 @@ Each reader raises ValueError with words that follow "latest 9.5 …", and appen
 import functools
 import re
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from hssp._model import InputError, Mode
 from hssp._model.columns import Form
 from hssp._model.notes import framed
-from hssp._model.words import DAY_MIN, WEEKDAYS, Weekday, clock, gender_key, name_key
+from hssp._model.words import DAY_MIN, clock, name_key
+from hssp._read.calendar import read_days
+from hssp._read.vocabulary import PARTS, cell_meaning, header_words
 
 T = TypeVar("T")
 Reader = Callable[[str, list[str]], T]
@@ -20,7 +22,7 @@ NO_WORDS = frozenset({"", "-", "--", "–", "—", "n/a", "none", "null"})
 NO_VALUE = NO_WORDS | {"na", "nan", "nat", "any", "anytime", "any time"}
 FORMULA_ERROR = re.compile(r"#(?:N/A|N/D|NV|[^\W\d][\w/ ]{1,15}[!?]|¡\w+!)|Err:\d{3}|#{3,}")
 
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d{1,4}[/.-]\d\d?[/.-]\d{2,4})(?:t|,? )(?=\d)")
+DATE_BEFORE = re.compile(r"(\d{4}-\d\d-\d\d|\d{1,4}[/.-]\d\d?[/.-]\d{2,4})(?:t|,? )(?=\d)")
 _CLOCK = re.compile(r"(\d\d?)(?:(?: ?[:hu] ?|\.)(\d\d)(?:[:.]([0-5]\d)(?:\.\d+)?)?|(\d\d))?")
 _CLOCK_ENDING = re.compile(r" ?(?:([ap])\.? ?m?\.?|h|hrs?|uhr|o['’]clock)$")
 _NAMED_TIMES = {"noon": 720, "midday": 720, "12 noon": 720, "midnight": 0, "12 midnight": 0}
@@ -31,22 +33,11 @@ _COLON_LENGTH = re.compile(rf"(?:0 days )?(\d\d?):([0-5]\d)(?::00)? ?(?:{_HOURS}
 _LENGTH_PHRASES = {"half an hour": 30, "half hour": 30, "an hour": 60, "one hour": 60}
 _QUARTERS = {"¼": ".25", "½": ".5", "¾": ".75", "1/4": ".25", "1/2": ".5", "3/4": ".75"}
 _SEPARATOR = re.compile(r"[|;,\n，；｜]")
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY_GROUPS = {
-    "daily": "mon-sun",
-    "every day": "mon-sun",
-    "weekdays": "mon-fri",
-    "weekends": "sat-sun",
-    "weekend": "sat-sun",
-}
-_DAY_GROUP = re.compile("|".join(_DAY_GROUPS))
-_NOT_DAYS = "is not days of the week. Write it like Mon-Fri, Mon|Wed, daily or weekends."
-_MODES: dict[Mode, str] = {
-    "car": "car,drive,driver,drives,driving,van,own car",
-    "bike": "bike,bicycle,cycle,cycles,cycling,cyclist,e-bike,ebike",
-    "walk": "walk,walker,walks,walking,foot,on foot",
-    "transit": "transit,public transport,public transit,bus,train,tram",
-}
+_BETWEEN_SPANS = re.compile(
+    r"(?i)[|;&+/\n]|(?<=[\dm]), ?(?=\d.*[-–—])|(?<=[a-z]), |\b(?:or|and)\b|(?<=\d\d) (?=\d\d?[:.]\d\d ?[-–—])"
+)
+_ISO_LENGTH = re.compile(r"pt(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?")
+_ZONE = re.compile(r"(?<=:\d\d)(?:\.\d+)? ?(z|utc|[+-]\d\d:?\d\d)$")
 
 
 def _plain(text: str) -> str:
@@ -55,13 +46,19 @@ def _plain(text: str) -> str:
     return re.sub(r"(?<=\d),(?=\d)", ".", name_key(text))
 
 
+def is_named_time(text: str) -> bool:
+    return name_key(text) in _NAMED_TIMES
+
+
 def read_clock(text: str, guesses: list[str]) -> int:
     plain = _plain(text)
     if plain in _NAMED_TIMES:
         return _NAMED_TIMES[plain]
-    if date := _DATE.match(plain):
-        guesses.append(f"has the date {date[1]}, which was ignored: a plan is for one day.")
+    if date := DATE_BEFORE.match(plain):
         plain = plain[date.end() :]
+        if zone := _ZONE.search(plain):
+            guesses.append(f"was read as the time on the clock there, without regard to {zone[1].upper()}.")
+            plain = plain[: zone.start()]
     if decimal := _DECIMAL.fullmatch(plain):
         return _decimal_clock(float(plain), decimal[1], decimal[2], guesses)
     ending = _CLOCK_ENDING.search(plain)
@@ -116,6 +113,9 @@ def read_minutes(text: str, guesses: list[str]) -> int:
     plain = _plain(re.sub(r" ?([¼½¾]|(?<!\d)[13]/[24])(?= ?h)", lambda part: _QUARTERS[part[1]], text[:99]))
     if plain in _LENGTH_PHRASES:
         return _LENGTH_PHRASES[plain]
+    if (iso := _ISO_LENGTH.fullmatch(plain)) and any(iso.groups()):
+        hours, minutes_, seconds = (int(part or 0) for part in iso.groups())
+        return hours * 60 + minutes_ + round(seconds / 60)
     if colon := _COLON_LENGTH.fullmatch(plain):
         if int(colon[1]) > 24:
             raise ValueError(f"would be {colon[1]} hours. For minutes, write {colon[1]}.")
@@ -162,26 +162,26 @@ def read_carer_count(text: str, guesses: list[str]) -> int:
 
 def read_double_up(text: str, guesses: list[str]) -> int:
     """The number of carers, from a yes-or-no column."""
-    if _plain(text) in ("yes", "y", "true", "x", "2", "double"):
+    answer = None if text == "1" else cell_meaning("yes_no", text)
+    if answer == "yes" or _plain(text) in ("2", "double"):
         return 2
-    if _plain(text) in ("no", "n", "false", "0", "single"):
+    if answer == "no" or _plain(text) == "single":
         return 1
     raise ValueError("could mean one carer or two. Write yes or no.")
 
 
 def read_mode(text: str, guesses: list[str]) -> Mode:
-    for mode, words in _MODES.items():
-        if _plain(text).removeprefix("by ") in words.split(","):
-            return mode
+    if mode := cell_meaning("mode", _plain(text).removeprefix("by ")):
+        return cast(Mode, mode)
     raise ValueError("is not a way to travel. Write car, bike, walk or transit.")
 
 
+def span_parts(text: str) -> list[str]:
+    return [part for part in _BETWEEN_SPANS.split(text[:400]) if part.strip()]
+
+
 def read_spans(text: str, guesses: list[str]) -> tuple[tuple[int, int], ...]:
-    return tuple(
-        read_span(part, guesses)
-        for part in re.split(r"(?i)[|;&]|(?<=[\dm]), ?(?=\d.*-)|\b(?:or|and)\b", text)
-        if part.strip()
-    )
+    return tuple(read_span(part, guesses) for part in span_parts(text))
 
 
 def read_paid_hours(text: str, guesses: list[str]) -> float:
@@ -195,36 +195,43 @@ def read_paid_hours(text: str, guesses: list[str]) -> float:
 
 def read_gender(text: str, guesses: list[str]) -> str:
     plain = re.sub(r" (?:carers?|staff|only)\b", "", _plain(text))
-    return "" if plain in ("either", "no preference", "both") else gender_key(plain)
+    return plain if (gender := cell_meaning("gender", plain)) is None else gender
 
 
-def read_days(text: str, guesses: list[str]) -> tuple[Weekday, ...]:
-    """ "Mon|Wed", "Mon-Fri", "daily" or "weekends"."""
-    days: set[int] = set()
-    for part in re.split(
-        r"[|;,/&+]|\band\b|(?<!to)(?<![-–]) (?![-–]|to\b)",
-        _DAY_GROUP.sub(lambda word: _DAY_GROUPS[word[0]], name_key(text[:200])),
-    ):
-        if ends := [_weekday(end) for end in re.split(r"[-–]|\bto\b", part) if end.strip(" .")]:
-            days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
-    if not days:
-        raise ValueError(_NOT_DAYS)
-    return tuple(WEEKDAYS[day] for day in sorted(days))
+def read_priority(text: str, guesses: list[str]) -> int:
+    word = cell_meaning("priority", re.sub(r"(?i) priority$", "", text))
+    if word is None and re.search(r"[^\W\d]", text):
+        raise ValueError("is not a priority. Write high, medium or low, or a whole number.")
+    return read_whole(word or text, guesses)
 
 
-def _weekday(word: str) -> int:
-    word = word.strip(" .")
-    days = [
-        day
-        for day, name in enumerate(_DAY_NAMES)
-        if name.startswith(word) or word in (f"{name}s", f"{name[:3]}s")
-    ]
-    if len(days) > 1:
-        both = " or ".join(_DAY_NAMES[day].title() for day in days)
-        raise ValueError(f"has {word.upper()}, which could be {both}. Write the day out.")
-    if not days:
-        raise ValueError(_NOT_DAYS)
-    return days[0]
+def read_yes_no(text: str, guesses: list[str]) -> bool:
+    if answer := cell_meaning("yes_no", text):
+        return answer == "yes"
+    raise ValueError("could mean yes or no. Write one of those.")
+
+
+def status_in(table: str, text: str) -> str | None:
+    """A word of that table, which may be followed by a remark, as in "Cancelled by family"."""
+    if status := cell_meaning(table, text):
+        return status
+    word, *remark = re.split(r"(?i) by | [-–] | ?[(:,]", text[:200], maxsplit=1)
+    # A remark such as "until 5/1" or "now active" may undo the word.
+    doubt = remark and (re.search(r"\d", remark[0]) or _undoes(table, remark[0]))
+    return None if doubt or len(word) < 3 else cell_meaning(table, word)
+
+
+def mentions_stop(table: str, text: str) -> bool:
+    return any(
+        len(word) > 3 and cell_meaning(table, word) not in (None, "active") for word in header_words(text)
+    )
+
+
+def _undoes(table: str, text: str) -> bool:
+    return any(
+        (len(word) > 2 and cell_meaning(table, word) == "active") or word in PARTS["undone"]
+        for word in header_words(text)
+    )
 
 
 READERS: dict[Form, Reader[Any]] = {
@@ -238,6 +245,8 @@ READERS: dict[Form, Reader[Any]] = {
     "hours": read_paid_hours,
     "days": read_days,
     "gender": read_gender,
+    "priority": read_priority,
+    "yes or no": read_yes_no,
 }
 
 

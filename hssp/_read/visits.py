@@ -1,23 +1,26 @@
 """A visits file as visits and an office."""
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from hssp._model import Day, Fault, InputError, Note, Point, Visit
 from hssp._model.geography import Area
 from hssp._model.settings import MAX_VISITS
 from hssp._model.visit import visit_place
-from hssp._model.words import name_key
+from hssp._model.words import clock, name_key
 from hssp._read import values
+from hssp._read.context import Context
+from hssp._read.due import DueReader
 from hssp._read.ids import give_ids
 from hssp._read.layout import Layout, find_layout
 from hssp._read.locating import Locator, LookUp, full_address
-from hssp._read.options import ReadOptions
+from hssp._read.options import USUAL_HOURS, ReadOptions, hours_of
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
+from hssp._read.times import Fields, TimeReader
 from hssp._read.vocabulary import VISITS, axis_of
 from hssp._rules.chains import Gone, relinked, relinking_note
 
@@ -29,7 +32,7 @@ def read_visits(
     table: Table,
     options: ReadOptions | None = None,
     *,
-    carer_names: Iterable[str] = (),
+    context: Context | None = None,
     known_ids: Collection[str] = (),
     deleted: Gone | None = None,
     most: int | None = MAX_VISITS,
@@ -37,35 +40,42 @@ def read_visits(
 ) -> Reading[Visit]:
     """Faults in the file are listed, not raised. Only options that cannot be used raise InputError.
 
-    `carer_names` keep "Smith, Ann" whole in a list. `known_ids` are those of a day that these visits will
-    join: `after` may name them, and made-up ids avoid them. `deleted` are visits that the list may have
-    lost since it was last read. A list of more than `most` visits is refused unread.
+    `known_ids` are those of a day that these visits will join: `after` may name them, and made-up ids avoid
+    them. `deleted` are visits that the list may have lost since it was last read. A list of more than `most`
+    visits is refused unread.
     """
     options = options or ReadOptions()
-    layout = find_layout(table, VISITS, options)
-    locator = Locator(layout, options, look_up or LookUp())
+    layout = find_layout(table, VISITS, options, context)
+    locator = Locator(layout, look_up or LookUp())
     if layout.faults or not _can_be_located(layout, locator):
         return gather(table, layout, [], [], skip=False)
 
-    rows = limited(table, layout, "visit", most, skip=options.skip_bad_rows)
+    rows = limited(table, layout, "visit", most)
     if rows is None:
         return gather(table, layout, [], [], skip=False)
     offices = [row for row in rows if name_key(row.text("type")) == "office"]
     office_rows = tuple(row.number for row in offices)
     calls = [row for row in rows if name_key(row.raw("type")) != "office"]
+    names, due, times = values.CarerNames(layout.context.carers), DueReader(layout, calls), TimeReader(layout)
+    for row in calls:
+        row.entries = times.visits(row, _fields(row, names) | due.fields(row), due.clock_in_date(row))
     give_ids(layout, calls, known_ids)
     points = locator.locate(rows, needed=True)
     _name_outliers(layout, rows, points)
 
-    names, ids = values.CarerNames(carer_names), {*known_ids, *(row.label for row in calls)}
+    ids = {*known_ids, *(_id(row, entry) for row in calls for entry in row.entries)}
     gone = {id_: after for id_, after in {**(deleted or {}), **_left_out(layout)}.items() if id_ not in ids}
     known = ids | gone.keys()
-    built = [(row, _visit(row, points.get(row.number), names, known)) for row in calls]
-    if options.skip_bad_rows:
-        gone |= {row.label: _after(row, known) for row, visit in built if visit is None}
-    built = [(row, visit and _relinked(row, visit, gone)) for row, visit in built]
-    visits = [visit for _, visit in built if visit]
-    layout.faults += _broken_chains([(row, visit) for row, visit in built if visit], ids)
+    made = [(row, _visits(row, points.get(row.number), known)) for row in calls]
+    stopped = {row.number for row in calls if row.problems and _pass_over_stopped(row)}
+    for row, own in made:
+        if not own and (options.skip_bad_rows or row.number in stopped):
+            gone |= {_id(row, entry): _after(row, known) for entry in row.entries}
+    rows = [row for row in rows if row.number not in stopped]
+    built = [(row, _relinked(row, visit, gone)) for row, own in made for visit in own]
+    visits = [visit for _, visit in built]
+    layout.faults += _broken_chains(built, ids)
+    _note_usual_hours(layout)
     office = _office(layout, offices, points)
     if not offices:
         _note_unmarked_office(calls)
@@ -112,11 +122,9 @@ def _name_outliers(layout: Layout, rows: list[Row], points: dict[int, Point]) ->
                 layout.note(outlier.message, row.place)
 
 
-def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str]) -> Visit | None:
-    lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
-    fields = row.fields(names)
-    fields.pop("type", None)
-    for name, column in VISITS.fields.items():
+def _fields(row: Row, names: values.CarerNames) -> Fields:
+    fields = row.fields(names, skip=("id", "type", "after", "address"))
+    for name, column in row.layout.plain_columns:
         if (
             column.form == "length"
             and 0 < fields.get(name, 0) < _SHORTEST_USUAL_MIN
@@ -124,12 +132,52 @@ def _visit(row: Row, point: Point | None, names: values.CarerNames, ids: set[str
         ):
             header, length = row.layout.columns.header(name), fields[name]
             row.guesses.append(f"{header} {length} was read as minutes. For hours, write {length}h.")
-    fields.setdefault("patient_id", row.patient_id)
-    carers = _carer_count(row, fields.get("carers")) or (2 if "carers" in dict(row.problems) else 1)
-    fields.update(
-        id=row.label, lat=lat, lon=lon, carers=carers, after=_after(row, ids), address=full_address(row)
+    is_pair = "pinned" in row.layout.columns.joined and len(fields.get("pinned", ())) == 2
+    fields["carers"] = _carer_count(row, fields.get("carers")) or (
+        2 if is_pair or "carers" in dict(row.problems) else 1
     )
-    return row.build(lambda: Visit(**fields, origin=row.origin))
+    for gender in ("female", "male"):
+        if row.value(name := f"{gender}_only", values.read_yes_no):
+            if (other := fields.get("carer_gender") or gender) != gender:
+                row.refuse(name, f"it asks for both a {other} and a {gender} carer. Clear one of the two.")
+            fields["carer_gender"] = gender
+    return fields
+
+
+def _id(row: Row, entry: Fields) -> str:
+    return f"{row.label}-{entry['call']}" if "call" in entry else row.label
+
+
+def _visits(row: Row, point: Point | None, ids: set[str]) -> list[Visit]:
+    lat, lon = point or (0.0, 0.0)  # the row has its fault; this lets the other cells be checked too
+    shared: Fields = {"lat": lat, "lon": lon, "after": _after(row, ids), "address": full_address(row)}
+    shared |= {"extras": row.extras, "origin": row.origin}
+
+    def visit(entry: Fields) -> Visit:
+        # Calls on one row are one patient's, even with no name to show it.
+        patient = row.patient_id or row.label * ("call" in entry and not entry.get("name"))
+        fields = {"patient_id": patient, **entry, **shared, "id": _id(row, entry)}
+        fields.pop("call", None)
+        return Visit(**fields)
+
+    return row.build(lambda: list(map(visit, row.entries))) or []
+
+
+def _pass_over_stopped(row: Row) -> bool:
+    """What is wrong with a patient who has left need not hold up the day."""
+    statuses = {entry.get("status") for entry in row.entries}
+    is_stated = row.raw("status") or row.raw("cancelled")
+    if None in statuses or not is_stated or None in dict(row.problems):
+        return False
+    why = " ".join(why for _, why in row.problems)
+    row.layout.notes.append(Note("stopped-and-unread", row=row.place, status=statuses.pop(), why=why))
+    return True
+
+
+def _note_usual_hours(layout: Layout) -> None:
+    if parts := [part for part in USUAL_HOURS if part in layout.usual_parts]:
+        hours = [f"{part} {'–'.join(map(clock, hours_of(part, layout.options)))}" for part in parts]
+        layout.note(Note("usual-hours", hours=hours, part=parts[0]))
 
 
 def _after(row: Row, ids: Collection[str]) -> str | None:

@@ -41,11 +41,26 @@ _COMPASS = ("n", "s", "e", "w", "north", "south", "east", "west")
 ADDRESS_PART = re.compile(
     r"(?:address|addr|adresse)(?:line)?\d|house(?:number|no|name)|street|strasse|rue|town|city|ville|ort"
 )
-NAME_PARTS = (
-    _keys("first name,forename,given name,prénom,vorname"),
-    _keys("surname,last name,family name,nachname"),
-)
+PARTS = {part: frozenset(_keys(words)) for part, words in WORDS["parts"].items()}
+EXTRA = " (extra)"
+"""Ends the header of a column that is carried along, whatever it may look like."""
 _UNIT = re.compile(r"(?:in)?(?:minutes|mins|min|hours|hrs|hhmm|24h|optional|required)$")
+
+
+def _cell_key(text: str) -> str:
+    """Ticks have no letters, and 1.0 or -1 is not 10 or 1."""
+    return header_key(text) if re.search(r"[^\W\d]", text) else text.strip()
+
+
+_CELLS = {
+    table: {_cell_key(word): meaning for meaning, words in meanings.items() for word in _phrases(words)}
+    for table, meanings in WORDS["cells"].items()
+}
+
+
+def cell_meaning(table: str, text: str) -> str | None:
+    """What a cell says, by one of the `cells` tables of words.toml."""
+    return _CELLS[table].get(_cell_key(text)) if len(text) < 40 else None
 
 
 @dataclass(frozen=True)
@@ -55,6 +70,11 @@ class Kind:
     name: str
     columns: Mapping[str, Column]
     only_by_heading: tuple[str, ...] = ()
+
+    @property
+    def statuses(self) -> str:
+        """Its table of words for a row's status."""
+        return "visit_status" if self.name == "visits" else "carer_status"
 
     @cached_property
     def fields(self) -> dict[str, Column]:
@@ -72,7 +92,7 @@ class Kind:
             for rank, phrase in enumerate(phrases):
                 meanings.setdefault(header_key(phrase), []).append((name, rank, phrase.startswith("?")))
         meanings.pop("", None)
-        return meanings
+        return {key: sorted(own, key=lambda meaning: meaning[2]) for key, own in meanings.items()}
 
     def meanings(self, header: str) -> list[tuple[str, int, bool]]:
         """Each column that the header may stand for, with its rank and whether that is a guess."""
@@ -107,6 +127,12 @@ VISITS = Kind(
         "position": _POSITION,
         "double_up": Column("text", "Double up", "Yes or no."),
         "postcode": Column("text", "Postcode", "To look the position up."),
+        "time": Column("spans", "Agreed time", "When it starts, give or take the leeway."),
+        "end_time": Column("clock", "End time", "With the agreed time, it gives the length."),
+        "cancelled": Column("status", "Not due", "Yes for a row that is not to be planned."),
+        "role": Column("skills", "Role needed", "Counts as a skill."),
+        "female_only": Column("yes or no", "Female carer only", "Yes or no."),
+        "male_only": Column("yes or no", "Male carer only", "Yes or no."),
     },
 )
 CARERS = Kind(
@@ -114,7 +140,11 @@ CARERS = Kind(
     {
         "carer": _OF_A_CARER.pop("name"),
         **_OF_A_CARER,
-        "shift": Column("span", "Shift times", "Both times in one cell, like 07:00-14:00."),
+        "shift": Column("shifts", "Shift times", "Like 07:00-14:00, or 07:00-11:00, 16:00-20:00, or off."),
+        "cancelled": Column("status", "Is off", "Yes for a carer who is not working."),
+        "role": Column("skills", "Role", "Counts as a skill."),
+        "leave_from": Column("date", "Leave from", "The first day of leave."),
+        "leave_to": Column("date", "Leave to", "The last day of leave."),
         "position": _POSITION,
         "address": Column("text", "Home address", "To look the position up."),
         "postcode": Column("text", "Home postcode", "To look the position up."),

@@ -3,11 +3,14 @@
 import csv
 import io
 from collections.abc import Iterable
+from typing import Any
 
 from hssp._model import Carer, Point, Visit
 from hssp._model.columns import Form
 from hssp._model.words import DAY_MIN, clock, decimal
-from hssp._read.vocabulary import CARERS, VISITS, Kind
+from hssp._read.columns import ColumnMatcher
+from hssp._read.context import Context
+from hssp._read.vocabulary import CARERS, EXTRA, VISITS, Kind
 from hssp._system.formulas import shield
 
 VISIT_COLUMNS, CARER_COLUMNS = tuple(VISITS.fields), tuple(CARERS.fields)
@@ -16,8 +19,17 @@ Rows = tuple[list[str], list[list[str]]]
 
 
 def visit_rows(visits: Iterable[Visit], office: Point | None = None) -> Rows:
-    entries = [{"name": "Office", "type": "office", "lat": office[0], "lon": office[1]}] if office else []
-    return _rows(VISITS, entries + [{**vars(visit), "type": "visit"} for visit in visits])
+    """The visits' other columns come last, marked so that they are not taken for ours."""
+    entries: list[dict[str, Any]] = (
+        [{"name": "Office", "type": "office", "lat": office[0], "lon": office[1]}] if office else []
+    )
+    entries += [{**vars(visit), "type": "visit"} for visit in visits]
+    header, rows = _rows(VISITS, entries)
+    extras = [dict(entry.get("extras", ())) for entry in entries]
+    others = list(dict.fromkeys(name for own in extras for name in own))
+    for row, own in zip(rows, extras, strict=True):
+        row += [own.get(name, "") for name in others]
+    return header + [name + EXTRA for name in others], rows
 
 
 def carer_rows(carers: Iterable[Carer]) -> Rows:
@@ -25,7 +37,15 @@ def carer_rows(carers: Iterable[Carer]) -> Rows:
 
 
 def visits_csv(visits: Iterable[Visit], office: Point | None = None) -> str:
-    return _csv(VISITS, *visit_rows(visits, office))
+    header, rows = visit_rows(visits, office)
+    if len(header) > len(VISIT_COLUMNS):
+        bare = [name.removesuffix(EXTRA) for name in header]
+        columns = ColumnMatcher(VISITS, bare, rows, Context()).match({})
+        asked = {question.facts["header"] for question in columns.questions}
+        for index, name in columns.carried:
+            is_harmless = name == bare[index] and name not in asked and not VISITS.meanings(name)
+            header[index] = name if is_harmless else header[index]
+    return _csv(VISITS, header, rows)
 
 
 def carers_csv(carers: Iterable[Carer]) -> str:
@@ -40,7 +60,7 @@ def _rows(kind: Kind, entries: Iterable[dict[str, object]]) -> Rows:
 
 
 def _text(form: Form, value: object) -> str:
-    if value is None:
+    if value is None or (form, value) == ("status", "active"):
         return ""
     if form == "spans" and isinstance(value, tuple):
         return "|".join("-".join(_text("clock", end) for end in window) for window in value)
@@ -57,10 +77,11 @@ def _text(form: Form, value: object) -> str:
 def _csv(kind: Kind, header: list[str], rows: list[list[str]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
+    writer.writerow(map(shield, header))
+    numbers = {
+        name for name, column in kind.fields.items() if column.form in ("degrees", "whole", "priority")
+    }
     for row in rows:
         cells = zip(header, row, strict=True)
-        writer.writerow(
-            cell if kind.columns[name].form in ("degrees", "whole") else shield(cell) for name, cell in cells
-        )
+        writer.writerow(cell if name in numbers else shield(cell) for name, cell in cells)
     return text.getvalue()

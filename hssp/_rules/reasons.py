@@ -242,6 +242,7 @@ class _Inquiry:
             if math.isfinite(self.closes)
             else None,
             remedy=remedy,
+            priority=visit.priority if visit.priority < self.resolved.top_priority else None,
         )
 
     def _obstacle(self, chance: _Chance, rounds: dict[str, Round], in_full: bool) -> Note | None:

@@ -50,6 +50,10 @@ class ResolvedDay:
         self._times: dict[str, _Times] = {}
 
     @cached_property
+    def top_priority(self) -> int:
+        return max(visit.priority for visit in self.day.visits)
+
+    @cached_property
     def patients(self) -> list[Patient]:
         return patients_of(self.visits.values())
 

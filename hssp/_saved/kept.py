@@ -1,8 +1,8 @@
-"""The office, settings and carers list, kept on this computer for tomorrow. Never anything about patients."""
+"""What is kept on this computer for tomorrow. Never anything about patients."""
 
 import contextlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,21 @@ from hssp._system.folders import config_folder
 from hssp._travel.roads.addresses import safe_to_keep
 
 _FORMAT, _VERSION = "hssp-kept", newest(KEPT_STEPS)
+_MOST_ANSWERS = 50
 _UNREADABLE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
+
+
+@dataclass(frozen=True)
+class Answers:
+    """How to read lists that have certain headers. The fields are those of `ReadOptions`."""
+
+    fingerprint: str = ""
+    """Of the headers. Empty for a list that came from no file."""
+    columns: tuple[tuple[str, str], ...] = ()
+    ignore: tuple[str, ...] = ()
+    day_first: bool | None = None
+    leeway: int = 15
+    usual_hours: tuple[tuple[str, tuple[int, int]], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -22,6 +36,7 @@ class Kept:
     office: Point | None = None
     settings: Settings = field(default_factory=Settings)
     carers: tuple[Carer, ...] = ()
+    answers: tuple[Answers, ...] = ()
 
 
 def kept_path() -> Path:
@@ -36,6 +51,15 @@ def keep(kept: Kept) -> None:
     except OSError as error:
         raise InputError([Fault(str(config_folder()), f"it cannot be made ({error.strerror}).")]) from None
     _write(data)
+
+
+def remember(answers: Answers) -> Kept:
+    """Beside whatever is kept already, which another window may have changed."""
+    kept = recall()
+    others = [old for old in kept.answers if old.fingerprint != answers.fingerprint]
+    new = [answers] * (answers != Answers(answers.fingerprint))
+    keep(kept := replace(kept, answers=(*others, *new)[-_MOST_ANSWERS:]))
+    return kept
 
 
 def _write(data: dict[str, Any]) -> None:

@@ -16,9 +16,10 @@ def _choices_1_to_2(settings: Data, carers: Sequence[Data]) -> None:
     settings.update(
         next_morning=None, aim="balanced", waiting_cost=None, new_carer_cost=None, shift_cost=None
     )
-    settings.update(spacing=120, commute="paid")
+    settings.update(spacing=120, commute="paid", show=[])
     for carer in carers:
         carer.update(days=[], max_hours=None, gender="", phone="", end_lat=None, end_lon=None)
+        carer.update(status="active", date=None, from_date=None, to_date=None)
 
 
 def _plan_1_to_2(plan: Data) -> None:
@@ -36,6 +37,7 @@ def _plan_1_to_2(plan: Data) -> None:
     plan["day"].update(not_due=[], off_duty=[])
     for visit in plan["day"]["visits"]:
         visit.update(patient_id="", windows=[], finish_by=None, carer_gender="", days=[])
+        visit.update(status="active", date=None, from_date=None, to_date=None, extras=[])
     for round_ in plan["rounds"]:
         round_.update(shift=0)
         for stop in round_["stops"]:
@@ -50,6 +52,7 @@ def _plan_1_to_2(plan: Data) -> None:
 
 def _kept_1_to_2(kept: Data) -> None:
     _choices_1_to_2(kept["settings"], kept["carers"])
+    kept.update(answers=[])
 
 
 PLAN_STEPS: Sequence[Step] = (_plan_1_to_2,)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from hssp import _export
 from hssp._model import Plan
+from hssp._model.words import name_key
 from hssp._saved import dumps
 from hssp._ui.overview import dated
 from hssp._ui.text import heading, quiet
@@ -38,7 +39,23 @@ def _for_one_carer(plan: Plan, carer: str, stem: str) -> None:
         quiet(f"{carer} no longer has a round. This calendar cancels the one that they had.")
 
 
+def _extra_columns(space: Workspace, plan: Plan) -> None:
+    headers = list(dict.fromkeys(header for visit in plan.day.visits for header, _ in visit.extras))
+    shown, key = set(map(name_key, plan.day.settings.show)), f"show_{space.plan_number}"
+    if headers:
+        st.multiselect(
+            "Other columns to put on the run sheets",
+            headers,
+            [header for header in headers if name_key(header) in shown],
+            help="They go on run sheets alone: never into calendars, maps or links.",
+            placeholder="None",
+            key=key,
+            on_change=lambda: space.show_on_run_sheets(tuple(st.session_state.get(key, ()))),
+        )
+
+
 def render(space: Workspace, plan: Plan) -> None:
+    _extra_columns(space, plan)
     everyone, one, later = (column.container(border=True) for column in st.columns(3))
     with everyone:
         heading("For the office")

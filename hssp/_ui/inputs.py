@@ -1,11 +1,15 @@
 """Everything that the user has given, and the day that it makes."""
 
-from collections.abc import Iterable, Mapping
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Point, Settings, Visit
+from hssp._model.due import is_dated
 from hssp._model.geography import km_between
+from hssp._model.words import name_key
 from hssp._read import (
+    Context,
     LookUp,
     Reading,
     ReadOptions,
@@ -18,11 +22,18 @@ from hssp._read import (
     rows_table,
     visit_rows,
 )
+from hssp._read.layout import find_layout, staff_sheet
+from hssp._read.vocabulary import VISITS, Kind
 from hssp._rules.chains import Gone
+from hssp._saved.kept import Answers
 from hssp._system.folders import project_folder
 
 _SAME_OFFICE_KM = 0.2
-EXAMPLES = {"Simple day": ("paisley-45.csv", None), "Agency day": ("agency-visits.csv", "agency-carers.csv")}
+EXAMPLES = {
+    "Simple day": ("paisley-45.csv", None),
+    "Agency day": ("agency-visits.csv", "agency-carers.csv"),
+    "Office workbook": ("office-workbook.xlsx", None),
+}
 
 
 @dataclass(frozen=True)
@@ -30,12 +41,27 @@ class Source:
     """One list, and the user's choices on how to read it."""
 
     table: Table
-    columns: Mapping[str, str] = field(default_factory=dict)
+    answers: Answers = field(default_factory=Answers)
     sheet: str | None = None
     data: bytes | None = None
     """The file as it came, in case its code page was guessed wrongly."""
     deleted: Gone = field(default_factory=dict)
     """Visits that were in the list before it was edited."""
+
+    def with_answers(self, kind: Kind, remembered: Iterable[Answers]) -> "Source":
+        """Those last given for the same headers. The sheet is not among them: it may change each day."""
+        headers = find_layout(self.table, kind, ReadOptions(sheet=self.sheet)).columns.headers
+        words = "\n".join([kind.name, *sorted(map(name_key, headers))])
+        fingerprint = hashlib.sha256(words.encode(errors="replace")).hexdigest()
+        known = (answers for answers in remembered if answers.fingerprint == fingerprint)
+        return replace(self, answers=next(known, Answers(fingerprint)))
+
+    def staff(self) -> "Source | None":
+        """The carers list in this workbook of visits."""
+        if len(self.table.sheets) < 2:
+            return None
+        sheet = staff_sheet(self.table, find_layout(self.table, VISITS, ReadOptions()).sheet.name)
+        return Source(self.table, sheet=sheet) if sheet else None
 
 
 def sample(name: str) -> bytes:
@@ -82,18 +108,24 @@ class Inputs:
         """Never the example's."""
         return (self.office or self.usual_office) if self.is_example else self.office_in_use
 
+    @property
+    def has_dates(self) -> bool:
+        return any(
+            is_dated(row) for read in (self.visits_read, self.carers_read) if read for row in read.items
+        )
+
     def read(self, look_up: LookUp) -> "Inputs":
-        """Call after a change to either list, or to how they are read."""
+        """Call after a change to either list, to how they are read, or to the date."""
         try:
-            visits = carers = None
+            visits, carers, context = None, None, Context(self.settings.date)
             if source := self.carers:
-                carers = read_carers(source.table, self._options(source), look_up=look_up)
+                carers = read_carers(source.table, self._options(source), context=context, look_up=look_up)
+                context = context.with_carers(carers.items, carers.bad_labels)
             if source := self.visits:
-                names = carers.names if carers else ()
                 visits = read_visits(
                     source.table,
                     self._options(source),
-                    carer_names=names,
+                    context=context,
                     deleted=source.deleted,
                     look_up=look_up,
                 )
@@ -109,8 +141,8 @@ class Inputs:
                 day=None,
                 faults=self.unreadable or (self.carers_read.faults if self.carers_read else ()),
             )
-        # The user's roads are those of their own area, not the example's.
-        settings = replace(self.settings, roads=()) if self.is_example else self.settings
+        # The user's roads and columns are not the example's.
+        settings = replace(self.settings, roads=(), show=()) if self.is_example else self.settings
         office = None if self.office is None and self.visits_read.office else self.office_in_use
         try:
             day = make_day(self.visits_read, self.carers_read, office=office, settings=settings)
@@ -123,4 +155,14 @@ class Inputs:
         return replace(self, day=day, faults=())
 
     def _options(self, source: Source) -> ReadOptions:
-        return ReadOptions(columns=source.columns, sheet=source.sheet, crs=self.crs, geocoder=self.geocoder)
+        answers = source.answers
+        return ReadOptions(
+            columns=dict(answers.columns),
+            ignore=answers.ignore,
+            day_first=answers.day_first,
+            leeway=answers.leeway,
+            usual_hours=dict(answers.usual_hours),
+            sheet=source.sheet,
+            crs=self.crs,
+            geocoder=self.geocoder,
+        )

@@ -8,8 +8,8 @@ import streamlit as st
 from hssp._model import Plan
 from hssp._model.words import clock
 from hssp._read import Table, carer_rows, rows_table, visit_rows
-from hssp._read.vocabulary import CARERS, VISITS, Kind
-from hssp._ui import jobs, mending
+from hssp._read.vocabulary import CARERS, EXTRA, VISITS, Kind
+from hssp._ui import jobs, reading_choices
 from hssp._ui.text import READING_CHOICES, heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
@@ -21,6 +21,11 @@ def edited_table(
     columns = {
         own: st.column_config.TextColumn(column.heading, help=column.help, default="")
         for own, column in kind.fields.items()
+    }
+    columns |= {
+        own: st.column_config.TextColumn(own.removesuffix(EXTRA), default="")
+        for own in header
+        if own not in columns
     }
     frame = pd.DataFrame(rows, columns=list(header), dtype="string")
     edited = st.data_editor(frame, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
@@ -58,4 +63,4 @@ def render(space: Workspace, plan: Plan) -> None:
             st.rerun()
         jobs.echo()
     with st.expander(READING_CHOICES, expanded=bool(inputs.visits_read.unsure)):
-        mending.reading_choices(space)
+        reading_choices.render(space)

@@ -1,4 +1,4 @@
-"""A list that cannot be planned yet: its faults, rows to mend or leave out, and how it was read."""
+"""A list that cannot be planned yet: a question about it, or its faults and the rows to mend or leave out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,61 +7,64 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hssp._model import Fault, InputError
-from hssp._model.words import count
-from hssp._read import Places, Reading, load_table
-from hssp._read.limits import MAX_FILE_MB
-from hssp._read.vocabulary import CARERS, VISITS
-from hssp._ui.inputs import Source, file_source
+from hssp._model import Fault, Note
+from hssp._model.words import count, listing
+from hssp._read import Reading
+from hssp._ui import reading_choices
+from hssp._ui.inputs import Source
+from hssp._ui.reading_choices import KINDS, change, lists
 from hssp._ui.text import READING_CHOICES, heading, notice, quiet
-from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
-
-_NOT_USED = "(none)"
-_PREVIEW_ROWS = 5
-_ENCODINGS = {
-    "Western European": "cp1252",
-    "Central European": "cp1250",
-    "Cyrillic": "cp1251",
-    "Greek": "cp1253",
-    "Turkish": "cp1254",
-    "Hebrew": "cp1255",
-    "Arabic": "cp1256",
-    "Baltic": "cp1257",
-    "Thai": "cp874",
-    "Japanese": "cp932",
-    "Simplified Chinese": "gb18030",
-    "Traditional Chinese": "cp950",
-    "Korean": "cp949",
-    "Unicode": "utf-8",
-}
-
-
-def _lists(space: Workspace) -> list[tuple[str, Source, Reading[Any]]]:
-    inputs = space.inputs
-    both: list[tuple[str, Source | None, Reading[Any] | None]] = [
-        ("visits", inputs.visits, inputs.visits_read),
-        ("carers", inputs.carers, inputs.carers_read),
-    ]
-    return [(kind, source, reading) for kind, source, reading in both if source and reading]
-
-
-def _change(space: Workspace, **changes: Any) -> None:
-    space.take(replace(space.inputs, **changes))
-    st.rerun()
 
 
 def render(space: Workspace) -> None:
     faults = space.inputs.faults
     shown = "only the example" if space.plan_is_example else "the one from before"
     below = f" The plan below is {shown}." * (space.plan is not None)
+    for kind, _, reading in lists(space):
+        for fault in (*reading.questions, *reading.faults):
+            if isinstance(note := fault.message, Note) and note.kind in ("column-decides", "day-or-month"):
+                with st.container(border=True, key="question"):
+                    heading(f"One question about {reading.source}")
+                    (_ask_about_column if note.kind == "column-decides" else _ask_about_dates)(
+                        space, kind, note.facts
+                    )
+                    quiet(f"Your answer is remembered for files with the same headers.{below}")
+                with st.expander(READING_CHOICES):
+                    reading_choices.render(space)
+                return
     notice(f"{count(len(faults), 'thing')} to mend before this can be planned.{below}", faults, "alert")
-    for kind, source, reading in _lists(space):
+    for kind, source, reading in lists(space):
         if own := [fault for fault in faults if reading.owns(fault) and fault.row in reading.cells]:
             _mend_rows(space, kind, source, reading, own)
     with st.expander(READING_CHOICES, expanded=any(fault.row is None for fault in faults)):
-        reading_choices(space)
+        reading_choices.render(space)
     st.divider()
+
+
+def _ask_about_column(space: Workspace, kind: str, facts: dict[str, Any]) -> None:
+    header, name, answers = facts["header"], facts["name"], getattr(space.inputs, kind).answers
+    notice(
+        f"The column “{header}” holds {listing(facts['cells'])}. Does it say {facts['what']}?", tone="warning"
+    )
+    with st.container(horizontal=True):
+        if name and st.button(f"Yes, read it as “{KINDS[kind].columns[name].heading}”", type="primary"):
+            space.answer(kind, columns=tuple((dict(answers.columns) | {name: header}).items()))
+            st.rerun()
+        if st.button("No, it does not matter"):
+            space.answer(kind, ignore=(*answers.ignore, header))
+            st.rerun()
+    if not name:
+        quiet("If it does, move its cells to the column that was read for that, and upload the file again.")
+
+
+def _ask_about_dates(space: Workspace, kind: str, facts: dict[str, Any]) -> None:
+    notice(f"Which date is “{facts['text']}” in the column “{facts['header']}”?", tone="warning")
+    with st.container(horizontal=True):
+        for day_first, meaning in zip((True, False), facts["meanings"], strict=True):
+            if st.button(meaning, type="primary" if day_first else "secondary"):
+                space.answer(kind, day_first=day_first)
+                st.rerun()
 
 
 def _mend_rows(
@@ -100,7 +103,7 @@ def _mend_rows(
             number for number, ticked in zip(numbers, edited["leave out"], strict=True) if ticked or drop_all
         ]
         table = reading.mended(changed)
-        _change(
+        change(
             space,
             **{
                 kind: replace(
@@ -124,106 +127,3 @@ def _header_labels(reading: Reading[Any], faults: Sequence[Fault] = ()) -> dict[
     names = {fault.column or "" for fault in faults}
     wrong = {reading.columns.get(name) for name in (*names, *["lon"] * ("lat" in names))}
     return {str(n): "⚠ " * (header in wrong) + header for n, header in enumerate(reading.headers)}
-
-
-def reading_choices(space: Workspace) -> None:
-    columns = space.inputs.visits_read.columns if space.inputs.visits_read else {}
-    only_addresses = columns.keys() & {"address", "postcode"} and not columns.keys() & {"lat", "position"}
-    if only_addresses:
-        _positions(space)
-    for kind, source, reading in _lists(space):
-        heading(f"{reading.source}: {count(len(reading.items), kind[:-1])} read")
-        st.dataframe(
-            _cells(reading, reading.first_rows(_PREVIEW_ROWS)),
-            column_config=_header_labels(reading),
-            hide_index=True,
-        )
-        _sheet_and_encoding(space, kind, source, reading)
-        _column_pickers(space, kind, source, reading)
-    if not only_addresses:
-        _positions(space)
-
-
-def _sheet_and_encoding(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
-    key, table = f"{kind}_{space.edition}", source.table
-    if len(table.sheet_names) > 1:
-        sheet = st.selectbox(
-            "Sheet",
-            table.sheet_names,
-            None,
-            placeholder=source.sheet or "Choose the sheet",
-            key=f"sheet_{key}",
-            width=320,
-        )
-        if sheet is not None:
-            _change(space, **{kind: replace(source, sheet=sheet, columns={})})
-    if (data := source.data) and table.encoding and not table.encoding.startswith("utf"):
-        script = st.selectbox(
-            "If names look garbled, the text is",
-            list(_ENCODINGS),
-            None,
-            placeholder=table.encoding,
-            key=f"encoding_{key}",
-            width=320,
-        )
-        if script is not None:
-            try:
-                _change(space, **{kind: file_source(data, table.name, _ENCODINGS[script])})
-            except InputError as error:
-                notice("The file is not in that script.", error.faults, "warning")
-
-
-def _column_pickers(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
-    columns = (VISITS if kind == "visits" else CARERS).columns
-    quiet("Which of your columns holds what. Those marked ? deserve a look.")
-    choices, picked = [_NOT_USED, *reading.headers], {}
-    with st.container(horizontal=True):
-        for name, column in columns.items():
-            now = reading.columns.get(name, _NOT_USED)
-            label = column.heading + " **?**" * (name in reading.unsure)
-            choice = st.selectbox(
-                label,
-                choices,
-                choices.index(now) if now in choices else 0,
-                key=f"column_{kind}_{name}_{space.edition}",
-                width=150,
-            )
-            if choice != now:
-                picked[name] = "" if choice == _NOT_USED else choice
-    if st.button("Read with these columns", disabled=not picked, key=f"columns_{kind}"):
-        _change(space, **{kind: replace(source, columns={**source.columns, **picked})})
-
-
-def _positions(space: Workspace) -> None:
-    heading("No latitudes and longitudes?")
-    quiet(
-        "The surest way is a table of postcodes with their latitudes and longitudes. In the UK, the Office "
-        "for National Statistics gives one away, the ONS Postcode Directory: take the file for your area."
-    )
-    inputs, key = space.inputs, space.edition
-
-    def use_places(data: bytes, name: str) -> None:
-        space.look_up = replace(space.look_up, places=Places(load_table(data, name)))
-        space.take(space.inputs)
-
-    table, grid, server = st.columns(3)
-    table.file_uploader(
-        "Your table of postcodes with positions",
-        key="places_file",
-        max_upload_size=MAX_FILE_MB,
-        on_change=on_upload(space, "places_file", use_places),
-    )
-    crs = grid.text_input(
-        "Grid of eastings and northings",
-        inputs.crs or "",
-        placeholder="EPSG:27700 for Great Britain",
-        key=f"crs_{key}",
-    )
-    geocoder = server.text_input(
-        "Your own address server (Nominatim)",
-        inputs.geocoder or "",
-        help="It is sent addresses and postcodes, never names.",
-        key=f"geocoder_{key}",
-    )
-    if st.button("Find the positions", disabled=(crs, geocoder) == (inputs.crs or "", inputs.geocoder or "")):
-        _change(space, crs=crs.strip() or None, geocoder=geocoder.strip() or None)

@@ -9,8 +9,10 @@ from streamlit_folium import st_folium
 import hssp
 from hssp._export import build_map
 from hssp._export.look import BRAND
-from hssp._export.rows import rota_words
-from hssp._model import InputError, Note, Plan
+from hssp._export.rows import not_due_rows, rota_words
+from hssp._model import Day, InputError, Note, Plan
+from hssp._model.day import off_that_day
+from hssp._model.due import not_due_words
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
 from hssp._model.words import clock, count, date_words, duration, listing
@@ -77,6 +79,7 @@ def render(space: Workspace, plan: Plan) -> None:
     except InputError as error:
         notice("The map cannot be drawn.", error.faults, "alert")
     _unassigned(space, plan)
+    _not_due(plan.day)
     if notes := _notes(plan):
         notice("Please check", notes, "warning")
         if any(map(has_voices, plan.day.warnings)):
@@ -94,10 +97,8 @@ def _invitation(space: Workspace) -> str:
 
 def _provenance(plan: Plan) -> str:
     date, others = plan.day.settings.date, len(plan.day.not_due)
-    dated = (
-        f"{date_words(date)}. " + f"{count(others, 'visit')} not due that day. " * bool(others)
-        if date
-        else ""
+    dated = (f"{date_words(date)}. " if date else "") + f"{count(others, 'visit')} not due that day. " * bool(
+        others
     )
     replanned = f"Re-planned at {clock(plan.replanned_at)}. " if plan.replanned_at is not None else ""
     replanned += f"Off: {listing(dict(plan.absences))}. " * bool(plan.absences)
@@ -153,6 +154,21 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
         notice(space.staffing)
     else:
         st.button("How many more carers would cover the day?", on_click=ask, disabled=jobs.is_running())
+
+
+def _not_due(day: Day) -> None:
+    off = off_that_day(day)
+    titles = [f"Not due: {not_due_words(day.not_due, day.settings.date)}"] if day.not_due else []
+    titles += [f"Not working: {count(len(off), 'carer')}"] * bool(off)
+    if not titles:
+        return
+    with st.expander(" · ".join(titles)):
+        if off:
+            quiet(f"Not working that day: {listing(off, len(off))}.")
+        if rows := not_due_rows(day):
+            st.dataframe(
+                [{"Patient": visit.name, "Id": visit.id, "Why": why} for visit, why in rows], hide_index=True
+            )
 
 
 def _shortfall(plan: Plan) -> str:

@@ -13,7 +13,7 @@ from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, clock, name_key
 from hssp._planning.history import date_of
 from hssp._planning.replan import comes_twice, is_next_morning
-from hssp._read import ReadOptions, Table, load_table, read_visits, visit_rows
+from hssp._read import Context, ReadOptions, Table, load_table, read_visits, visit_rows
 from hssp._read.limits import MAX_FILE_MB
 from hssp._read.vocabulary import VISITS
 from hssp._rules.resolving import resolve
@@ -140,7 +140,7 @@ def render(space: Workspace, plan: Plan) -> None:
                 reading = read_visits(
                     table,
                     options,
-                    carer_names=carers,
+                    context=Context.of(old.day),
                     known_ids=known,
                     look_up=replace(look_up, progress=progress),
                 ).checked()

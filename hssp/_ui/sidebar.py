@@ -47,6 +47,8 @@ def day_input(label: str, date: datetime.date, next_morning: bool, key: str) -> 
 def render(space: Workspace) -> None:
     heading("The day")
     old, key = space.inputs.settings, space.edition
+    # Where the lists have dates or weekdays, the date is the first thing to choose.
+    top = st.container()
     chosen = _usual_settings(old, key, space.inputs.carers_read.items if space.inputs.carers_read else ())
     chosen["aim"] = st.radio(
         "What matters most",
@@ -64,8 +66,10 @@ def render(space: Workspace) -> None:
         chosen |= _care_settings(space, old, key)
     with st.expander("Spacing, commutes and weights"):
         chosen |= _rota_settings(replace(old, aim=chosen["aim"]), key)
-    with st.expander("Date"):
-        chosen["date"] = st.date_input("Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY")
+    with (folded := st.expander("Date")):
+        chosen["date"] = (top if space.inputs.has_dates else folded).date_input(
+            "Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY"
+        )
         chosen["time_zone"] = (
             st.text_input(
                 "Time zone, if not this computer's",
@@ -77,7 +81,9 @@ def render(space: Workspace) -> None:
         )
     try:
         if (settings := replace(old, **chosen)) != old:
-            space.inputs = replace(space.inputs, settings=settings).judged()
+            inputs = replace(space.inputs, settings=settings)
+            is_read_anew = settings.date != old.date and (inputs.has_dates or inputs.faults)
+            space.inputs = inputs.read(space.look_up) if is_read_anew else inputs.judged()
     except InputError as error:
         notice("These settings are not in use yet.", (fault.message for fault in error.faults), "alert")
     with st.expander("Keep for tomorrow"):
@@ -240,7 +246,7 @@ def _pick_office(space: Workspace) -> None:
 def _keeping(space: Workspace) -> None:
     quiet(
         "Keeps the office, these settings and the carers list on this computer. "
-        "Nothing about patients is kept."
+        "How you said to read a file's columns is kept by itself. Nothing about patients is kept."
     )
 
     def keep() -> None:
@@ -248,7 +254,10 @@ def _keeping(space: Workspace) -> None:
         carers = inputs.carers_read.checked().items if inputs.carers_read else ()
         own_roads = space.kept.settings.roads if space.unconfirmed_servers else inputs.settings.roads
         choices = kept.Kept(
-            inputs.office_in_use, replace(inputs.settings, date=None, roads=own_roads), carers
+            inputs.office_in_use,
+            replace(inputs.settings, date=None, roads=own_roads),
+            carers,
+            space.kept.answers,
         )
         kept.keep(choices)
         space.kept = choices

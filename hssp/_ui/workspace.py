@@ -3,19 +3,20 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
 import hssp
 from hssp._export import csv_file
-from hssp._model import InputError, Plan, Progress, Search
+from hssp._model import Day, InputError, Plan, Progress, Search
 from hssp._planning.adjust import Adjuster
 from hssp._planning.history import replacing
 from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
 from hssp._read import LookUp, Table
-from hssp._saved.kept import Kept, recall
+from hssp._read.vocabulary import CARERS, VISITS
+from hssp._saved.kept import Kept, recall, remember
 from hssp._travel.base import Travel
 from hssp._ui import jobs
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample, visits_source
@@ -98,6 +99,7 @@ class Workspace:
     def show_example(self, name: str) -> None:
         self.uploads += 1
         visits, carers = (file_source(sample(file), file) if file else None for file in EXAMPLES[name])
+        carers = carers or (visits.staff() if visits else None)
         self.take(
             replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None), self.plan_day
         )
@@ -109,8 +111,11 @@ class Workspace:
             return inputs
         return replace(inputs, visits=None, carers=carers_source(self.kept.carers), is_example=False)
 
-    def take_visits(self, source: Source | None) -> None:
-        inputs = self.own_inputs()
+    def take_visits(self, source: Source) -> None:
+        inputs, source = self.own_inputs(), source.with_answers(VISITS, self.kept.answers)
+        has_own_file = inputs.carers is not None and inputs.carers.data is not None
+        if not has_own_file and (staff := source.staff()):
+            inputs = replace(inputs, carers=staff.with_answers(CARERS, self.kept.answers))
         if inputs.settings.date == self._opened_date:
             inputs = replace(inputs, settings=replace(inputs.settings, date=None))
         self.take(
@@ -118,7 +123,35 @@ class Workspace:
         )
 
     def take_carers(self, source: Source | None) -> None:
+        source = source and source.with_answers(CARERS, self.kept.answers)
         self.take(replace(self.own_inputs(), carers=source))
+
+    def answer(self, kind: str, **changes: Any) -> None:
+        """Read the visits or carers in another way, and remember it for lists with the same headers."""
+        source: Source = getattr(self.inputs, kind)
+        answers = replace(source.answers, **changes)
+        sources: dict[str, Any] = {kind: replace(source, answers=answers)}
+        self.take(replace(self.inputs, **sources))
+
+        def store() -> None:
+            self.kept = remember(answers)
+
+        if answers.fingerprint and not self.inputs.is_example:
+            self.attempt("Your answer is in use, but will not be remembered tomorrow.", store)
+
+    def show_on_run_sheets(self, headers: tuple[str, ...]) -> None:
+        """No round depends on it, so the plan stays as it is."""
+
+        def showing(day: Day) -> Day:
+            return replace(day, settings=replace(day.settings, show=headers))
+
+        def following(inputs: Inputs) -> Inputs:
+            settings = inputs.settings if inputs.is_example else replace(inputs.settings, show=headers)
+            return replace(inputs, settings=settings, day=inputs.day and showing(inputs.day))
+
+        assert self.plan is not None
+        self.plan, self._adjuster = replace(self.plan, day=showing(self.plan.day)), None
+        self.inputs, self._planned_inputs = following(self.inputs), following(self._planned_inputs)
 
     def take_edited(self, visits: Table | None, carers: Table | None) -> None:
         before = {visit.id: visit.after for visit in self.inputs.day.visits} if self.inputs.day else {}

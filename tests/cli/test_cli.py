@@ -278,3 +278,31 @@ def test_the_app_says_what_to_install_where_streamlit_is_absent(monkeypatch):
     monkeypatch.setitem(sys.modules, "streamlit.web", None)
     with pytest.raises(InputError, match="x64 Python"):
         app()
+
+
+def test_an_office_sheet_is_explained_and_who_is_not_due_is_listed(hssp_):
+    Path("week.csv").write_text(
+        "Client,lat,lon,Status,Days,Call time,Zork\n"
+        "Al,51.75,-1.25,,Tue,09:00,\nDi,51.76,-1.25,Cancelled,Tue,10:00,\nEd,51.76,-1.24,,Wed,11:00,12:30\n"
+    )
+    code, out, err = hssp_("read", "week.csv", "--date", "2027-01-05", "--leeway", "5")
+    assert (code, [(row["name"], row["earliest"]) for row in rows(out)]) == (0, [("Al", "08:55")])
+    assert "Call time  Agreed time     09:00" in err
+    assert "Warning: week.csv: the column Zork was not understood" in err
+
+    plan = "plan", "week.csv", "--date", "2027-01-05"
+    code, out, err = hssp_(*plan)
+    assert (code, out) == (2, "")
+    assert '--ignore "Zork"' in err
+    code, out, err = hssp_(*plan, "--ignore", "Zork")
+    assert (code, [row["name"] for row in rows(out) if row["id"]]) == (0, ["Al"])
+    assert "2 visits (1 cancelled and 1 for other days)" in err
+    assert "R3 (Di), cancelled" in err
+    assert "R4 (Ed), on Wed" not in err
+    assert "R4 (Ed), on Wed" in hssp_(*plan, "--ignore", "Zork", "--not-due")[2]
+
+
+def test_a_carers_list_can_be_printed_as_it_was_understood(hssp_):
+    Path("staff.csv").write_text("Name,Mon,Tue\nAnn,7am-2pm,OFF\nBo,OFF,09:00-17:00\n")
+    code, out, _ = hssp_("read", "staff.csv", "--as-carers", "--date", "2027-01-05")
+    assert (code, [(row["carer"], row["end"]) for row in rows(out)]) == (0, [("Bo", "17:00")])

@@ -76,11 +76,14 @@ def test_columns_that_are_split_or_combined(day):
     ("text", "words"),
     [
         ("lat,lon,earlest\n51.7,-1.2,9\n", "earlest was not used. Did you mean earliest?"),
-        ("lat,lon,End time\n51.7,-1.2,9\n", "End time was not used. Did you mean latest?"),
-        ("lat,lon,From\n51.7,-1.2,hospital\n", "columns not used: From"),
+        (
+            "lat,lon,End time\n51.7,-1.2,9\n",
+            "with no start, End time was read as when the visit must be over",
+        ),
+        ("lat,lon,From\n51.7,-1.2,hospital\n", "kept with each visit: From"),
         ("lat,lon,Length\n51.7,-1.2,45\n", "Length was read as minutes"),
         ("lat,lon,duration\n51.7,-1.2,2\n", "For hours, write 2h"),
-        ("lat,lon,date\n51.7,-1.2,Mon\n51.7,-1.2,Tue\n", "2 different values"),
+        ("lat,lon,date\n51.7,-1.2,daily\n", "date was read as days"),
         ("x,y\n-1.2,51.7\n", 'swap them with --column "lat=x"'),
         ("lat,lon,home lat,home lon\n51.7,-1.2,51.8,-1.3\n", "not from home lat and home lon"),
         ("lat,lon,type\n51.7,-1.2,depot\n", "row 2: it was read as a visit"),

@@ -257,8 +257,9 @@ def test_public_lists_that_need_a_word():
     assert '--column "lat=Coord. X"' in public("fr_gironde_x_is_latitude.csv").notes[0]
     assert public("fr_gironde_x_is_latitude.csv", columns={"lat": "Coord. X"}).items[0].lon == -0.235791
     assert "from Latitude and Longitude, not from Venue_Lat" in public("gb_glasgow_venues.csv").notes[0]
-    with pytest.raises(InputError, match=r"postcodes but no positions.*--places"):
-        public("gb_glasgow_libraries_postcode_only.csv").checked()
+    libraries = public("gb_glasgow_libraries_postcode_only.csv")
+    assert [fault.message[:23] for fault in libraries.faults] == ['"G40 2QH" was not found']
+    assert len(libraries.items) == len(libraries.cells) - 1
 
 
 @pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])

@@ -154,7 +154,7 @@ def test_looking_up_can_be_stopped(server):
 
 
 def test_nothing_is_looked_up_unless_a_server_is_named():
-    table = paste_table("name,postcode\nPat,OX1 4AA\n")
+    table = paste_table("name,postcode\nPat,75001\n")
     assert "postcodes but no positions" in read_visits(table).faults[0].message
     with pytest.raises(InputError, match="address cannot be read"):
         read_visits(table, ReadOptions(geocoder="yes"))

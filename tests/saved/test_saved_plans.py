@@ -30,10 +30,12 @@ def newest_plan():
     plan = full_plan()
     day, (ann, bo) = plan.day, plan.rounds
     costs = {"aim": "continuity", "waiting_cost": 0.5, "new_carer_cost": 30, "shift_cost": 10}
-    settings = replace(day.settings, **costs, next_morning=True, spacing=90, commute="own")
+    settings = replace(day.settings, **costs, next_morning=True, spacing=90, commute="own", show=["Key safe"])
     wishes = {"windows": [(450, 480), (900, 960)], "finish_by": 1020, "carer_gender": "male", "days": ["Fri"]}
     visits = [*day.visits[:2], replace(day.visits[2], patient_id="P3", **wishes), day.visits[3]]
-    visits.append(Visit(id="V5", **A, days=["Sat", "Sun"]))
+    july = {"from_date": datetime.date(2026, 7, 1), "to_date": datetime.date(2026, 7, 31)}
+    stopped = {"status": "in hospital", "date": datetime.date(2026, 7, 4), "extras": [("Key safe", "0412")]}
+    visits.append(Visit(id="V5", **A, days=["Sat", "Sun"], **july, **stopped))
     person = {
         "max_hours": 7.5,
         "gender": "male",
@@ -44,7 +46,7 @@ def newest_plan():
     carers = [
         *day.carers,
         Carer(name="Bo", start=at("05:00"), end=at("07:00"), **person),
-        Carer(name="Di", days=["Mon"]),
+        Carer(name="Di", days=["Mon"], status="off", date=datetime.date(2026, 7, 6), **july),
     ]
     lost = _Booking(carer="Cy", kind="visit", key="V3", start=at("07:50"), end=at("08:35"))
     return replace(

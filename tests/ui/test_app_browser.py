@@ -8,7 +8,7 @@ import socket
 import zipfile
 
 import pytest
-from browsing import Coordinator, served
+from browsing import ROOT, Coordinator, served
 from playwright.sync_api import expect
 from support import AWKWARD_NAMES
 
@@ -271,3 +271,31 @@ def test_a_small_hour_is_dated_and_a_further_call_starts_from_the_patients_other
     assert [row for row in after if row["id"] in ("day", "late")] == before
     new = [row for row in after if row["id"] not in ("day", "late")]
     assert {row["carer"] for row in new} == {"Owl", "Bat", "Fox"} - {before[-1]["carer"]}
+
+
+def test_one_question_about_a_column_and_none_tomorrow(chromium, tmp_path):
+    sheet = "Client,lat,lon,Flag,Key safe\nAl,51.75,-1.25,,Kq12\nDi,51.76,-1.25,{},Kq34\nEd,51.76,-1.24,{},\n"
+    with served(tmp_path) as url:
+        user = Coordinator(chromium, url)
+        user.upload("visits_file", "monday.csv", sheet.format("Cancelled", ""))
+        user.sees("Does it say who is due?")
+        user.press("Yes, read it as")
+        assert [row["name"] for row in user.schedule() if row["id"]] in (["Al", "Ed"], ["Ed", "Al"])
+        user.sees("Not due: 1 visit (cancelled)")
+        user.press("Hand out and save", "tab")
+        assert b"Kq12" not in user.download("All run sheets")
+        user.choose("show_", "Key safe")
+        assert b"Kq12" in user.download("All run sheets")
+        user.press("Visits and carers", "tab")
+        user.press("Use these lists")
+        user.press("Hand out and save", "tab")
+        assert b"Kq12" in user.download("All run sheets")
+        assert "Kq" not in (tmp_path / "config" / "kept.json").read_text()
+
+        tomorrow = Coordinator(chromium, url)
+        tomorrow.upload("visits_file", "tuesday.csv", sheet.format("", "In hospital"))
+        tomorrow.sees("Not due: 1 visit (in hospital)")
+        tomorrow.upload("visits_file", "office.xlsx", (ROOT / "data" / "office-workbook.xlsx").read_bytes())
+        tomorrow.sees("Carers on duty (7 listed)")
+        assert {row["carer"] for row in tomorrow.schedule()} <= {f"Carer {letter}" for letter in "ABCDEFG"}
+        assert user.troubles + tomorrow.troubles == []

@@ -1,0 +1,38 @@
+"""What is known from outside a file, and helps to tell what its columns are."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from hssp._model import Carer, Day
+from hssp._model.words import name_key
+
+
+@dataclass(frozen=True)
+class Context:
+    date: datetime.date | None = None
+    """The day that is to be planned, if one was chosen."""
+    carers: tuple[str, ...] = ()
+    """Their names, which also keep "Smith, Ann" whole in a list."""
+    skills: tuple[str, ...] = ()
+
+    @property
+    def near(self) -> datetime.date:
+        return self.date or datetime.date.today()
+
+    @cached_property
+    def carer_keys(self) -> frozenset[str]:
+        return frozenset(map(name_key, self.carers))
+
+    @staticmethod
+    def of(day: Day) -> "Context":
+        """For visits that are to join this day."""
+        return Context(day.settings.date).with_carers((*(day.carers or ()), *day.off_duty))
+
+    def with_carers(self, carers: Iterable[Carer], unread: Iterable[str] = ()) -> "Context":
+        carers = list(carers)
+        skills = {skill for carer in carers for skill in carer.skills}
+        return replace(
+            self, carers=(*(carer.name for carer in carers), *unread), skills=tuple(sorted(skills))
+        )

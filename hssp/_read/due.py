@@ -1,0 +1,143 @@
+"""Who is due: a row's status and dates."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+from hssp._model import Fault, Note
+from hssp._model.words import WEEKDAYS, date_words
+from hssp._read import values
+from hssp._read.calendar import Dated, dated_or_none, read_dated, read_days
+from hssp._read.layout import Layout
+from hssp._read.rows import Row
+from hssp._read.vocabulary import cell_meaning
+
+# A time in one of these may come with its date.
+_TIMES = ("time", "earliest", "start")
+# No plan looks further ahead, so the two readings of a later date make no difference.
+_HORIZON = datetime.timedelta(days=14)
+
+
+class DueReader:
+    """Settles what holds for the whole file: whether days or months come first, and what statuses it has."""
+
+    def __init__(self, layout: Layout, rows: Sequence[Row]) -> None:
+        self._layout, self._near = layout, layout.context.near
+        self._statuses = layout.kind.statuses
+        self._stopped = "cancelled" if layout.kind.name == "visits" else "off"
+        self._columns = [name for name in layout.columns.index if layout.kind.columns[name].form == "date"]
+        self._timed = [name for name in _TIMES if name in layout.columns.index]
+        self._has_stopped = any(
+            self._status_of(text) not in (None, "active") or values.mentions_stop(self._statuses, text)
+            for text in {row.raw("status") for row in rows}
+        )
+        self._cells = {
+            text: dated
+            for text in {row.raw(name) for row in rows for name in (*self._columns, *self._timed)}
+            if len(text) > 4 and (dated := dated_or_none(text, self._near))
+        }
+        self._timed = self._timed if any(dated.clock for dated in self._cells.values()) else []
+        self._is_idle = not (
+            self._columns or self._timed or layout.columns.index.keys() & {"status", "cancelled"}
+        )
+        self._is_undated = False
+        self._day_first = layout.options.day_first
+        if self._day_first is None and not self._is_idle:
+            self._day_first = self._settle_order(rows)
+
+    def _settle_order(self, rows: Sequence[Row]) -> bool:
+        orders = {dated.month_first is None for dated in self._cells.values() if None in dated[:2]}
+        for row in rows if "days" in self._layout.columns.index and not orders else ():
+            dated, days = self._cells.get(row.raw("date")), values.read_or(read_days, row.raw("days")) or ()
+            fits = [WEEKDAYS[date.weekday()] in days for date in dated.readings] if dated else []
+            orders.update(fits[:1] if len(days) == 1 and sum(fits) == 1 < len(fits) else ())
+        if len(orders) == 1:
+            return orders.pop()
+        own = {
+            dated[:2] for row in rows for name in ("date", *self._timed) if (dated := self._dated(row, name))
+        }
+        if len(own) == 1 and not orders:
+            # All rows are for one day, so the day that is being planned says which.
+            (readings,) = own
+            if self._near in readings:
+                return readings[0] == self._near
+            self._is_undated = readings[0] != readings[1] and self._layout.context.date is None
+        for row in rows:
+            for name in (*self._columns, *self._timed):
+                if (dated := self._dated(row, name)) and self._matters(name, dated):
+                    header = self._layout.columns.header(name)
+                    message = Note(
+                        "day-or-month",
+                        header=header,
+                        text=row.raw(name),
+                        meanings=list(map(date_words, dated.readings)),
+                    )
+                    self._layout.faults.append(Fault(row.origin, message, column="day_first"))
+                    return True
+        return True
+
+    def _dated(self, row: Row, name: str) -> Dated | None:
+        dated = self._cells.get(row.raw(name))
+        return dated if dated and (dated.clock or name not in _TIMES) else None
+
+    def _matters(self, name: str, dated: Dated) -> bool:
+        if len(dated.readings) < 2:
+            return False
+        if name in ("date", *_TIMES):
+            return not self._is_undated
+        return not (max(dated.readings) < self._near or min(dated.readings) > self._near + _HORIZON)
+
+    def date(self, row: Row, name: str) -> datetime.date | None:
+        def read(text: str, guesses: list[str]) -> datetime.date:
+            readings = read_dated(text, self._near).readings
+            return readings[0 if self._day_first else -1]
+
+        return row.value(name, read)
+
+    def fields(self, row: Row) -> dict[str, Any]:
+        if self._is_idle:
+            return {}
+        found: dict[str, Any] = {
+            name: self.date(row, name) for name in self._columns if name.endswith("date")
+        }
+        if not found.get("date") and (name := next((n for n in self._timed if self._dated(row, n)), None)):
+            found["date"] = self._cells[row.raw(name)].readings[0 if self._day_first else -1]
+        if self._is_undated and found.pop("date", None):
+            row.guesses.append(
+                "every row has the same date, which could be read in two ways, so it was not used."
+            )
+        statuses = [row.value("status", self._read_status), row.value("cancelled", self._read_cancelled)]
+        found["status"] = next((status for status in statuses if status not in (None, "active")), None)
+        return {name: value for name, value in found.items() if value is not None}
+
+    def clock_in_date(self, row: Row) -> str:
+        """The time that stands after the date, unless it is the midnight that a bare date is stored as."""
+        dated = self._cells.get(row.raw("date"))
+        return dated.clock if dated and dated.clock.strip("0:.") else ""
+
+    def _status_of(self, text: str) -> str | None:
+        answer = cell_meaning("yes_no", text)
+        return (
+            {"yes": "active", "no": self._stopped}[answer]
+            if answer
+            else values.status_in(self._statuses, text)
+        )
+
+    def _read_status(self, text: str, guesses: list[str]) -> str:
+        if status := self._status_of(text):
+            return status
+        if self._has_stopped:
+            raise ValueError(
+                f"could mean that the row applies, or that it does not. Write active or {self._stopped}."
+            )
+        guesses.append(f"was taken to mean active. If it does not, write {self._stopped}.")
+        return "active"
+
+    def _read_cancelled(self, text: str, guesses: list[str]) -> str:
+        """From a column such as In hospital or On leave, where yes means that the row does not apply."""
+        if answer := cell_meaning("yes_no", text):
+            named = cell_meaning(self._statuses, self._layout.columns.header("cancelled"))
+            return "active" if answer == "no" else named or self._stopped
+        if status := values.status_in(self._statuses, text):
+            return status
+        raise ValueError("could mean that the row applies, or that it does not. Write yes or no.")

@@ -1,0 +1,238 @@
+"""When a row's visits are: agreed times, parts of the day, and a column for each call or weekday."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from hssp._model.words import DAY_MIN, NOON, clock
+from hssp._read import values
+from hssp._read.grids import GridColumn
+from hssp._read.layout import Layout
+from hssp._read.options import hours_of
+from hssp._read.rows import Row
+from hssp._read.vocabulary import cell_meaning
+
+Fields = dict[str, Any]
+_WINDOW_FIELDS = ("earliest", "latest", "windows")
+# So far outside a call's usual hours, a number may still be its time.
+_UNUSUAL_MIN = 2 * 60
+# Two times no further apart than this, with no length given, are a visit's start and end.
+_LONGEST_USUAL_VISIT_MIN = 60
+_TIME_AND_LENGTH = re.compile(
+    r"(\d\d?[:.h]\d\d(?: ?[ap]m)?|\d\d? ?[ap]m)[ ,/(]+(?:for |x ?)?(\d[^()]*)\)?", re.IGNORECASE
+)
+
+
+class TimeReader:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._options = layout, layout.options
+        grid = layout.columns.grid
+        self._calls = {name: own for name, own in grid.items() if own.role == "call"}
+        self._lengths = {own.key: name for name, own in grid.items() if own.role == "call length"}
+        self._calls |= {
+            name: grid[name]
+            for key, name in self._lengths.items()
+            if all(own.key != key for own in self._calls.values())
+        }
+        self._days = {name: own for name, own in grid.items() if own.role == "day"}
+        self._has_times = bool(layout.columns.index.keys() & {"window", "time", "end_time", "date"})
+
+    def visits(self, row: Row, fields: Fields, clock_in_date: str) -> list[Fields]:
+        """The fields of each visit that a row stands for. A call column adds its header as `call`."""
+        if self._has_times:
+            fields = fields | self._own_times(row, fields, clock_in_date)
+        visits = [fields]
+        if self._days:
+            visits = [_with(fields, when) for when in self._by_day(row, fields)] or [
+                fields | {"status": "paused"}
+            ]
+        if not self._calls:
+            return visits
+        calls = [call for name, own in self._calls.items() if (call := self._call(row, name, own, fields))]
+        if not calls and (fields.keys() & _WINDOW_FIELDS):
+            return visits
+        if not (calls or row.problems or "status" in fields):
+            row.guesses.append("no call is filled in, so there is no visit. It is listed as not due.")
+        return [_with(visit, call) for visit in visits for call in calls] or [{"status": "paused"} | fields]
+
+    def _own_times(self, row: Row, fields: Fields, clock_in_date: str) -> Fields:
+        """`earliest` and `latest` win over `window`, and that over `time`."""
+        window = row.value("window", self._read_window) or {}
+        agreed = row.value(
+            "time",
+            lambda text, guesses: self._read_time(text, guesses, "minutes" in fields),
+            case="minutes" in fields,
+        )
+        if agreed is None and (start := values.read_or(values.read_clock, clock_in_date)) is not None:
+            agreed = {"time": start}
+        found = dict(agreed or {})
+        start, end = found.pop("time", None), row.value("end_time", values.read_clock)
+        if start is not None:
+            found |= self._around(start)
+        if end is not None:
+            found |= self._until(row, start, end, fields.get("minutes"))
+        if window or fields.keys() & _WINDOW_FIELDS:
+            found = {name: value for name, value in found.items() if name not in _WINDOW_FIELDS}
+        if "windows" in window or not fields.keys() & _WINDOW_FIELDS:
+            found |= window
+        return {name: value for name, value in found.items() if name not in fields and value is not None}
+
+    def _around(self, start: int) -> Fields:
+        leeway = self._options.leeway
+        return {"earliest": max(0, start - leeway), "latest": min(DAY_MIN, start + leeway)}
+
+    def _until(self, row: Row, start: int | None, end: int, minutes: int | None) -> Fields:
+        header = row.layout.columns.header("end_time")
+        if start is None:
+            row.guesses.append(f"with no start, {header} was read as when the visit must be over.")
+            return {"finish_by": end}
+        length = (end - start) % DAY_MIN
+        if not 0 < length <= NOON and not (start < end):
+            row.refuse(
+                "end_time",
+                f"{header} {clock(end)} is not after the start, {clock(start)}. Correct one of the two.",
+            )
+        elif minutes is not None and minutes > length:
+            between = f"{length} from {clock(start)} to {clock(end)}"
+            row.refuse("minutes", f"it could last {minutes} minutes, or {between}. Make the two agree.")
+        elif minutes is not None and minutes < length:
+            row.guesses.append(
+                "it is shorter than its start and end allow, so it may be anywhere between them."
+            )
+            return {"earliest": start, "latest": (end - minutes) % DAY_MIN}
+        return {"minutes": length or None}
+
+    def _read_window(self, text: str, guesses: list[str]) -> Fields:
+        spans = [self._span(part.strip(), guesses) for part in values.span_parts(text)]
+        if not spans:
+            raise ValueError("is not two times. Write it like 09:00-11:00.")
+        if len(spans) == 1:
+            return dict(zip(("earliest", "latest"), spans[0], strict=True))
+        return {
+            "windows": tuple((opens or 0, DAY_MIN if closes is None else closes) for opens, closes in spans)
+        }
+
+    def _span(self, text: str, guesses: list[str]) -> tuple[int | None, int | None]:
+        if part := cell_meaning("part_of_day", re.sub(r"(?i) (?:call|visit|only)$", "", text)):
+            return self._usual(part)
+        if (found := re.fullmatch(r"(\D+?) ?(\d.*|noon|midday)", text)) and (
+            side := cell_meaning("open_end", found[1])
+        ):
+            time = values.read_clock(found[2], guesses)
+            if re.fullmatch(r"[1-5](?:[:.]\d\d)?", found[2]):
+                guesses.append(f"was read as {side} {clock(time := time + NOON)}.")
+            return (None, time) if side == "before" else (time, None)
+        return values.read_span(text, guesses)
+
+    def _usual(self, part: str) -> tuple[int, int]:
+        self._layout.usual_parts.add(part)
+        return hours_of(part, self._options)
+
+    def _read_time(self, text: str, guesses: list[str], has_length: bool) -> Fields:
+        """An agreed start as `time`; or whatever else the cell says about when."""
+        if found := _TIME_AND_LENGTH.fullmatch(text):
+            return {
+                "time": values.read_clock(found[1], guesses),
+                "minutes": values.read_minutes(found[2], guesses),
+            }
+        if (
+            values.DATE_BEFORE.match(text.casefold())
+            or not re.search(r"[-–—|;]|\bto\b|^\D{2}", text)
+            or values.is_named_time(text)
+        ):
+            return {"time": values.read_clock(text, guesses)}
+        window = self._read_window(text, guesses)
+        if text[0].isdigit() and "latest" in window:
+            start, length = window["earliest"], window["latest"] - window["earliest"]
+            if 0 < length <= _LONGEST_USUAL_VISIT_MIN and not has_length:
+                guesses.append(
+                    "was read as the visit's start and end. If it is a window, give the visit's minutes."
+                )
+                return {"time": start, "minutes": length}
+            guesses.append("was read as the window in which the visit may start.")
+        return window
+
+    def _read_entry(self, text: str, guesses: list[str], part: str | None, has_length: bool) -> Fields | None:
+        """A cell of a grid: a time, a length, both, or a tick. None for no visit."""
+        if answer := cell_meaning("yes_no", text):
+            return {} if answer == "yes" else None
+        if (status := values.status_in("visit_status", text)) not in (None, "active"):
+            return {"status": status}
+        length = values.read_or(values.read_minutes, text)
+        time = self._time_near(values.read_or(values.read_clock, text), text, part)
+        is_length = (
+            length is not None and 5 <= length <= 4 * 60 and not text.startswith(("00", "0"))
+        ) or bool(length and re.match(r"0?0:", text))
+        if is_length and time is not None and text.isdigit() and int(text) % 5 == 0:
+            raise ValueError(
+                f"could be {clock(time)} or {length} minutes. Write {clock(time)}, or {length} min."
+            )
+        if time is not None and not re.search(r"(?i)h(?:ou)?rs?$|\dh$" if is_length else "^$", text):
+            if time != values.read_or(values.read_clock, text):
+                guesses.append(f"was read as {clock(time)}.")
+            return {"time": time}
+        if is_length:
+            return {"minutes": values.read_minutes(text, guesses)}
+        if re.fullmatch(r"\d(?:[.,]\d+)?", text):
+            raise ValueError(
+                "could be a time, a length or a number of carers. Write it like 08:30 or 45 min."
+            )
+        return self._read_time(text, guesses, has_length)
+
+    def _time_near(self, time: int | None, text: str, part: str | None) -> int | None:
+        """The time, or the same twelve hours later, if that is one at which this call could be."""
+        opens, closes = hours_of(part, self._options) if part else (7 * 60, 21 * 60)
+        times = (
+            []
+            if time is None
+            else [time, time + NOON]
+            if part and re.fullmatch(r"[1-9]\d?(?:[:.]\d\d)?", text)
+            else [time]
+        )
+        return next(
+            (one for one in times if opens - _UNUSUAL_MIN <= one <= min(DAY_MIN, closes + _UNUSUAL_MIN)), None
+        )
+
+    def _entry(self, row: Row, name: str, part: str | None, has_length: bool) -> Fields | None:
+        found = row.value(
+            name, lambda text, guesses: self._read_entry(text, guesses, part, has_length), case=has_length
+        )
+        if found and "time" in found:
+            return self._around(found["time"]) | {key: value for key, value in found.items() if key != "time"}
+        return found
+
+    def _call(self, row: Row, name: str, column: GridColumn, fields: Fields) -> Fields | None:
+        part, length = column.key if column.key.isalpha() else None, self._lengths.get(column.key, "")
+        minutes = row.value(length, values.read_minutes) or None
+        call = None if name == length else self._entry(row, name, part, bool(minutes or "minutes" in fields))
+        if call is None and not minutes:
+            return None
+        call = {**(call or {}), **({"minutes": minutes} if minutes else {})}
+        if part and not call.keys() & _WINDOW_FIELDS:
+            call["earliest"], call["latest"] = self._usual(part)
+        return call | {"call": column.key if name == length or not part else row.layout.columns.header(name)}
+
+    def _by_day(self, row: Row, fields: Fields) -> Iterator[Fields]:
+        """One visit for the weekdays whose cells say the same, and one for each date."""
+        alike: dict[str, Fields] = {}
+        for name, column in self._days.items():
+            if (entry := self._entry(row, name, None, "minutes" in fields)) is not None:
+                if column.date:
+                    yield entry | {"date": column.date}
+                else:
+                    alike.setdefault(repr(entry), entry | {"days": []})["days"].append(column.day)
+        yield from alike.values()
+        if not any(row.raw(name) for name in self._days) and fields.keys() & {"days", "date"}:
+            yield {}
+        elif not (any(row.raw(name) for name in self._days) or "status" in fields):
+            row.guesses.append("no day is ticked, so there is no visit. It is listed as not due.")
+
+
+def _with(fields: Fields, more: Fields) -> Fields:
+    """A window in `more` replaces the whole of that in `fields`, and a row that is stopped stays so."""
+    kept = {
+        name: value
+        for name, value in fields.items()
+        if not (name in _WINDOW_FIELDS and more.keys() & _WINDOW_FIELDS)
+    }
+    return kept | more | {name: fields[name] for name in fields.keys() & {"status"}}

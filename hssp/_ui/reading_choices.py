@@ -1,0 +1,224 @@
+"""How each file was read, and the controls that change it."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from hssp._model import InputError
+from hssp._model.words import NOON, clock, count, name_key
+from hssp._read import Places, Reading, ReadOptions, load_table
+from hssp._read.limits import MAX_FILE_MB
+from hssp._read.options import USUAL_HOURS
+from hssp._read.values import parse_typed, read_span
+from hssp._read.vocabulary import CARERS, VISITS
+from hssp._saved.kept import Answers
+from hssp._ui.inputs import Source, file_source
+from hssp._ui.text import heading, notice, quiet, table
+from hssp._ui.uploads import on_upload
+from hssp._ui.workspace import Workspace
+
+KINDS = {"visits": VISITS, "carers": CARERS}
+_NOT_USED = "(none)"
+_ENCODINGS = {
+    "Western European": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Hebrew": "cp1255",
+    "Arabic": "cp1256",
+    "Baltic": "cp1257",
+    "Thai": "cp874",
+    "Japanese": "cp932",
+    "Simplified Chinese": "gb18030",
+    "Traditional Chinese": "cp950",
+    "Korean": "cp949",
+    "Unicode": "utf-8",
+}
+
+
+def lists(space: Workspace) -> list[tuple[str, Source, Reading[Any]]]:
+    inputs = space.inputs
+    both: list[tuple[str, Source | None, Reading[Any] | None]] = [
+        ("visits", inputs.visits, inputs.visits_read),
+        ("carers", inputs.carers, inputs.carers_read),
+    ]
+    return [(kind, source, reading) for kind, source, reading in both if source and reading]
+
+
+def change(space: Workspace, **changes: Any) -> None:
+    space.take(replace(space.inputs, **changes))
+    st.rerun()
+
+
+def render(space: Workspace) -> None:
+    columns = space.inputs.visits_read.columns if space.inputs.visits_read else {}
+    only_addresses = (
+        space.inputs.faults
+        and columns.keys() & {"address", "postcode"}
+        and not columns.keys() & {"lat", "position"}
+    )
+    if only_addresses:
+        _positions(space)
+    for kind, source, reading in lists(space):
+        heading(f"{reading.source}: {count(len(reading.items), kind[:-1])} read")
+        if reading.meanings:
+            table(
+                [
+                    {"Your column": one.header, "Read as": one.meaning, "For example": one.example}
+                    for one in reading.meanings
+                ],
+                ["For example"],
+            )
+        _sheet_and_encoding(space, kind, source, reading)
+        with st.container(horizontal=True):
+            with st.popover("Change the columns", key=f"pickers_{kind}_{space.edition}"):
+                _column_pickers(space, kind, source, reading)
+            if kind == "visits":
+                with st.popover("Usual hours and leeway", key=f"hours_{space.edition}"):
+                    _usual_hours(space, source.answers)
+            _forgetting(space, kind, source.answers)
+    if not only_addresses:
+        _positions(space)
+
+
+def _sheet_and_encoding(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
+    key, table = f"{kind}_{space.edition}", source.table
+    if len(table.sheet_names) > 1:
+        sheet = st.selectbox(
+            "Sheet",
+            table.sheet_names,
+            None,
+            placeholder=source.sheet or "Choose the sheet",
+            key=f"sheet_{key}",
+            width=320,
+        )
+        if sheet is not None:
+            change(
+                space, **{kind: replace(source, sheet=sheet).with_answers(KINDS[kind], space.kept.answers)}
+            )
+    if (data := source.data) and table.encoding and not table.encoding.startswith("utf"):
+        script = st.selectbox(
+            "If names look garbled, the text is",
+            list(_ENCODINGS),
+            None,
+            placeholder=table.encoding,
+            key=f"encoding_{key}",
+            width=320,
+        )
+        if script is not None:
+            try:
+                change(
+                    space,
+                    **{
+                        kind: file_source(data, table.name, _ENCODINGS[script]).with_answers(
+                            KINDS[kind], space.kept.answers
+                        )
+                    },
+                )
+            except InputError as error:
+                notice("The file is not in that script.", error.faults, "warning")
+
+
+def _column_pickers(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:
+    columns = KINDS[kind].columns
+    quiet("Which of your columns holds what. Those marked ? deserve a look.")
+    choices, picked = [_NOT_USED, *reading.headers], {}
+    with st.container(horizontal=True):
+        for name, column in columns.items():
+            now = reading.columns.get(name, _NOT_USED)
+            label = column.heading + " **?**" * (name in reading.unsure)
+            choice = st.selectbox(
+                label,
+                choices,
+                choices.index(now) if now in choices else 0,
+                key=f"column_{kind}_{name}_{space.edition}",
+                width=150,
+            )
+            if choice != now:
+                picked[name] = "" if choice == _NOT_USED else choice
+    ignored = tuple(
+        st.multiselect(
+            "Columns that do not matter",
+            reading.headers,
+            [
+                header
+                for header in reading.headers
+                if name_key(header) in map(name_key, source.answers.ignore)
+            ],
+            key=f"ignore_{kind}_{space.edition}",
+        )
+    )
+    is_same = not picked and set(ignored) == set(source.answers.ignore)
+    if st.button("Read with these columns", disabled=is_same, key=f"columns_{kind}"):
+        kept = {name: header for name, header in source.answers.columns if header not in ignored}
+        space.answer(kind, columns=tuple((kept | picked).items()), ignore=ignored)
+        st.rerun()
+
+
+def _usual_hours(space: Workspace, answers: Answers) -> None:
+    key, hours = space.edition, USUAL_HOURS | dict(answers.usual_hours)
+    with st.form(f"usual_{key}", border=False):
+        leeway = st.number_input("Minutes either side of an agreed time", 0, NOON, answers.leeway, 5)
+        quiet("When a call may start if it has a tick, or a word such as “morning”, in place of a time.")
+        with st.container(horizontal=True):
+            typed = {
+                part: st.text_input(part.capitalize(), "-".join(map(clock, span)), width=130)
+                for part, span in hours.items()
+            }
+        pressed = st.form_submit_button("Use these hours")
+
+    def use() -> None:
+        spans = {part: parse_typed(read_span, text) for part, text in typed.items()}
+        changed = {part: span for part, span in spans.items() if span != USUAL_HOURS[part]}
+        space.answer(
+            "visits", leeway=leeway, usual_hours=tuple(ReadOptions(usual_hours=changed).usual_hours.items())
+        )
+
+    if pressed:
+        space.attempt("Those hours cannot be used.", use)
+        st.rerun()
+
+
+def _forgetting(space: Workspace, kind: str, answers: Answers) -> None:
+    fresh = Answers(answers.fingerprint)
+    help_ = "They are remembered for every file with these headers."
+    if answers != fresh and st.button("Forget my answers", help=help_, key=f"forget_{kind}"):
+        space.answer(kind, **vars(fresh))
+        st.rerun()
+
+
+def _positions(space: Workspace) -> None:
+    heading("No latitudes and longitudes?")
+    quiet(
+        "Postcodes of Great Britain are found on this computer by themselves. Elsewhere, or to be more "
+        "exact, give a table of postcodes or addresses with their latitudes and longitudes."
+    )
+    inputs, key = space.inputs, space.edition
+
+    def use_places(data: bytes, name: str) -> None:
+        space.look_up = replace(space.look_up, places=Places(load_table(data, name)))
+        space.take(space.inputs)
+
+    upload, grid, server = st.columns(3)
+    upload.file_uploader(
+        "Your table of postcodes with positions",
+        key="places_file",
+        max_upload_size=MAX_FILE_MB,
+        on_change=on_upload(space, "places_file", use_places),
+    )
+    crs = grid.text_input(
+        "Grid of eastings and northings",
+        inputs.crs or "",
+        placeholder="EPSG:27700 for Great Britain",
+        key=f"crs_{key}",
+    )
+    geocoder = server.text_input(
+        "Your own address server (Nominatim)",
+        inputs.geocoder or "",
+        help="It is sent addresses and postcodes, never names.",
+        key=f"geocoder_{key}",
+    )
+    if st.button("Find the positions", disabled=(crs, geocoder) == (inputs.crs or "", inputs.geocoder or "")):
+        change(space, crs=crs.strip() or None, geocoder=geocoder.strip() or None)
