@@ -45,7 +45,7 @@ def as_xlsx(rows: list[list[object]]) -> bytes:
 
 def seconds_to_read(data: bytes, size: int) -> float:
     began = time.perf_counter()
-    reading = read_visits(load_table(data, "visits")).checked()
+    reading = read_visits(load_table(data, "visits"), most=None).checked()
     seconds = time.perf_counter() - began
     assert len(reading.items) == size
     return seconds

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hssp._model.words import WEEKDAYS, Weekday, listing, name_key
-from hssp._read.vocabulary import cell_meaning, header_words
+from hssp._read.vocabulary import PARTS, cell_meaning, header_key, header_words
 
 _ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _NOT_DAYS = "is not days of the week. Write it like Mon-Fri, Mon|Wed, daily or weekends."
@@ -27,9 +27,17 @@ def weekdays_named(word: str) -> list[int]:
 
 def read_days(text: str, guesses: list[str]) -> tuple[Weekday, ...]:
     """ "Mon|Wed", "M/W/F", "Tue-Sat", "daily" or "weekends"."""
+    words = text[:200].split()
+    if cut := next(
+        (place for place, word in enumerate(words) if place and header_key(word) in PARTS["except"]), 0
+    ):
+        left_out = read_days(" ".join(words[cut + 1 :]), guesses)
+        if kept := tuple(day for day in read_days(" ".join(words[:cut]), guesses) if day not in left_out):
+            return kept
+        raise ValueError(_NOT_DAYS)
     days: set[int] = set()
     letters: list[list[int]] = []
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[MWF])(?=[TS][a-z])", " ", text[:200])  # MTuWThF
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[MTWFS])(?=[TS][uha])", " ", text[:200])  # MTuWThF
     for part in re.split(r"[|;,&+\n]", spaced.replace("t/m", "-")):
         part = cell_meaning("weekdays", part) or part
         words = [
@@ -117,7 +125,12 @@ def _readings(plain: str, near: datetime.date) -> list[datetime.date | None]:
     ]
     months = [month for part in parts if (month := cell_meaning("month", part))]
     numbers = [part for part in parts if part.isdecimal()]
-    if len(months) != 1 or len(numbers) != len(parts) - 1 or len(numbers) not in (1, 2):
+    if (
+        len(months) != 1
+        or len(numbers) != len(parts) - 1
+        or len(numbers) not in (1, 2)
+        or (numbers[1:] and not parts[-1].isdecimal())
+    ):
         return [None]
     years = [_year(numbers[1], near)] if numbers[1:] else range(near.year - 1, near.year + 2)
     dates = filter(None, (_date(year, int(months[0]), int(numbers[0])) for year in years))
@@ -134,6 +147,19 @@ def _date(year: int, month: int, day: int) -> datetime.date | None:
         return datetime.date(year, month, day)
     except (ValueError, OverflowError):
         return None
+
+
+def read_period(text: str, near: datetime.date) -> list[Dated] | None:
+    """The first and last date of "4/1/27 - 15/1/27" or "4-8 Jan", or of one day."""
+    if one := dated_or_none(text, near):
+        return [one, one]
+    for cut in re.finditer(r" ?(?:[-–—]|\bto\b|\bbis\b|\bau\b) ?", text[:80]):
+        first, last = text[: cut.start()], text[cut.end() :]
+        first += re.sub(r"^\d+", "", last) if first.isdigit() else ""
+        ends = [found for end in (first, last) if (found := dated_or_none(end, near))]
+        if len(ends) == 2:
+            return ends
+    return None
 
 
 def dated_or_none(text: str, near: datetime.date) -> Dated | None:

@@ -1,5 +1,6 @@
 """A carers file as carers' shifts."""
 
+import datetime
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -8,11 +9,13 @@ from hssp._model import Carer, Fault, Note, Point
 from hssp._model.settings import MAX_CARERS
 from hssp._model.words import NOON, clock
 from hssp._read import values
+from hssp._read.calendar import dated_or_none
 from hssp._read.context import Context
 from hssp._read.due import DueReader
+from hssp._read.grids import GridColumn
 from hssp._read.layout import find_layout
 from hssp._read.locating import Locator, LookUp
-from hssp._read.options import ReadOptions
+from hssp._read.options import ReadOptions, hours_of
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
@@ -72,9 +75,7 @@ def _carers(row: Row, home: Point | None, due: DueReader) -> list[Carer]:
         shift | fields | {name: shift[name] for name in shift.keys() - {"status"}}
         for shift in shifts or [_OFF]
     ]
-    first, last = due.date(row, "leave_from"), due.date(row, "leave_to")
-    if first or last:
-        rows.append({"name": row.label, "origin": row.origin, "from_date": first, "to_date": last, **_OFF})
+    rows += [{"name": row.label, "origin": row.origin, **when, **_OFF} for when in due.leave(row)]
     return row.build(lambda: [Carer(**own) for own in rows]) or []
 
 
@@ -84,26 +85,40 @@ def _usual_shifts(row: Row, fields: Fields) -> list[Fields]:
     if "start" in fields or "end" in fields:
         shifts.append({name: fields.pop(name) for name in ("start", "end") if name in fields})
         _check_nine_to_five(row, "end", shifts[-1])
-    parts: dict[str, Fields] = {}
-    for name, own in row.layout.columns.grid.items():
-        if own.role == "shift" or (
-            own.role != "day" and values.status_in("carer_status", row.raw(name)) == "off"
-        ):
-            shifts += row.value(name, _read_shifts) or ()
-        elif own.role != "day" and (time := row.value(name, values.read_clock)) is not None:
-            parts.setdefault(own.key, {})[own.role] = time
-            _check_nine_to_five(row, name, parts[own.key] if own.role == "end" else {})
-    for number, part in parts.items():
-        if len(part) < 2:
+    grid = {name: own for name, own in row.layout.columns.grid.items() if own.role != "day"}
+    parts: dict[GridColumn, Fields] = {}
+    for name, own in grid.items():
+        if own.role == "shift" or values.status_in("carer_status", row.raw(name)) == "off":
+            for shift in row.value(name, _read_shifts) or ():
+                shifts.append(shift if shift == _OFF else (shift or _usual_hours(row, own.key)) | own.when)
+        elif (time := row.value(name, values.read_clock)) is not None:
+            part = parts.setdefault(own._replace(role="shift", place=0), dict(own.when))
+            part[own.role] = time
+            _check_nine_to_five(row, name, part if own.role == "end" else {})
+    for own, part in parts.items():
+        for missing in {"start", "end"} - part.keys():
             row.refuse(
-                None, f"shift {number} has no {'end' if 'start' in part else 'start'}. Give both, or neither."
+                None, f"its {own.meaning.lower()} has no {missing}. Give both start and end, or neither."
             )
     shifts += parts.values()
+    if not shifts and any(own.day for own in grid.values()):
+        return [_OFF]
     if not shifts and any(row.raw(name) and row.is_blank(name) for name in ("shift", "start")):
         row.guesses.append(
             "no hours are given, so the usual shift was taken. Write off for anyone who is off."
         )
     return [shift for shift in shifts if shift != _OFF] or shifts[:1] or [{}]
+
+
+def _usual_hours(row: Row, part: str) -> Fields:
+    """For a tick under Mon AM."""
+    if not part.isalpha():
+        return {}
+    start, end = hours_of(part, row.layout.options)
+    row.guesses.append(
+        f"a tick for the {part} was read as {clock(start)} to {clock(end)}. If not, write the hours."
+    )
+    return {"start": start, "end": end}
 
 
 def _by_day(row: Row, usual: list[Fields]) -> Iterator[Fields]:
@@ -120,15 +135,26 @@ def _by_day(row: Row, usual: list[Fields]) -> Iterator[Fields]:
 
 
 def _read_shifts(text: str, guesses: list[str]) -> list[Fields]:
-    """ "07:00-11:00, 16:00-20:00", a word for being off, or a tick, which gives no hours."""
+    """ "07:00-11:00, 16:00-20:00", a word for being off, or a tick or a name, which give no hours."""
     status, answer = values.status_in("carer_status", text), cell_meaning("yes_no", text)
     if text.casefold() == "x":
         raise ValueError("could mean working or off. Write the hours, yes or off.")
     if status or answer:
         return [_OFF if status == "off" or answer == "no" else {}]
-    shifts = []
+    if cell_meaning("shift_name", text) or re.fullmatch(r"\d\d?(?:[.,]\d+)?", text):
+        guesses.append(
+            "gives no start and end, so the usual shift was taken. Write the hours if they differ."
+        )
+        return [{}]
+    if not re.search(r"\d.*(?:[-–—]|to).*\d|noon|mid", text) or dated_or_none(text, datetime.date.today()):
+        raise ValueError("could mean working or off. Write the hours, like 07:00-14:00, or off.")
+    shifts: list[Fields] = []
     for part in values.span_parts(text):
         start, end = values.read_span(part, guesses)
+        if re.fullmatch(r" ?[1-5](?:[:.]\d\d)? ?[-–—] ?1?\d(?:[:.]\d\d)? ?", part) and start < end <= NOON:
+            if shifts:  # the second half of 7-11, 4-8
+                start, end = start + NOON, end + NOON
+            guesses.append(f"was read as {clock(start)} to {clock(end)}. Is that the right half of the day?")
         _refuse_nine_to_five(part.strip(), start, end, guesses)
         shifts.append({"start": start, "end": end})
     return shifts

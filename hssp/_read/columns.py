@@ -9,13 +9,13 @@ from hssp._model import Note
 from hssp._model.words import name_key
 from hssp._read import contents, values
 from hssp._read.context import Context
-from hssp._read.grids import GridColumn, day_columns, find_grids, is_opening_hours
+from hssp._read.grids import GridColumn, day_columns, find_grids
 from hssp._read.unnamed_positions import find_positions
+from hssp._read.unread import question_about
 from hssp._read.vocabulary import ADDRESS_PART, EXTRA, PARTS, Kind, axis_of, header_key, header_words
 
 # Their headers mean other things too often to be believed without a look at the cells.
 _CHECKED = ("position", "shift", "status", "cancelled", "time", "end_time", "date", "from_date", "to_date")
-_DECIDES = {"status": "who is due", "days": "on which days", "date": "on which date", "preferred": "who goes"}
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
@@ -85,6 +85,7 @@ class ColumnMatcher:
         self, kind: Kind, header: Sequence[str], body: Sequence[Sequence[str]], context: Context
     ) -> None:
         self.kind, self.header, self.body, self.context = kind, header, body, context
+        self._is_list = kind.name in ("visits", "carers")
         self._filled = functools.cache(self._filled_cells)
         self.columns = Columns(labels(header))
         self.settled: set[str] = set()
@@ -109,8 +110,7 @@ class ColumnMatcher:
         self._match_pair(prefer_grid)
         if self.columns.index.keys() & {"lat", "lon"}:
             self.settled.add("position")
-        is_list = self.kind.name in ("visits", "carers")
-        if is_list:
+        if self._is_list:
             self._match_grids()
         self._match_names(self.kind.columns.keys() - {"lat", "lon"})
         self._join_parts()
@@ -118,7 +118,7 @@ class ColumnMatcher:
             self._find_places(prefer_grid)
         elif self.kind.name == "carers":
             self._find_unheaded_names()
-        self._pass_over(aside, may_decide=is_list)
+        self._pass_over(aside)
         # In our own order, so that a row's faults are listed alike whatever the file's.
         found = self.columns.index
         self.columns.index = {name: found[name] for name in self.kind.columns if name in found}
@@ -203,7 +203,7 @@ class ColumnMatcher:
 
     def _match_names(self, names: Collection[str]) -> None:
         offers = sorted(
-            (is_guess, name in (*_STAND_INS, "window"), rank, name != "position", index, name)
+            (is_guess, name in (*_STAND_INS, "window"), name != "position", rank, index, name)
             for index, cell in enumerate(self.header)
             for name, rank, is_guess in self.kind.meanings(cell)
             if name in names
@@ -312,9 +312,8 @@ class ColumnMatcher:
         if columns.has_position or columns.declined & {"lat", "lon", "position"}:
             return
         if "postcode" not in self.settled:
-            for index in [index for index in self._free() if contents.holds_postcodes(self._filled(index))][
-                :1
-            ]:
+            likely = [index for index in self._free() if contents.holds_postcodes(self._filled(index))]
+            for index in likely[:1]:
                 self._take("postcode", index)
                 columns.notes.append(Note("column-guessed", header=columns.headers[index], name="postcode"))
         if self.settled & {"lat", "lon"}:
@@ -335,70 +334,38 @@ class ColumnMatcher:
             columns.unsure |= {"lat", "lon"}
             columns.faults.append(("lat", Note("several-positions", headers=headers)))
 
-    def _pass_over(self, aside: set[int], *, may_decide: bool) -> None:
-        """Notes the columns that are left, and asks about those that seem to decide care."""
-        columns, headers = self.columns, self.columns.headers
+    def _pass_over(self, aside: set[int]) -> None:
+        columns, headers, is_visits = self.columns, self.columns.headers, self.kind.name == "visits"
         unused = [index for index, cell in self._free().items() if cell or any(self._cells(index))]
-        if self.kind.name == "visits":
+        if is_visits:
             columns.carried = [
                 (index, headers[index].removesuffix(EXTRA)) for index in sorted({*unused, *aside})
             ]
         if unused:
-            kind = "columns-carried" if self.kind.name == "visits" else "columns-unused"
+            kind = "columns-carried" if is_visits else "columns-unused"
             columns.notes.append(Note(kind, headers=[headers[index] for index in unused]))
+        # Any that are left of a column for each weekday hold opening hours.
         weekdays = day_columns({index: self.header[index] for index in unused}, self.context.near)
-        hours = [cell for index in weekdays for cell in self._filled(index)]
-        opening_hours = (
-            weekdays if self.kind.name == "visits" and contents.share(is_opening_hours, hours) > 0.5 else {}
-        )
         for index in unused:
-            if may_decide and index not in opening_hours and (question := self._question(index)):
-                columns.questions.append(question)
-            elif (
-                (name := self.kind.suggestion(self.header[index]))
-                and name not in self.settled
-                and any(self._cells(index))
-            ):
-                columns.unsure.add(name)
-                columns.notes.append(Note("column-missed", header=headers[index], name=name))
+            meant = {name for name, _, _ in self.kind.meanings(self.header[index])}
+            if not (meant & columns.declined or (index in weekdays and len(weekdays) > 1)):
+                self._look_again(index, is_status="status" in meant)
 
-    def _question(self, index: int) -> Note | None:
-        header, cells, taken = self.header[index], self._filled(index), self.columns.index
-        meant = {name for name, _, is_guess in self.kind.meanings(header) if not is_guess}
-        if meant & self.columns.declined or not (
-            name := contents.decides(self.kind, header, cells, taken, self.context)
+    def _look_again(self, index: int, *, is_status: bool) -> None:
+        columns, header, cells = self.columns, self.columns.headers[index], self._filled(index)
+        taken = [name for name, own in columns.index.items() if self._filled(own)]
+        rows = sum(map(any, self.body))
+        if self._is_list and (
+            question := question_about(self.kind, header, cells, rows, taken, self.context)
         ):
-            return None
-        # A column that we know, and that merely repeats another, has been noted already.
-        if name != "status" and (
-            meant & self.settled or "shift" in meant or (header_key(header) == "shift" and "start" in taken)
-        ):
-            return None
-        if name == "status" and sum(contents.is_stop(self.kind, cell) for cell in cells) == sum(
-            map(any, self.body)
-        ):
-            return None  # such as where each was referred from: no list is of stopped rows alone
-        what = _DECIDES.get(name, "when")
-        second = {"status": "cancelled", "time": "end_time", "start": "end", "preferred": "pinned"}.get(name)
-        offered = self.kind.suggestion(header) if what == "when" else None
-        free = [
-            one
-            for one in (offered, name, second)
-            if one and (one not in taken or not self._filled(taken[one])) and self._fits(one, index)
-        ]
-        shown = (
-            sorted(dict.fromkeys(cells), key=lambda cell: not contents.is_stop(self.kind, cell))[:4]
-            if name == "status"
-            else list(dict.fromkeys(cells))[:3]
-        )
-        header = self.columns.headers[index]
-        return Note(
-            "column-decides",
-            header=header,
-            cells=list(map(values.shown, shown)),
-            what=what,
-            name=next(iter(free), None),
-        )
+            columns.questions.append(question)
+        elif cells and (name := self.kind.suggestion(self.header[index])) and name not in self.settled:
+            if is_status:
+                shown = list(map(values.shown, list(dict.fromkeys(cells))[:4]))
+                columns.notes.append(Note("status-unread", header=header, cells=shown))
+            elif name not in _CHECKED or self._fits(name, index):
+                columns.unsure.add(name)
+                columns.notes.append(Note("column-missed", header=header, name=name))
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,13 +1,14 @@
 """Who is due: a row's status and dates."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from hssp._model import Fault, Note
 from hssp._model.words import WEEKDAYS, date_words
 from hssp._read import values
-from hssp._read.calendar import Dated, dated_or_none, read_dated, read_days
+from hssp._read.calendar import Dated, dated_or_none, read_dated, read_days, read_period
 from hssp._read.layout import Layout
 from hssp._read.rows import Row
 from hssp._read.vocabulary import cell_meaning
@@ -15,6 +16,7 @@ from hssp._read.vocabulary import cell_meaning
 # A time in one of these may come with its date.
 _TIMES = ("time", "earliest", "start")
 # No plan looks further ahead, so the two readings of a later date make no difference.
+_WEEK = datetime.timedelta(days=6)
 _HORIZON = datetime.timedelta(days=14)
 
 
@@ -36,6 +38,7 @@ class DueReader:
             for text in {row.raw(name) for row in rows for name in (*self._columns, *self._timed)}
             if len(text) > 4 and (dated := dated_or_none(text, self._near))
         }
+        self._is_each_dated = any(row.raw("date") for row in rows) and layout.kind.name == "visits"
         self._timed = self._timed if any(dated.clock for dated in self._cells.values()) else []
         self._is_idle = not (
             self._columns or self._timed or layout.columns.index.keys() & {"status", "cancelled"}
@@ -102,6 +105,12 @@ class DueReader:
         }
         if not found.get("date") and (name := next((n for n in self._timed if self._dated(row, n)), None)):
             found["date"] = self._cells[row.raw(name)].readings[0 if self._day_first else -1]
+        if monday := self.date(row, "week_from"):
+            found |= {"from_date": monday, "to_date": min(monday, datetime.date.max - _WEEK) + _WEEK}
+        if self._is_each_dated and not (row.raw("date") or row.raw("days")):
+            row.guesses.append(
+                "it has no date, so it is due every day. If it belongs to one date, write that."
+            )
         if self._is_undated and found.pop("date", None):
             row.guesses.append(
                 "every row has the same date, which could be read in two ways, so it was not used."
@@ -135,9 +144,43 @@ class DueReader:
 
     def _read_cancelled(self, text: str, guesses: list[str]) -> str:
         """From a column such as In hospital or On leave, where yes means that the row does not apply."""
+        named = cell_meaning(self._statuses, self._layout.columns.header("cancelled")) or self._stopped
         if answer := cell_meaning("yes_no", text):
-            named = cell_meaning(self._statuses, self._layout.columns.header("cancelled"))
-            return "active" if answer == "no" else named or self._stopped
+            return "active" if answer == "no" else named
         if status := values.status_in(self._statuses, text):
             return status
-        raise ValueError("could mean that the row applies, or that it does not. Write yes or no.")
+        if self._stopped == "off" and self._read_leave(text, guesses):
+            return "active"
+        if re.search(r"\d", text) or values.read_or(read_days, text):
+            raise ValueError("could mean that the row applies, or that it does not. Write yes or no.")
+        guesses.append(f"was taken to mean {named}. If the row applies, clear the cell.")
+        return named
+
+    def leave(self, row: Row) -> list[dict[str, Any]]:
+        """When a carer is off: from Leave from and Leave to, and from a column such as Day off or Holiday."""
+        first, last = self.date(row, "leave_from"), self.date(row, "leave_to")
+        found = [{"from_date": first, "to_date": last}] if first or last else []
+        own = (
+            None
+            if cell_meaning("yes_no", row.raw("cancelled"))
+            else values.read_or(self._read_leave, row.raw("cancelled"))
+        )
+        return [*found, own] if own else found
+
+    def _read_leave(self, text: str, guesses: list[str]) -> dict[str, Any] | None:
+        if not (ends := read_period(text, self._near)):
+            return {"days": days} if (days := values.read_or(read_days, text)) else None
+        stated = self._layout.options.day_first
+        orders = {
+            True: (ends[0].day_first, ends[1].day_first),
+            False: (ends[0].month_first, ends[1].month_first),
+        }
+        periods = {
+            (first, last)
+            for order, (first, last) in orders.items()
+            if stated in (None, order) and first and last and first <= last
+        }
+        if len(periods) != 1:
+            meanings = " or ".join(f"{first} to {last}" for first, last in sorted(periods))
+            raise ValueError(f"could be {meanings or 'no period'}. Write it like 4 Jan 2027 - 8 Jan 2027.")
+        return dict(zip(("from_date", "to_date"), periods.pop(), strict=True))

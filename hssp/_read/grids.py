@@ -1,13 +1,15 @@
 """Columns that come in sets: one for each weekday or date, each call of the day, or each part of a shift."""
 
 import datetime
+import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hssp._model.words import WEEKDAYS, Weekday
 from hssp._read import values
 from hssp._read.calendar import dated_or_none, weekdays_named
+from hssp._read.contents import is_stop, share
 from hssp._read.vocabulary import PARTS, Kind, cell_meaning, header_key, header_words
 
 _LONGEST_WINDOW_MIN = 4 * 60
@@ -24,16 +26,21 @@ class GridColumn(NamedTuple):
     """Its index among the file's columns."""
 
     @property
+    def when(self) -> dict[str, Any]:
+        """The fields that tie a visit or shift to its day."""
+        return {"date": self.date} if self.date else {"days": [self.day]} if self.day else {}
+
+    @property
     def meaning(self) -> str:
+        day = f" on {self.date or self.day}" * bool(self.when)
         if self.role == "day":
-            return f"On {self.date or self.day}"
-        if self.role.startswith("call"):
-            return (
-                f"{self.key.capitalize()} {self.role}"
-                if self.key.isalpha()
-                else f"{self.role.capitalize()} {self.key}"
-            )
-        return f"Shift {self.key}" + f" {self.role}" * (self.role != "shift")
+            return day.strip().replace("on", "On", 1)
+        what = self.role if self.role.startswith(("call", "shift")) else f"shift {self.role}"
+        return (
+            f"{self.key} {what}".strip().capitalize() + day
+            if not self.key.isdigit()
+            else f"{what.capitalize()} {self.key}{day}"
+        )
 
 
 def is_mark(text: str) -> bool:
@@ -44,18 +51,27 @@ def find_grids(
     kind: Kind, headers: Mapping[int, str], cells: Callable[[int], Sequence[str]], near: datetime.date
 ) -> dict[int, GridColumn]:
     """Among the columns that are still free. `cells` gives a column's filled ones."""
-    days = day_columns(headers, near)
-    filled = [cell for index in days for cell in cells(index)]
-    fits = _fits_a_visits_day if kind.name == "visits" else _fits_a_carers_day
-    found = days if len(days) > 1 and sum(map(fits, filled)) > len(filled) / 2 else {}
-    if kind.name == "carers":
-        return found | {index: own for index, header in headers.items() if (own := _shift_part(kind, header))}
-    calls = {index: own for index, header in headers.items() if (own := _call(header))}
-    filled = [cell for index in calls for cell in cells(index)]
-    fitting = sum(is_mark(cell) or bool(_CALL_CELL.fullmatch(cell)) for cell in filled)
-    if fitting > len(filled) / 2 and len({own.key for own in calls.values()}) > 1:
-        found |= calls
-    return found
+    is_visits, found = kind.name == "visits", day_columns(headers, near)
+    filled = [cell for index in found for cell in cells(index)]
+    if len(found) < 2 or not filled or (is_visits and share(_is_opening_hours, filled[:1000]) > 0.5):
+        found = {}
+    part = _call if is_visits else functools.partial(_shift_part, kind)
+    parts = {index: own for index, header in headers.items() if (own := _on_a_day(header, part))}
+    filled = [cell for index in parts for cell in cells(index)]
+    fitting = share(
+        lambda cell: is_mark(cell) or _CALL_CELL.fullmatch(cell) or is_stop(kind, cell), filled[:1000]
+    )
+    is_set = len({(own.key, own.day) for own in parts.values()}) > 1 and fitting > 0.5
+    return parts | found if is_set or not is_visits else found
+
+
+def _on_a_day(header: str, part: Callable[[str, bool], GridColumn | None]) -> GridColumn | None:
+    """AM, or Mon AM."""
+    first, *rest = header_words(header) or ("",)
+    days = weekdays_named(first) if len(first) > 1 and rest else []
+    if len(days) == 1 and (own := part(" ".join(rest), True)):
+        return own._replace(day=WEEKDAYS[days[0]])
+    return part(header, False)
 
 
 def day_columns(headers: Mapping[int, str], near: datetime.date) -> dict[int, GridColumn]:
@@ -71,8 +87,12 @@ def day_columns(headers: Mapping[int, str], near: datetime.date) -> dict[int, Gr
         is_only_a_day = all(word[0].isdigit() or cell_meaning("month", word) for word in rest)
         if is_only_a_day and (days := weekdays_named(first)):
             named[index] = days
-    if [days[0] for days in named.values()] in ([0, 1, 2, 1, 4], [0, 1, 2, 1, 4, 5, 5]):  # M T W T F S S
-        named = {index: [day] for day, index in enumerate(named)}
+    letters = {index: key for index, header in headers.items() if len(key := header_key(header)) == 1}
+    for week in PARTS["initials"]:
+        for length in (7, 6, 5):
+            if (start := "".join(letters.values()).find(week[:length])) >= 0:
+                own = list(letters)[start : start + length]
+                return {index: GridColumn("day", "", day) for index, day in zip(own, WEEKDAYS, strict=False)}
     if any(days[1:] for days in named.values()) or len({days[0] for days in named.values()}) < len(named):
         return {}
     if len(named) < 5 and any(len(header_key(headers[index])) == 1 for index in named):
@@ -80,38 +100,32 @@ def day_columns(headers: Mapping[int, str], near: datetime.date) -> dict[int, Gr
     return {index: GridColumn("day", "", WEEKDAYS[day]) for index, (day,) in named.items()}
 
 
-def is_opening_hours(text: str) -> bool:
+def _is_opening_hours(text: str) -> bool:
     """Too long to be a visit or its window."""
     spans = values.read_or(values.read_spans, text) or ()
     return sum(closes - opens for opens, closes in spans) > _LONGEST_WINDOW_MIN
 
 
-def _fits_a_visits_day(text: str) -> bool:
-    is_time = values.read_or(values.read_spans, text) or values.read_or(values.read_minutes, text)
-    is_word = is_mark(text) or cell_meaning("part_of_day", text) or values.status_in("visit_status", text)
-    return bool(is_word or is_time) and not is_opening_hours(text)
+def _shift_part(kind: Kind, header: str, is_on_a_day: bool) -> GridColumn | None:
+    """Start 2, Shift 2 end or AM shift; and after a weekday, Start or AM alone."""
+    words = header_words(re.sub(r"(?<=[a-zA-Z])(?=\d)", " ", header))
+    keys = {
+        word: word[0] if re.fullmatch(r"[1-4](?:st|nd|rd)?", word) else cell_meaning("part_of_day", word)
+        for word in words
+    }
+    key, rest = next(filter(None, keys.values()), ""), "".join(word for word in words if not keys[word])
+    names = [name for name, _, _ in kind.meanings(rest) if name in ("start", "end", "shift")]
+    names += [{"in": "start", "out": "end", "": "shift"}.get(rest, "")] * is_on_a_day
+    is_part = names and names[0] and (key or is_on_a_day)
+    return GridColumn(names[0], key) if is_part else None  # type: ignore[arg-type]
 
 
-def _fits_a_carers_day(text: str) -> bool:
-    return bool(
-        is_mark(text) or values.status_in("carer_status", text) or values.read_or(values.read_spans, text)
-    )
-
-
-def _shift_part(kind: Kind, header: str) -> GridColumn | None:
-    """Start 2, End 2, Shift 2 and Shift 2 start."""
-    if found := re.fullmatch(r"(\D*)([1-4])(?:st|nd|rd)?(\D*)", header_key(header)):
-        for name, _, _ in kind.meanings(found[1] + found[3]):
-            if name in ("start", "end", "shift"):
-                return GridColumn(name, found[2])  # type: ignore[arg-type]
-    return None
-
-
-def _call(header: str) -> GridColumn | None:
+def _call(header: str, is_on_a_day: bool) -> GridColumn | None:
     """AM, Lunch call, Tea mins or Call 2."""
     words = list(header_words(re.sub(r"(?<=[a-zA-Z])(?=\d)", " ", header)))
     is_length = not PARTS["call_length"].isdisjoint(words)
     rest = "".join(word for word in words if word not in PARTS["call_length"] | PARTS["call"])
     is_numbered = rest in tuple("123456") and not PARTS["call"].isdisjoint(words)
     key = rest if is_numbered else cell_meaning("part_of_day", rest)
+    key = key or ("1" if is_on_a_day and words and not rest else None)  # Mon time, Mon mins
     return GridColumn("call length" if is_length else "call", key) if key else None

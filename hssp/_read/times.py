@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from hssp._model.words import DAY_MIN, NOON, clock
+from hssp._model.words import DAY_MIN, NOON, clock, name_key
 from hssp._read import values
+from hssp._read.contents import is_when
 from hssp._read.grids import GridColumn
 from hssp._read.layout import Layout
 from hssp._read.options import hours_of
@@ -28,17 +29,27 @@ class TimeReader:
         self._layout, self._options = layout, layout.options
         grid = layout.columns.grid
         self._calls = {name: own for name, own in grid.items() if own.role == "call"}
-        self._lengths = {own.key: name for name, own in grid.items() if own.role == "call length"}
+        self._lengths = {(own.key, own.day): name for name, own in grid.items() if own.role == "call length"}
         self._calls |= {
             name: grid[name]
             for key, name in self._lengths.items()
-            if all(own.key != key for own in self._calls.values())
+            if all((own.key, own.day) != key for own in self._calls.values())
         }
         self._days = {name: own for name, own in grid.items() if own.role == "day"}
         self._has_times = bool(layout.columns.index.keys() & {"window", "time", "end_time", "date"})
 
     def visits(self, row: Row, fields: Fields, clock_in_date: str) -> list[Fields]:
         """The fields of each visit that a row stands for. A call column adds its header as `call`."""
+        visits: list[Fields] = []
+        for visit in self._entries(row, fields, clock_in_date):
+            several = visit.pop("several", ())
+            visits += [
+                _with(visit, one) | {"call": f"{visit.get('call', '')}{n}"}
+                for n, one in enumerate(several, 1)
+            ] or [visit]
+        return visits
+
+    def _entries(self, row: Row, fields: Fields, clock_in_date: str) -> list[Fields]:
         if self._has_times:
             fields = fields | self._own_times(row, fields, clock_in_date)
         visits = [fields]
@@ -102,8 +113,8 @@ class TimeReader:
             return {"earliest": start, "latest": (end - minutes) % DAY_MIN}
         return {"minutes": length or None}
 
-    def _read_window(self, text: str, guesses: list[str]) -> Fields:
-        spans = [self._span(part.strip(), guesses) for part in values.span_parts(text)]
+    def _read_window(self, text: str, guesses: list[str], by_daylight: bool = False) -> Fields:
+        spans = [self._span(part.strip(), guesses, by_daylight) for part in values.span_parts(text)]
         if not spans:
             raise ValueError("is not two times. Write it like 09:00-11:00.")
         if len(spans) == 1:
@@ -112,17 +123,23 @@ class TimeReader:
             "windows": tuple((opens or 0, DAY_MIN if closes is None else closes) for opens, closes in spans)
         }
 
-    def _span(self, text: str, guesses: list[str]) -> tuple[int | None, int | None]:
+    def _span(self, text: str, guesses: list[str], by_daylight: bool) -> tuple[int | None, int | None]:
         if part := cell_meaning("part_of_day", re.sub(r"(?i) (?:call|visit|only)$", "", text)):
             return self._usual(part)
         if (found := re.fullmatch(r"(\D+?) ?(\d.*|noon|midday)", text)) and (
             side := cell_meaning("open_end", found[1])
         ):
-            time = values.read_clock(found[2], guesses)
-            if re.fullmatch(r"[1-5](?:[:.]\d\d)?", found[2]):
-                guesses.append(f"was read as {side} {clock(time := time + NOON)}.")
+            time = _by_daylight(values.read_clock(found[2], guesses), found[2], guesses)
             return (None, time) if side == "before" else (time, None)
-        return values.read_span(text, guesses)
+        opens, closes = values.read_span(text, guesses)
+        if (
+            by_daylight
+            and len(ends := re.split(r" ?(?:[-–—]|to) ?", text)) == 2
+            and not re.search("(?i)[ap]", text)
+        ):
+            opens = _by_daylight(opens, ends[0], guesses)
+            closes += NOON * (closes < opens < closes + NOON and not ends[1].startswith("0"))
+        return opens, closes
 
     def _usual(self, part: str) -> tuple[int, int]:
         self._layout.usual_parts.add(part)
@@ -130,6 +147,14 @@ class TimeReader:
 
     def _read_time(self, text: str, guesses: list[str], has_length: bool) -> Fields:
         """An agreed start as `time`; or whatever else the cell says about when."""
+        if (status := values.status_in("visit_status", text)) not in (None, "active"):
+            return {"status": status}
+        items = values.several(text)
+        if items and all(is_when(item) and not re.fullmatch(r"\d\d|0?[01]:\d\d", item) for item in items):
+            guesses.append(
+                f"was read as {len(items)} calls. For one call at any of those times, put “or” between them."
+            )
+            return {"several": [self._spread(self._read_time(item, guesses, has_length)) for item in items]}
         if found := _TIME_AND_LENGTH.fullmatch(text):
             return {
                 "time": values.read_clock(found[1], guesses),
@@ -137,11 +162,11 @@ class TimeReader:
             }
         if (
             values.DATE_BEFORE.match(text.casefold())
-            or not re.search(r"[-–—|;]|\bto\b|^\D{2}", text)
+            or not re.search(r"[-–—|;]|\b(?:to|or)\b|^\D{2}", text)
             or values.is_named_time(text)
         ):
-            return {"time": values.read_clock(text, guesses)}
-        window = self._read_window(text, guesses)
+            return {"time": _by_daylight(values.read_clock(text, guesses), text, guesses)}
+        window = self._read_window(text, guesses, by_daylight=True)
         if text[0].isdigit() and "latest" in window:
             start, length = window["earliest"], window["latest"] - window["earliest"]
             if 0 < length <= _LONGEST_USUAL_VISIT_MIN and not has_length:
@@ -156,13 +181,20 @@ class TimeReader:
         """A cell of a grid: a time, a length, both, or a tick. None for no visit."""
         if answer := cell_meaning("yes_no", text):
             return {} if answer == "yes" else None
-        if (status := values.status_in("visit_status", text)) not in (None, "active"):
-            return {"status": status}
+        if name_key(text) in self._layout.context.carer_keys:
+            return {"pinned": (text,)}
         length = values.read_or(values.read_minutes, text)
         time = self._time_near(values.read_or(values.read_clock, text), text, part)
         is_length = (
             length is not None and 5 <= length <= 4 * 60 and not text.startswith(("00", "0"))
         ) or bool(length and re.match(r"0?0:", text))
+        if re.fullmatch(r"0[1-4]:\d\d", text) and time is None:
+            if part is None:
+                raise ValueError(
+                    f"could be a time of night or {length} minutes. Write {text}am, or {length} min."
+                )
+            guesses.append(f"was read as {length} minutes.")
+            is_length = True
         if is_length and time is not None and text.isdigit() and int(text) % 5 == 0:
             raise ValueError(
                 f"could be {clock(time)} or {length} minutes. Write {clock(time)}, or {length} min."
@@ -197,12 +229,18 @@ class TimeReader:
         found = row.value(
             name, lambda text, guesses: self._read_entry(text, guesses, part, has_length), case=has_length
         )
-        if found and "time" in found:
-            return self._around(found["time"]) | {key: value for key, value in found.items() if key != "time"}
-        return found
+        return found and self._spread(found)
+
+    def _spread(self, found: Fields) -> Fields:
+        """With the window around any agreed time."""
+        window = self._around(found["time"]) if "time" in found else {}
+        return window | {key: value for key, value in found.items() if key != "time"}
 
     def _call(self, row: Row, name: str, column: GridColumn, fields: Fields) -> Fields | None:
-        part, length = column.key if column.key.isalpha() else None, self._lengths.get(column.key, "")
+        part, length = (
+            column.key if column.key.isalpha() else None,
+            self._lengths.get((column.key, column.day), ""),
+        )
         minutes = row.value(length, values.read_minutes) or None
         call = None if name == length else self._entry(row, name, part, bool(minutes or "minutes" in fields))
         if call is None and not minutes:
@@ -210,7 +248,8 @@ class TimeReader:
         call = {**(call or {}), **({"minutes": minutes} if minutes else {})}
         if part and not call.keys() & _WINDOW_FIELDS:
             call["earliest"], call["latest"] = self._usual(part)
-        return call | {"call": column.key if name == length or not part else row.layout.columns.header(name)}
+        is_headed = part and name != length and not column.day
+        return call | column.when | {"call": row.layout.columns.header(name) if is_headed else column.key}
 
     def _by_day(self, row: Row, fields: Fields) -> Iterator[Fields]:
         """One visit for the weekdays whose cells say the same, and one for each date."""
@@ -226,6 +265,14 @@ class TimeReader:
             yield {}
         elif not (any(row.raw(name) for name in self._days) or "status" in fields):
             row.guesses.append("no day is ticked, so there is no visit. It is listed as not due.")
+
+
+def _by_daylight(time: int, text: str, guesses: list[str]) -> int:
+    """Nobody agrees a call for 4.30 in the night without writing 04:30."""
+    if re.fullmatch(r"[1-5](?:[:.]\d\d?)?", text):
+        guesses.append(f"was read as {clock(time + NOON)}. For the night, write {clock(time)}.")
+        return time + NOON
+    return time
 
 
 def _with(fields: Fields, more: Fields) -> Fields:

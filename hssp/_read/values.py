@@ -19,7 +19,7 @@ T = TypeVar("T")
 Reader = Callable[[str, list[str]], T]
 
 NO_WORDS = frozenset({"", "-", "--", "–", "—", "n/a", "none", "null"})
-NO_VALUE = NO_WORDS | {"na", "nan", "nat", "any", "anytime", "any time"}
+NO_VALUE = NO_WORDS | {"na", "nan", "nat", "any", "anytime", "any time", "flexible"}
 FORMULA_ERROR = re.compile(r"#(?:N/A|N/D|NV|[^\W\d][\w/ ]{1,15}[!?]|¡\w+!)|Err:\d{3}|#{3,}")
 
 DATE_BEFORE = re.compile(r"(\d{4}-\d\d-\d\d|\d{1,4}[/.-]\d\d?[/.-]\d{2,4})(?:t|,? )(?=\d)")
@@ -153,9 +153,9 @@ def read_whole(text: str, guesses: list[str]) -> int:
 
 def read_carer_count(text: str, guesses: list[str]) -> int:
     plain = re.sub(r"(?:[.]00?| ?carers?|[ -]?up|[ -]handed)$", "", _plain(text))
-    if plain in ("1", "one", "single"):
+    if plain in ("1", "one", "single", "1:1"):
         return 1
-    if plain in ("2", "two", "double"):
+    if plain in ("2", "two", "double", "2:1"):
         return 2
     raise ValueError("should be 1, or 2 for a double-up. Carers' names go under pinned or preferred.")
 
@@ -174,6 +174,12 @@ def read_mode(text: str, guesses: list[str]) -> Mode:
     if mode := cell_meaning("mode", _plain(text).removeprefix("by ")):
         return cast(Mode, mode)
     raise ValueError("is not a way to travel. Write car, bike, walk or transit.")
+
+
+def several(text: str) -> list[str]:
+    """The items of "08:00, 17:00" or "AM & Tea", and none where the cell is not such a list."""
+    items = re.split(r"(?i) ?(?:, |[;&+\n]|,(?=\D|\d\d?:)|\band\b|(?<=:\d\d) (?=\d\d:)) ?", text[:200])
+    return items if len(items) > 1 and all(items) else []
 
 
 def span_parts(text: str) -> list[str]:

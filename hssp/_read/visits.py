@@ -21,7 +21,7 @@ from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.times import Fields, TimeReader
-from hssp._read.vocabulary import VISITS, axis_of
+from hssp._read.vocabulary import VISITS, axis_of, cell_meaning
 from hssp._rules.chains import Gone, relinked, relinking_note
 
 _OFFICE_WORDS = ("office", "depot", "base", "hq", "headquarters", "head office", "main office")
@@ -132,6 +132,15 @@ def _fields(row: Row, names: values.CarerNames) -> Fields:
         ):
             header, length = row.layout.columns.header(name), fields[name]
             row.guesses.append(f"{header} {length} was read as minutes. For hours, write {length}h.")
+    if len(note := fields.get("notes", "")) > 3 and cell_meaning(
+        "visit_status", note.partition(" - ")[0]
+    ) not in (
+        None,
+        "active",
+    ):
+        row.guesses.append(
+            f"its notes say {values.shown(note)}, but only a column called status stops a visit."
+        )
     is_pair = "pinned" in row.layout.columns.joined and len(fields.get("pinned", ())) == 2
     fields["carers"] = _carer_count(row, fields.get("carers")) or (
         2 if is_pair or "carers" in dict(row.problems) else 1

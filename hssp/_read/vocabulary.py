@@ -99,16 +99,21 @@ class Kind:
         key = header_key(header)
         return self._meanings.get(key) or self._meanings.get(_UNIT.sub("", key), [])
 
+    def hint(self, header: str) -> str | None:
+        hints = WORDS["hints"].get(self.name, {})
+        return next((name for name, phrases in hints.items() if header_key(header) in _keys(phrases)), None)
+
     def suggestion(self, header: str) -> str | None:
         key = header_key(header)
-        for name, phrases in WORDS["hints"].get(self.name, {}).items():
-            if key in _keys(phrases):
-                return name
+        if hinted := self.hint(header):
+            return hinted
         known = {word: meanings[0][0] for word, meanings in self._meanings.items() if not meanings[0][2]}
         own = [header_key(name) for name in self.columns if name not in self.only_by_heading]
         near = difflib.get_close_matches(key, own, cutoff=0.8) if len(key) > 3 else []
         near += difflib.get_close_matches(key, known, cutoff=0.87)
-        return known[near[0]] if near else None
+        name = known[near[0]] if near else None
+        # A word more or less can turn these into their opposites.
+        return None if name in ("cancelled", "female_only", "male_only") else name
 
     def names_sheet(self, title: str) -> bool:
         return any(word in header_key(title) for word in _keys(WORDS["sheets"][self.name]))
@@ -116,6 +121,7 @@ class Kind:
 
 _OF_A_VISIT, _OF_A_CARER = columns_of(Visit), dict(columns_of(Carer))
 _POSITION = Column("pair", "Position", "Latitude and longitude in one cell.")
+_WEEK = Column("date", "Week commencing", "The row applies in the seven days from this date.")
 VISITS = Kind(
     "visits",
     {
@@ -128,6 +134,7 @@ VISITS = Kind(
         "double_up": Column("text", "Double up", "Yes or no."),
         "postcode": Column("text", "Postcode", "To look the position up."),
         "time": Column("spans", "Agreed time", "When it starts, give or take the leeway."),
+        "week_from": _WEEK,
         "end_time": Column("clock", "End time", "With the agreed time, it gives the length."),
         "cancelled": Column("status", "Not due", "Yes for a row that is not to be planned."),
         "role": Column("skills", "Role needed", "Counts as a skill."),
@@ -143,6 +150,7 @@ CARERS = Kind(
         "shift": Column("shifts", "Shift times", "Like 07:00-14:00, or 07:00-11:00, 16:00-20:00, or off."),
         "cancelled": Column("status", "Is off", "Yes for a carer who is not working."),
         "role": Column("skills", "Role", "Counts as a skill."),
+        "week_from": _WEEK,
         "leave_from": Column("date", "Leave from", "The first day of leave."),
         "leave_to": Column("date", "Leave to", "The last day of leave."),
         "position": _POSITION,

@@ -55,7 +55,7 @@ def _ask_about_column(space: Workspace, kind: str, facts: dict[str, Any]) -> Non
             space.answer(kind, ignore=(*answers.ignore, header))
             st.rerun()
     if not name:
-        quiet("If it does, move its cells to the column that was read for that, and upload the file again.")
+        quiet("If it does, say it in a column called Status, Date, Days or Time, and upload the file again.")
 
 
 def _ask_about_dates(space: Workspace, kind: str, facts: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import io
 import random
 import zipfile
+from collections import Counter
 
 import pytest
 import xlsxwriter
@@ -75,7 +76,8 @@ def read_both_ways(table):
         assert reading.items or reading.faults
     for staff in (None, carers):
         with contextlib.suppress(InputError):
-            assert make_day(visits, staff).visits == visits.items
+            day = make_day(visits, staff)
+            assert Counter((*day.visits, *day.not_due)) == Counter(visits.items)
 
 
 @seeded

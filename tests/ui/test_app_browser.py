@@ -96,6 +96,7 @@ def test_the_templates_can_be_uploaded_as_they_are(user):
 def test_columns_can_be_picked(user):
     user.upload("visits_file", "odd.csv", VISITS.replace("lat,lon", "up,across"))
     assert "--" not in user.page.locator(".notice.alert").inner_text()
+    user.press("Change the columns")
     user.choose("column_visits_lat", "up")
     user.choose("column_visits_lon", "across")
     user.press("Read with these columns")

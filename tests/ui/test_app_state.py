@@ -81,7 +81,8 @@ def test_the_reader_understands_every_heading_that_the_app_shows(read, kind):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,postcode\nAl,PA1 1AA",
+        "name,postcode\nAl,75001",
+        "lat,lon,Zork,AM,Tea\n51.7,-1.2,cancelled,x,\n51.7,-1.2,,x,",
         "x,y,earlest\n-1.2,51.7,9",
         "lat,lon,postcode\n451300,206200,\n451301,206200,\n,,PA1",
         "client id,type,lat,lon,from\n1,,51.7,-1.2,9\n1,,51.7,-1.2,9\n,office,51,-1,\n,office,51.1,-1,",
@@ -89,7 +90,7 @@ def test_the_reader_understands_every_heading_that_the_app_shows(read, kind):
 )
 def test_the_app_names_no_command_line_option(text):
     reading = read_visits(paste_table(text))
-    said = [*map(str, reading.faults), *reading.notes]
+    said = [*map(str, reading.faults), *map(str, reading.questions), *reading.notes]
     assert "--" in " ".join(said)
     assert [line for line in said if "--" in in_voice(line, "app")] == []
 
