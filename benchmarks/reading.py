@@ -16,7 +16,7 @@ RUNS = 3
 
 def made_up_rows(size: int) -> list[list[object]]:
     chance = random.Random(1)
-    rows: list[list[object]] = [list(VISIT_COLUMNS)]
+    rows: list[list[object]] = [list(VISIT_COLUMNS[:20])]
     for number in range(size):
         opens = chance.randrange(480, 960, 15)
         position = round(chance.uniform(55.8, 55.9), 6), round(chance.uniform(-4.5, -4.3), 6)

@@ -88,6 +88,8 @@ def _list_of(hint: Any) -> Conform:
     item = conformer(hint)
 
     def conform(value: Any) -> tuple[Any, ...]:
+        if type(value) is tuple and set(map(type, value)) <= {hint}:
+            return value
         return (
             (value,) if hint is str and isinstance(value, str) else tuple(map(item, _items(value, "a list")))
         )
@@ -135,22 +137,23 @@ def conformer(hint: Any) -> Conform:
 
 
 @functools.cache
-def _field_checks(kind: Any) -> list[tuple[str, set[Any], Conform]]:
-    """Each field, with the types that need no closer look."""
+def _field_checks(kind: Any) -> list[tuple[str, Any, set[Any], Conform]]:
+    """Each field, with its default and the types that need no closer look."""
     hints = typing.get_type_hints(kind)
     checks = []
     for field in dataclasses.fields(kind):
         hint = hints[field.name]
         is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
-        checks.append((field.name, set(typing.get_args(hint) if is_union else [hint]), conformer(hint)))
+        plain_types = set(typing.get_args(hint) if is_union else [hint])
+        checks.append((field.name, field.default, plain_types, conformer(hint)))
     return checks
 
 
 def conform_fields(record: Any) -> list[tuple[str, str]]:
     """Store a frozen dataclass's fields in their plain types. Returns each wrong one's name and fault."""
     wrong, values = [], vars(record)
-    for name, plain_types, conform in _field_checks(record.__class__):
-        if type(value := values[name]) not in plain_types:
+    for name, default, plain_types, conform in _field_checks(record.__class__):
+        if (value := values[name]) is not default and type(value) not in plain_types:
             try:
                 values[name] = conform(value)
             except Mismatch as mismatch:

@@ -28,7 +28,8 @@ class Validation:
         self.faults = [Fault(where, message, column=name) for name, message in wrong.items()]
         self.finish()
         for name in lists:
-            self._values[name] = _distinct(self._values[name])
+            if self._values[name]:
+                self._values[name] = _distinct(self._values[name])
 
     def fault(self, column: str, message: str) -> None:
         self.faults.append(Fault(self._where, message, column=column))

@@ -113,7 +113,7 @@ class Visit:
             clash = f"it is pinned to {listing(self.pinned)} but needs {count(self.carers, 'carer')}"
             check.fault("pinned", f"{clash}. Pin fewer, or list them under preferred.")
         avoided = set(map(name_key, self.avoid))
-        for wish in ("pinned", "preferred"):
+        for wish in ("pinned", "preferred") if avoided else ():
             for name in getattr(self, wish):
                 if name_key(name) in avoided:
                     check.fault(wish, f"{name} is under both {wish} and avoid. Remove one of the two.")

@@ -132,6 +132,10 @@ class ColumnMatcher:
     def _cells(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.body]
 
+    @functools.cached_property
+    def _row_count(self) -> int:
+        return sum(map(any, self.body))
+
     def _filled_cells(self, index: int) -> list[str]:
         return [cell for cell in self._cells(index) if cell and cell.casefold() not in values.NO_VALUE]
 
@@ -354,7 +358,7 @@ class ColumnMatcher:
     def _look_again(self, index: int, *, is_status: bool) -> None:
         columns, header, cells = self.columns, self.columns.headers[index], self._filled(index)
         taken = [name for name, own in columns.index.items() if self._filled(own)]
-        rows = sum(map(any, self.body))
+        rows = self._row_count
         if self._is_list and (
             question := question_about(self.kind, header, cells, rows, taken, self.context)
         ):

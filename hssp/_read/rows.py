@@ -61,8 +61,9 @@ class Row:
         columns = self.layout.columns
         cells = (*self.cells, *[""] * (len(columns.headers) - len(self.cells)))
         self._texts = {name: cells[index] for name, index in columns.index.items()}
-        self._texts.update((name, cells[own.place]) for name, own in columns.grid.items())
-        self.extras = tuple((header, cells[index]) for index, header in columns.carried if cells[index])
+        for name, own in columns.grid.items():
+            self._texts[name] = cells[own.place]
+        self.extras = tuple([(header, cells[index]) for index, header in columns.carried if cells[index]])
         for name, indexes in columns.joined.items():
             self._texts[name] = _JOINERS.get(name, " ").join(cells[i] for i in indexes if cells[i])
 
@@ -133,7 +134,7 @@ class Row:
                 and (value := self._read(name, column.form, names)) is not None
             ):
                 found[column.field] = value
-        if self.raw("role") and not self.is_blank("role"):
+        if "role" in self._texts and not self.is_blank("role"):
             # A carer has each of their roles, where a visit needs any one.
             roles = _skills(self.text("role").replace("/", "|"))
             found["skills"] = (*found.get("skills", ()), *(roles if names is None else [" or ".join(roles)]))
@@ -204,10 +205,11 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
 def limited(table: Table, layout: Layout, noun: str, most: int | None) -> list[Row] | None:
     """The entries; or None, with the fault in `layout`, as soon as it is plain that they are too many."""
     rows, others = [], 0.0
+    doubts = layout.columns.index.keys() & {"status", "cancelled", "date", "to_date", "week_from"}
     for row in entries(table, layout):
         rows.append(row)
         # Rows that may not be due are counted once the date is known.
-        is_doubtful = any(map(row.raw, ("status", "cancelled", "date", "to_date")))
+        is_doubtful = doubts and any(map(row.raw, doubts))
         others += (
             name_key(row.raw("type")) == "office"
             or is_doubtful

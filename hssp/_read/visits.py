@@ -145,8 +145,8 @@ def _fields(row: Row, names: values.CarerNames) -> Fields:
     fields["carers"] = _carer_count(row, fields.get("carers")) or (
         2 if is_pair or "carers" in dict(row.problems) else 1
     )
-    for gender in ("female", "male"):
-        if row.value(name := f"{gender}_only", values.read_yes_no):
+    for gender, name in (("female", "female_only"), ("male", "male_only")):
+        if row.value(name, values.read_yes_no):
             if (other := fields.get("carer_gender") or gender) != gender:
                 row.refuse(name, f"it asks for both a {other} and a {gender} carer. Clear one of the two.")
             fields["carer_gender"] = gender
