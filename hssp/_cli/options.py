@@ -93,6 +93,7 @@ def day_options(
     commute: Annotated[
         str, _day("WHOSE", "paid, or own: the way from and to home is outside the shift.")
     ] = "paid",
+    units: Annotated[str, _day("UNITS", "km or miles, for run sheets and reports.", "--units")] = "km",
     show: Annotated[
         list[str] | None, _day("HEADER", "Put this other column of the visits on the run sheets. Repeatable.")
     ] = None,
@@ -119,6 +120,7 @@ def day_options(
         shift_cost=shift_cost,
         spacing=parsed("--spacing", parse_minutes, spacing),
         commute=commute.lower(),  # type: ignore[arg-type]
+        units=units.lower(),  # type: ignore[arg-type]
         show=tuple(show or ()),
     )
     if not roads and (traffic != 1 or parking_minutes):

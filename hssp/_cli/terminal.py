@@ -15,7 +15,7 @@ from hssp._model.day import off_that_day
 from hssp._model.due import is_stopped, not_due_words, why_not_due
 from hssp._model.notes import kind_of
 from hssp._model.visit import label
-from hssp._model.words import clock, count, date_words, duration, listing
+from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._read import Reading
 from hssp._rules.figures import figures_of
 
@@ -100,7 +100,8 @@ def summarise(plan: Plan, all_not_due: bool = False) -> None:
     figures = f"{served:,} of {count(len(plan.day.visits), 'visit')} in {count(len(plan.rounds), 'round')}"
     if plan.rounds:
         finish = clock(max(round_.stops[-1].arrive for round_ in plan.rounds))
-        figures += f": {plan.travel_km:,.2f} km, {duration(plan.travel_min)} of travel, last finish {finish}"
+        way = distance(plan.travel_km, plan.day.settings.units, ",.2f")
+        figures += f": {way}, {duration(plan.travel_min)} of travel, last finish {finish}"
     _say_who_is_due(plan.day, all_not_due)
     say(f"{figures}.")
     if (rota := figures_of(plan)).is_rota:

@@ -137,6 +137,8 @@ class _History(Checked):
     planned_on: datetime.date | None = None
     revision: int = 0
     withdrawn: tuple[_Booking, ...] = ()
+    by_hand: tuple[tuple[str, int | None], ...] = ()
+    """The id of each visit that was placed by hand, with its start if that was chosen too."""
 
 
 @dataclass(frozen=True, kw_only=True)

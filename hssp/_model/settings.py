@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from hssp._model.columns import limited
 from hssp._model.validation import Validation, empty_shift
-from hssp._model.words import DAY_MIN
+from hssp._model.words import DAY_MIN, Units
 
 Mode = Literal["car", "bike", "walk", "transit"]
 Aim = Literal["balanced", "continuity", "travel"]
@@ -55,6 +55,8 @@ class Settings:
     """Whether the legs from and to a carer's home are part of the shift."""
     show: tuple[str, ...] = field(default=(), compare=False)
     """The headers of visits' `extras` that are put on run sheets."""
+    units: Units = field(default="km", compare=False)
+    """For distances on screens, run sheets and reports."""
 
     def __post_init__(self) -> None:
         roads: Any = self.roads

@@ -9,6 +9,8 @@ from typing import Literal, get_args
 
 DAY_MIN = 24 * 60
 NOON = 12 * 60
+KM_PER_MILE = 1.609344
+Units = Literal["km", "miles"]
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
@@ -27,6 +29,14 @@ def day_words(date: datetime.date, minute: int = 0) -> str:
 
 def date_words(date: datetime.date) -> str:
     return f"{day_words(date)} {date.year}"
+
+
+def in_units(km: float, units: Units) -> float:
+    return km / KM_PER_MILE if units == "miles" else km
+
+
+def distance(km: float, units: Units, form: str = ",.1f") -> str:
+    return f"{in_units(km, units):{form}} {units}"
 
 
 def decimal(number: float) -> str:

@@ -68,7 +68,10 @@ def succeeding(old: Plan, new: Plan) -> Plan:
     """`new` as the next version of `old`."""
     given = [*withdrawn(new), *withdrawn(old), *_all_bookings(old).values()]
     history = _History(
-        planned_on=date_of(old), revision=max(revision(old), revision(new)) + 1, withdrawn=tuple(given)
+        planned_on=date_of(old),
+        revision=max(revision(old), revision(new)) + 1,
+        withdrawn=tuple(given),
+        by_hand=new._history.by_hand,
     )
     new = replace(new, _history=history)
     return replace(new, _history=replace(history, withdrawn=tuple(withdrawn(new))))

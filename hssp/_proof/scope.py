@@ -21,7 +21,7 @@ _PLAIN_FIELDS = {
     "gender phone status date from_date to_date",
     "Settings": "start end visit_minutes max_visits mode speed_kmh detour roads traffic parking_minutes "
     "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
-    "spacing show",
+    "spacing show units",
     "Day": "visits office carers settings warnings not_due off_duty",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}

@@ -16,7 +16,7 @@ def _choices_1_to_2(settings: Data, carers: Sequence[Data]) -> None:
     settings.update(
         next_morning=None, aim="balanced", waiting_cost=None, new_carer_cost=None, shift_cost=None
     )
-    settings.update(spacing=120, commute="paid", show=[])
+    settings.update(spacing=120, commute="paid", show=[], units="km")
     for carer in carers:
         carer.update(days=[], max_hours=None, gender="", phone="", end_lat=None, end_lon=None)
         carer.update(status="active", date=None, from_date=None, to_date=None)
@@ -29,7 +29,7 @@ def _plan_1_to_2(plan: Data) -> None:
         for text in plan["warnings"]
         if isinstance(text, str) and text.startswith(by_hand)
     ]
-    plan.update(history={"planned_on": None, "revision": 0, "withdrawn": []})
+    plan.update(history={"planned_on": None, "revision": 0, "withdrawn": [], "by_hand": []})
     settings, carers = plan["day"]["settings"], plan["day"]["carers"] or ()
     _choices_1_to_2(settings, carers)
     # Its plans were made for the least travel, and knew nothing of patients.

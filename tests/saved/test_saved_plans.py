@@ -30,7 +30,9 @@ def newest_plan():
     plan = full_plan()
     day, (ann, bo) = plan.day, plan.rounds
     costs = {"aim": "continuity", "waiting_cost": 0.5, "new_carer_cost": 30, "shift_cost": 10}
-    settings = replace(day.settings, **costs, next_morning=True, spacing=90, commute="own", show=["Key safe"])
+    settings = replace(
+        day.settings, **costs, next_morning=True, spacing=90, commute="own", show=["Key safe"], units="miles"
+    )
     wishes = {"windows": [(450, 480), (900, 960)], "finish_by": 1020, "carer_gender": "male", "days": ["Fri"]}
     visits = [*day.visits[:2], replace(day.visits[2], patient_id="P3", **wishes), day.visits[3]]
     july = {"from_date": datetime.date(2026, 7, 1), "to_date": datetime.date(2026, 7, 31)}
@@ -57,7 +59,12 @@ def newest_plan():
             replace(bo, shift=1, stops=[bo.stops[0], replace(bo.stops[1], commute=True), *bo.stops[2:]]),
         ],
         unassigned=[Unassigned(visit_id="V4", reason=Note("unknown-skill", skills=["insulin"]))],
-        _history=_History(planned_on=datetime.date(2026, 7, 2), revision=437, withdrawn=[lost]),
+        _history=_History(
+            planned_on=datetime.date(2026, 7, 2),
+            revision=437,
+            withdrawn=[lost],
+            by_hand=[("V1", None), ("V2", 600)],
+        ),
     )
 
 
