@@ -1,12 +1,13 @@
 """A row of the visits file."""
 
 import datetime
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
 from hssp._model.columns import column
 from hssp._model.validation import Validation, place_of
-from hssp._model.words import DAY_MIN, Weekday, count, listing, name_key
+from hssp._model.words import DAY_MIN, Weekday, clock, count, listing, name_key
 
 LAT_HELP = "Like 55.8456. In most online maps, a right-click on the house shows it."
 LON_HELP = "Like -4.4239. West of Greenwich it has a minus sign."
@@ -16,6 +17,7 @@ DATE_HELP = "Like 2027-01-05, for a row that applies on that date alone."
 FROM_HELP, TO_HELP = "The first date on which the row applies.", "The last date on which the row applies."
 _GAP_HELP = "Minutes from the start of that visit to the start of this one."
 _WINDOWS = "time windows"
+_ROW_NUMBER = re.compile(r"R[0-9]+(-.+)?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +126,37 @@ def visit_place(visit: Visit) -> str:
     return place_of("Visit", visit.id, visit.origin)
 
 
-def label(visit: Visit) -> str:
-    """The id tells a patient's calls apart, and the name is what people know."""
-    return f"{visit.id} ({visit.name})" if visit.name else visit.id
+def is_row_number(id_: str) -> bool:
+    """Whether it is of the kind that a row with no id is given: R14, or R14-AM for one of its calls."""
+    return bool(_ROW_NUMBER.fullmatch(id_))
+
+
+def has_own_id(visit: Visit) -> bool:
+    """Whether the user chose it. One made from a row's number or a patient's id shifts with the rows."""
+    is_patients = bool(visit.patient_id) and f"{visit.id}-".startswith(f"{visit.patient_id}-")
+    return not (is_patients or is_row_number(visit.id))
+
+
+def call_name(visit: Visit) -> str:
+    """Which of its row's calls it is, where its id says so: the AM of R14-AM."""
+    parts = () if has_own_id(visit) else visit.id.removeprefix(visit.patient_id).split("-")[1:]
+    return next((part for part in parts if part.isalpha()), "")
+
+
+def label(visit: Visit, *, timed: bool = True) -> str:
+    """What people call a visit: "Ann Lee's 08:30 call", and then any id that the user gave it.
+
+    A sentence that gives the visit's start anyway asks for it not `timed`. With no name it is the id.
+    """
+    if not (words := visit.name.strip()):
+        return visit.id
+    if timed:
+        opens = visit.windows[0][0] if visit.windows else visit.earliest
+        closes = visit.finish_by if visit.latest is None else visit.latest
+        if opens is not None:
+            words += f"'s {clock(opens)} call"
+        elif closes is not None:
+            words += f"'s call by {clock(closes)}"
+        elif name := call_name(visit):
+            words += f"'s {name} call"
+    return f"{words} ({visit.id})" if has_own_id(visit) else words

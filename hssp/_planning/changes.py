@@ -16,11 +16,15 @@ def carers_by_visit(plan: Plan) -> dict[str, frozenset[str]]:
     return carers
 
 
+def starts_by_visit(plan: Plan) -> dict[str, int]:
+    return {stop.visit_id: stop.start for round_ in plan.rounds for stop in round_.stops if stop.visit_id}
+
+
 def changes_between(old: Plan, new: Plan) -> tuple[Change, ...]:
     """By carer, and for each in order of time."""
     before, after = _starts_by_carer(old), _starts_by_carer(new)
     had, has = carers_by_visit(old), carers_by_visit(new)
-    labels = {visit.id: label(visit) for visit in (*old.day.visits, *new.day.visits)}
+    labels = {visit.id: label(visit, timed=False) for visit in (*old.day.visits, *new.day.visits)}
     still_wanted = {visit.id for visit in new.day.visits}
 
     def told(carer: str, was: Mapping[str, int], now: Mapping[str, int]) -> Iterator[Change]:

@@ -20,6 +20,9 @@ from hssp._travel import Travel
 
 # Serving the most comes first whatever it costs, so this only chooses which visits are left out.
 _ORPHAN_COST = 4096.0
+_BY_HAND_TIMES = 10
+# Above the span of the priorities that a visit can have.
+_HELD_PRIORITY = 10**7
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class Stability:
     """On a day without a list, so many are on duty anyway, and none is worth a change to spare."""
     orphans: Collection[str] = ()
     """Visits that are served only if that costs no other of their priority its place."""
+    by_hand: Collection[str] = ()
+    """Visits for which a change of carer costs many times as much."""
+    held: Mapping[str, int | None] = field(default_factory=dict)
+    """Visits that go to their `carers`, at any start given here, or to nobody. They outrank all others."""
 
 
 class Posed:
@@ -78,7 +85,8 @@ class Posed:
         for number, visit in enumerate(self._visits):
             role = number - self._first_task[visit.id]
             had = self._stability.carers.get(visit.id)
-            key = needs(visit), role, had, visit.id in self._stability.orphans
+            marks = self._stability.orphans, self._stability.by_hand, self._stability.held
+            key = needs(visit), role, had, *(visit.id in marked for marked in marks)
             if key not in profiles:
                 profiles[key] = len(profiles), self._fit(visit, role, had)
             tasks.append(self._task(visit, profiles[key][0]))
@@ -130,13 +138,18 @@ class Posed:
 
     def _fit(self, visit: Visit, role: int, had: frozenset[str] | None) -> NDArray[np.float32]:
         pin = visit.pinned[role : role + 1]
+        carer_cost = self._stability.carer_cost * (
+            _BY_HAND_TIMES if visit.id in self._stability.by_hand else 1
+        )
 
         def cost(shift: Shift) -> float:
             if bar(shift, visit) or (pin and not is_among(shift, pin)):
                 return math.inf
             is_change = had is not None and shift.carer not in had
+            if is_change and visit.id in self._stability.held:
+                return math.inf
             orphan_cost = _ORPHAN_COST * (visit.id in self._stability.orphans)
-            return preference_cost(shift, visit) + self._stability.carer_cost * is_change + orphan_cost
+            return preference_cost(shift, visit) + carer_cost * is_change + orphan_cost
 
         costs = [cost(outset.shift) for outset in self._outsets[: len(self._named) + 1]]
         return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")
@@ -144,6 +157,8 @@ class Posed:
     def _task(self, visit: Visit, profile: int) -> Task:
         situation, promised = self._situation, self._stability.times.get(visit.id)
         opens, closes = situation.limits(visit)
+        if (start := self._stability.held.get(visit.id)) is not None:
+            opens, closes = max(opens, start), min(closes, start)
         return Task(
             place=situation.travel.index[point_of(visit)],
             minutes=situation.resolved.minutes(visit),
@@ -151,7 +166,7 @@ class Posed:
             due=situation.resolved.window(visit)[1],
             deadline=closes,
             promised=math.inf if promised is None else promised,
-            priority=visit.priority,
+            priority=visit.priority + _HELD_PRIORITY * (visit.id in self._stability.held),
             profile=profile,
             patient=situation.resolved.patient_numbers[visit.id],
             lulls=situation.resolved.lulls(visit),

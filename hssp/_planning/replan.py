@@ -1,15 +1,16 @@
-"""Repairing a day under way, so that as few people as possible need a phone call."""
+"""Repairing a plan after news or edits, so that as little as possible changes."""
 
 import threading
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from hssp._model import Day, Fault, InputError, Note, Plan, Progress, Round, Search, Visit
+from hssp._model.carer import unnamed_carer_number
 from hssp._model.errors import checks_arguments
 from hssp._model.progress import ProgressCallback
 from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, NOON, clock, day_words, listing, name_key
-from hssp._planning.changes import carers_by_visit, changes_between, changes_since_replan
+from hssp._planning.changes import carers_by_visit, changes_between, changes_since_replan, starts_by_visit
 from hssp._planning.history import date_of, succeeding
 from hssp._planning.pose import Stability
 from hssp._planning.solve import UnlawfulPlan, solve, travel_of
@@ -18,6 +19,7 @@ from hssp._rules.check import violations
 from hssp._rules.costs import weights_of
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.situation import Situation
+from hssp._travel import travel_for
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
 _CHANGE_OF_CARER_COST, _CHANGE_OF_TIME_COST = 60.0, 30.0
@@ -62,32 +64,21 @@ def replan(
 
 
 def amend(plan: Plan, day: Day, search: Search, progress: Progress) -> Plan:
-    """A re-planned day with other lists or settings. Its time, its absences and what has begun stay."""
-    assert plan.replanned_at is not None
-    faults = []
-    if (day.carers is None) != (plan.day.carers is None):
-        faults.append("A carers list cannot be added or removed once the day is under way.")
-    elif day.carers is not None:
-        listed = {shift.carer for shift in resolve(day).shifts}
-        faults += [
-            f"{round_.carer} has a round, but is no longer listed. Put them back, and use Re-plan."
-            for round_ in plan.rounds
-            if round_.carer not in listed
-        ]
-    ids = {visit.id for visit in day.visits}
-    faults += [
-        f"{id_} began at {clock(start)}, but is no longer listed. Put it back."
-        for id_, start in _begun(plan, plan.replanned_at).items()
-        if id_ not in ids
-    ]
-    if faults:
-        raise InputError(Fault("", fault) for fault in faults)
-    so_far = replace(plan, day=replace(day, office=day.office or plan.day.office))
-    old, new = resolve(plan.day), resolve(so_far.day)
-    so_far = replace(so_far, rounds=_in_their_shifts(plan.rounds, new))
+    """The plan brought into line with other lists or settings, with few changes and its hand work kept.
+
+    If it is under way, its time, its absences and what has begun stay.
+    """
+    if plan.replanned_at is None:
+        so_far = replace(plan, day=day, rounds=_in_their_shifts(plan, resolve(day)))
+        return replace(_repaired(plan, so_far, search, progress), changes=())
+    _refuse_to_undo_the_past(plan, day, plan.replanned_at)
+    day = replace(day, office=day.office or plan.day.office)
+    old, new = resolve(plan.day), resolve(day)
+    absences = tuple((new.shifts_of(name)[0].carer, time) for name, time in plan.absences if new.knows(name))
+    so_far = replace(plan, day=day, rounds=_in_their_shifts(plan, new), absences=absences)
     amended = {
         round_.carer
-        for round_ in plan.rounds
+        for round_ in so_far.rounds
         if old.shifts_of(round_.carer) != new.shifts_of(round_.carer) or plan.day.settings != day.settings
     }
     try:
@@ -95,21 +86,53 @@ def amend(plan: Plan, day: Day, search: Search, progress: Progress) -> Plan:
     except UnlawfulPlan as error:
         advice = "That has begun, so undo the edit, or plan the whole day afresh."
         raise InputError(Fault("", f"{fault.message} {advice}") for fault in error.broken) from None
-    if gone := [label(visit) for visit in plan.day.visits if visit.id not in ids]:
+    if gone := [label(visit) for visit in plan.day.visits if visit.id not in new.visits]:
         best = replace(best, warnings=(Note("no-longer-listed", visits=gone), *best.warnings))
     return replace(best, changes=changes_since_replan(plan, best))
 
 
-def _in_their_shifts(rounds: Iterable[Round], resolved: ResolvedDay) -> tuple[Round, ...]:
-    """A carer's shifts may have been added to or changed, so each round goes with the one nearest in time."""
+def _refuse_to_undo_the_past(plan: Plan, day: Day, now: int) -> None:
+    faults, old, new = [], resolve(plan.day), resolve(day)
+    if (day.carers is None) != (plan.day.carers is None):
+        faults.append("A carers list cannot be added or removed once the day is under way.")
+    else:
+        faults += dict.fromkeys(
+            f"{round_.carer} has a round, but is no longer listed. Put them back, and use Re-plan."
+            for round_ in plan.rounds
+            if not new.knows(round_.carer) and _has_begun(round_, now)
+        )
+    faults += [
+        f"{label(old.visits[id_])} began at {clock(start)}, but is no longer listed. Put it back."
+        for id_, start in _begun(plan, now).items()
+        if id_ not in new.visits
+    ]
+    if faults:
+        raise InputError(Fault("", fault) for fault in faults)
+
+
+def _has_begun(round_: Round, now: int | None) -> bool:
+    return now is not None and any(stop.visit_id and stop.start < now for stop in round_.stops)
+
+
+def _name_in(resolved: ResolvedDay, carer: str) -> str | None:
+    """As this day spells it, if they work on it."""
+    if resolved.day.carers is None:
+        return f"Carer {number}" if (number := unnamed_carer_number(carer)) else None
+    return resolved.shifts_of(carer)[0].carer if resolved.knows(carer) else None
+
+
+def _in_their_shifts(plan: Plan, resolved: ResolvedDay) -> tuple[Round, ...]:
+    """Shifts may have changed, so each round goes with its carer's nearest in time, or is broken up."""
     placed: dict[str, Round] = {}
-    for round_ in rounds:
-        shift = resolved.nearest_shift(round_.carer, round_.stops[1].start)
-        if shift.name in placed:
-            raise InputError(
-                f"{round_.carer} has a round in a shift that has gone. Put it back, and use Re-plan."
-            )
-        placed[shift.name] = replace(round_, shift=shift.number)
+    for round_ in plan.rounds:
+        if carer := _name_in(resolved, round_.carer):
+            shift = resolved.nearest_shift(carer, round_.stops[1].start)
+            if shift.name not in placed:
+                placed[shift.name] = replace(round_, carer=carer, shift=shift.number)
+            elif _has_begun(round_, plan.replanned_at):
+                raise InputError(
+                    f"{carer} has a round in a shift that has gone. Put it back, and use Re-plan."
+                )
     return tuple(placed.values())
 
 
@@ -117,47 +140,112 @@ def _repaired(
     plan: Plan, so_far: Plan, search: Search, progress: Progress, amended: Collection[str] = ()
 ) -> Plan:
     """`so_far` is the old plan's rounds with the day as it now is."""
-    situation = Situation(so_far.day, travel_of(so_far, progress), so_far, amended)
-    orders = situation.orders()
+    is_under_way, day = so_far.replanned_at is not None, so_far.day
+    travel = travel_of(so_far, progress) if is_under_way else travel_for(day, progress)
+    situation = Situation(day, travel, so_far, amended)
+    resolved, orders = situation.resolved, situation.orders()
     # A visit that nobody had is a change for whoever takes it, so it does not push out one that was promised.
-    had = {visit.id: frozenset[str]() for visit in so_far.day.visits} | carers_by_visit(plan)
+    had = dict.fromkeys(resolved.visits, frozenset[str]()) | {
+        id_: frozenset(_name_in(resolved, carer) or carer for carer in carers)
+        for id_, carers in carers_by_visit(plan).items()
+    }
     at_hand = sum(bool(outset.done) or not outset.absent for outset in map(situation.outset, orders.visits))
     absent = dict(so_far.absences)
-    orphans = {id_ for id_, carers in had.items() if not carers or not carers.isdisjoint(absent)}
-    weights = weights_of(so_far.day.settings)
-    carer_cost = (
-        _CHANGE_OF_CARER_COST
+    gone = {
+        name for names in had.values() for name in names if name in absent or not _name_in(resolved, name)
+    }
+    orphans = {id_ for id_, carers in had.items() if not carers or not carers.isdisjoint(gone)}
+    by_hand = {id_: start for id_, start in plan._history.by_hand if id_ in resolved.visits}
+    left_out = {id_: None for id_ in by_hand if not had[id_]}
+    placed = {
+        id_: start
+        for id_, start in by_hand.items()
+        if id_ not in situation.started and len(had[id_] - gone) >= resolved.visits[id_].carers
+    }
+    chosen = {id_: start for id_, start in placed.items() if start is not None}
+    orders = orders._replace(promised={**orders.promised, **chosen})
+    weights = weights_of(day.settings)
+    stability = Stability(
+        carers=had,
+        carer_cost=_CHANGE_OF_CARER_COST
         + _CHANGE_OF_CARER_WAIT_MIN * weights.waiting
         + weights.new_carer
-        + weights.shift
+        + weights.shift,
+        times=orders.promised,
+        time_cost=_CHANGE_OF_TIME_COST + _CHANGE_OF_TIME_WAIT_MIN * weights.waiting,
+        carers_at_hand=at_hand,
+        orphans=orphans,
+        by_hand=by_hand,
     )
-    time_cost = _CHANGE_OF_TIME_COST + _CHANGE_OF_TIME_WAIT_MIN * weights.waiting
-    excused = violations(plan, None)
+    excused = violations(plan, None) if is_under_way else ()
     half = replace(search, seconds=search.seconds and max(0.01, search.seconds / 2))
-    options = []
-    # The search counts only visits that are put off, so it is first asked to bring none forward.
-    for never_earlier in (True, False):
-        stability = Stability(had, carer_cost, orders.promised, time_cost, never_earlier, at_hand, orphans)
-        option, orders = solve(situation, half, progress, stability, orders, _EFFORT, excused)
-        options.append(replace(option, changes=changes_between(plan, option)))
-    best = min(options, key=lambda option: _rank(option, at_hand, orphans))
+
+    def rank(option: Plan) -> tuple[object, ...]:
+        undone = len(by_hand.items() - _standing(by_hand, had, option).items())
+        care, rest = _rank(option, at_hand, orphans)
+        return (care, undone, rest) if is_under_way else (undone, care, rest)
+
+    def holding(held: Mapping[str, int | None]) -> Plan:
+        if not (is_under_way or orders.served):  # nothing is left to repair
+            return solve(situation, search, progress, Stability(carers={i: had[i] for i in held}, held=held))[
+                0
+            ]
+        options, start = [], orders
+        # The search counts only visits that are put off, so it is first asked to bring none forward.
+        for never_earlier in (True, False):
+            steered = replace(stability, never_earlier=never_earlier, held=held)
+            option, start = solve(situation, half, progress, steered, start, _EFFORT, excused)
+            options.append(replace(option, changes=changes_between(plan, option)))
+        return min(options, key=rank)
+
+    best = holding(placed | left_out)
+    # What cannot be held gives up its start first, and then its carers.
+    while failed := [entry.visit_id for entry in best.unassigned if entry.visit_id in placed]:
+        for id_ in [id_ for id_ in failed if placed[id_] is not None] or failed:
+            if placed.pop(id_) is not None:
+                placed[id_] = None
+        best = holding(placed | left_out)
+    if is_under_way and placed and len(best.unassigned) > len(left_out):
+        best = min(best, holding(left_out), key=rank)  # giving care comes before keeping hand work
+
+    standing, notes = _standing(by_hand, had, best), []
+    if undone := [label(resolved.visits[id_]) for id_ in by_hand if id_ not in standing]:
+        notes.append(Note("hand-move-undone", visits=undone))
+    if retimed := [label(resolved.visits[id_]) for id_ in standing if standing[id_] != by_hand[id_]]:
+        notes.append(Note("hand-time-undone", visits=retimed))
     extra = [round_.carer for round_ in best.rounds if round_.carer not in {old.carer for old in plan.rounds}]
-    if extra and best.day.carers is None:
-        best = replace(best, warnings=(*best.warnings, Note("more-carers-needed", carers=extra)))
-    return succeeding(plan, best)
+    more = [Note("more-carers-needed", carers=extra)] if extra and is_under_way and not day.carers else []
+    history = replace(best._history, by_hand=tuple(standing.items()))
+    return succeeding(plan, replace(best, warnings=(*notes, *best.warnings, *more), _history=history))
 
 
-def _rank(plan: Plan, at_hand: int, orphans: set[str]) -> tuple[list[int], int, int, int, float]:
+def _standing(
+    by_hand: Mapping[str, int | None], had: Mapping[str, frozenset[str]], plan: Plan
+) -> dict[str, int | None]:
+    """The hand work that a plan keeps. A visit that keeps only its carers is there without its start."""
+    has, starts = carers_by_visit(plan), starts_by_visit(plan)
+
+    def is_kept(id_: str) -> bool:
+        if id_ not in has or not had[id_]:
+            return id_ not in has and not had[id_]
+        return had[id_] <= has[id_] or has[id_] <= had[id_]  # it may need more carers now, or fewer
+
+    return {
+        id_: start if start == starts.get(id_) else None for id_, start in by_hand.items() if is_kept(id_)
+    }
+
+
+def _rank(plan: Plan, at_hand: int, orphans: set[str]) -> tuple[list[int], tuple[int, int, int, float]]:
+    """The care that is left out, and then how much else is amiss."""
     unassigned = [resolve(plan.day).visits[entry.visit_id] for entry in plan.unassigned]
     left_out = sorted((visit.priority for visit in unassigned for _ in range(visit.carers)), reverse=True)
     dropped = sum(visit.carers for visit in unassigned if visit.id not in orphans)
     calls = sum({"added": 2, "retimed": 1, "removed": 0}[change.kind] for change in plan.changes)
-    return left_out, 0 if plan.day.carers else max(at_hand, len(plan.rounds)), dropped, calls, plan.cost
+    return left_out, (0 if plan.day.carers else max(at_hand, len(plan.rounds)), dropped, calls, plan.cost)
 
 
 def _begun(plan: Plan, now: int) -> dict[str, int]:
-    stops = (stop for round_ in plan.rounds for stop in round_.stops)
-    return {stop.visit_id: stop.start for stop in stops if stop.visit_id and stop.start < now}
+    return {id_: start for id_, start in starts_by_visit(plan).items() if start < now}
 
 
 def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel: list[str]) -> Plan:
@@ -184,7 +272,8 @@ def _with_news(plan: Plan, now: int, absent: list[str], add: list[Visit], cancel
             faults.append(
                 Fault(
                     "Cancel",
-                    f"{id_} began at {clock(begun[id_])}, so it stays. Leave it out of the cancellations.",
+                    f"{label(resolved.visits[id_])} began at {clock(begun[id_])}, so it stays. "
+                    "Leave it out of the cancellations.",
                 )
             )
     if faults:
