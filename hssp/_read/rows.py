@@ -247,7 +247,12 @@ def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> st
 
 def _holds_only_sums(row: Row, filled: list[str]) -> bool:
     """Sum is also a surname, so a row with a place of its own, or with other words, stays an entry."""
-    if row.raw("lat") and row.raw("lon"):
+    # Where one carer alone starts from home, the sums are that home's position.
+    if (
+        row.raw("lat")
+        and row.raw("lon")
+        and not (row.layout.kind.name == "carers" and "total" in filled[0].casefold())
+    ):
         with contextlib.suppress(InputError):
             parse_point(f"{row.raw('lat')};{row.raw('lon')}")
             if "total" in filled[0].casefold():

@@ -9,7 +9,7 @@ from hssp._read import values
 from hssp._read.contents import is_when
 from hssp._read.grids import GridColumn
 from hssp._read.layout import Layout
-from hssp._read.options import hours_of
+from hssp._read.options import USUAL_HOURS, hours_of
 from hssp._read.rows import Row
 from hssp._read.vocabulary import cell_meaning
 
@@ -35,6 +35,8 @@ class TimeReader:
             for key, name in self._lengths.items()
             if all((own.key, own.day) != key for own in self._calls.values())
         }
+        in_order = [*USUAL_HOURS, *"123456"]
+        self._calls = dict(sorted(self._calls.items(), key=lambda call: in_order.index(call[1].key)))
         self._days = {name: own for name, own in grid.items() if own.role == "day"}
         self._has_times = bool(layout.columns.index.keys() & {"window", "time", "end_time", "date"})
 

@@ -90,7 +90,8 @@ def _can_be_located(layout: Layout, locator: Locator) -> bool:
     has = [
         word for name, word in (("postcode", "postcodes"), ("address", "addresses")) if name in columns.index
     ]
-    if columns.has_position or (has and locator.can_look_up):
+    is_empty = not any(map(any, layout.sheet.rows[layout.header_row :]))
+    if columns.has_position or (has and (is_empty or locator.can_look_up)):
         return True
     halves = [header for header in columns.headers if axis_of(header)]
     if has and not halves:

@@ -433,3 +433,8 @@ def test_the_example_workbook():
     assert "the sheet Staff lists carers, but was not used" in said(read_day(WORKBOOK))
     rows = (*got.visits, *got.not_due)
     assert read_visits(paste_table(visits_csv(rows))).checked().items == rows
+
+
+def test_calls_come_in_the_days_order_and_a_total_is_no_carer(day):
+    got = day("id;Tea;AM\n7;x;x", "carer;lat;lon;max hours\nAnn;51.7;-1.2;8\nTotal;51.7;-1.2;8")
+    assert ([visit.id for visit in got.visits], names(got.carers)) == (["7-AM", "7-Tea"], ["Ann"])
