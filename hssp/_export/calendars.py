@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hssp._export.rows import Row, Timetables, needs_words, travel_words, utf8, window_words
+from hssp._export.rows import Row, Timetables, needs_words, own_id, travel_words, utf8, window_words
 from hssp._model import InputError, Plan, Round
 from hssp._model.plan import _Booking
 from hssp._model.settings import time_zone
@@ -94,7 +94,7 @@ class _Diary:
         visit = row.visit
         assert visit is not None
         facts = {
-            "Visit": visit.id,
+            "Visit": own_id(visit),
             "Due": window_words(visit),
             "Needs": needs_words(visit),
             "Phone": visit.phone,
@@ -109,7 +109,10 @@ class _Diary:
         }
 
     def _way_to(self, row: Row) -> str:
-        lines = [f"Journey: {travel_words(row.stop)}", f"Directions: {self.tables.directions(row)}"]
+        lines = [
+            f"Journey: {travel_words(row.stop, self.tables.units)}",
+            f"Directions: {self.tables.directions(row)}",
+        ]
         return "\n".join([*(lines if row.leg else []), f"Travel: {self.tables.travel_model}"])
 
     def _event(self, booking: _Booking) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from folium.template import Template
 from hssp._export.look import TEMPLATES, theme_css
 from hssp._model import Point
 
-_SCRIPTS = ("canvas.js", "panels.js", "map.js")
+_SCRIPTS = ("pins.js", "canvas.js", "background.js", "panels.js", "filters.js", "parent.js", "map.js")
 _JSON_TEXT = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 # Folium reads a finished script as a Jinja template, and streamlit-folium rewrites parts of it by pattern.
 _ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in "<>&{}_;$`'"}

@@ -2,53 +2,52 @@
 
 from __future__ import annotations
 
-import html
-import os
-from collections.abc import Iterable
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from hssp._export.look import carer_colours
-from hssp._export.rows import (
-    Row,
-    Timetables,
-    lon_near,
-    needs_words,
-    round_hours,
-    utf8,
-    visit_title,
-    window_words,
-)
-from hssp._model import InputError, Plan, Point, Visit
+from hssp._export.periods import period_at, period_hours, periods_between
+from hssp._export.rows import Row, Timetables, lon_near, needs_words, round_hours, utf8, window_words
+from hssp._model import Plan, Point, Settings, Visit
 from hssp._model.geography import centre as centre_of
-from hssp._model.words import count
+from hssp._model.words import count, distance
 
 if TYPE_CHECKING:
     import folium
 
-OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_OPENSTREETMAP_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 _STEPS_PER_DEGREE = 100_000
+_FEW_CALLS = 20
+_Data = dict[str, Any]
 
 
 def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None) -> folium.Map:
     """The whole day, or one carer's round alone.
 
-    `tiles` is a URL with {z}, {x} and {y}, or "none"; by default HSSP_TILES, or else OpenStreetMap.
+    The background is drawn from the day's road extract. Without one, `tiles` is a URL with {z}, {x} and {y},
+    or "none"; by default HSSP_TILES, or else OpenStreetMap.
     """
+    from hssp._export.background import background, scenery_of
     from hssp._export.leaflet import drawn_map
 
     tables = Timetables(plan)
     office = tables.resolved.office
     colours = carer_colours(plan)
-    left_out = tables.left_out if carer is None else []
-    scene = {
-        "tiles": _background(tiles),
+    days = {
+        name: [row for round_ in tables.rounds(name) for row in tables.rows(round_)]
+        for name in (tables.carers if carer is None else [carer])
+    }
+    patients = list(_patients(tables, _calls(tables, days.values(), with_unassigned=carer is None)))
+    scene = background(scenery_of(plan.day), tiles) | {
         "title": tables.day_words() if plan.day.settings.date else "Rounds",
         "headline": tables.headline() if carer is None else "",
         "travel": tables.travel_model,
+        "miles": tables.units == "miles",
         "office": office,
-        "rounds": [_day(tables, name, colours) for name in (tables.carers if carer is None else [carer])],
-        "unassigned": [_visit(visit, office[1]) | {"note": reason} for visit, reason in left_out],
+        "rounds": [_day(tables, name, rows, colours) for name, rows in days.items()],
+        "patients": patients,
+        "periods": _periods(patients),
     }
     return drawn_map(office, "showPlan", scene)
 
@@ -61,18 +60,26 @@ def map_file(plan: Plan, *, carer: str | None = None, tiles: str | None = None) 
 
 
 def picker_map(
-    centre: Point | None, office: Point | None, points: Iterable[Point], *, tiles: str | None = None
+    centre: Point | None,
+    office: Point | None,
+    points: Iterable[Point],
+    *,
+    tiles: str | None = None,
+    settings: Settings | None = None,
 ) -> folium.Map:
     """The patients as dots, and the office, which goes where the user clicks.
 
+    `settings` gives the road extract for the background, and the scale's units.
     Show it with `st_folium(..., returned_objects=["last_clicked"], wrap_longitude=True)`.
     """
+    from hssp._export.background import background
     from hssp._export.leaflet import drawn_map
+    from hssp._travel.roads.scenery import scenery_around
 
-    points = list(dict.fromkeys(points))
+    points, settings = list(dict.fromkeys(points)), settings or Settings()
     middle = centre or office or centre_of(points)
-    scene = {
-        "tiles": _background(tiles),
+    scene = background(scenery_around([middle, *points], settings), tiles) | {
+        "miles": settings.units == "miles",
         "centre": _position(middle, middle[1]),
         "office": office and _position(office, middle[1]),
         "points": [_position(point, middle[1]) for point in points],
@@ -80,53 +87,88 @@ def picker_map(
     return drawn_map(middle, "showPicker", scene)
 
 
-def _background(tiles: str | None) -> dict[str, str] | None:
-    url = (tiles or os.environ.get("HSSP_TILES", "")).strip() or OPENSTREETMAP
-    if url.lower() == "none":
-        return None
-    has_places = "{z}" in url and "{x}" in url and ("{y}" in url or "{-y}" in url)
-    if not (has_places and url.lower().startswith(("http://", "https://"))):
-        raise InputError(
-            f"The map background (HSSP_TILES) is {url!r}. Give an address like {OPENSTREETMAP}, or none."
-        )
-    credit = html.escape(os.environ.get("HSSP_TILES_CREDIT", "")) or _OPENSTREETMAP_CREDIT
-    return {"url": url, "credit": credit}
-
-
-def _day(tables: Timetables, carer: str, colours: dict[str, str]) -> dict[str, object]:
+def _day(tables: Timetables, carer: str, rows: list[Row], colours: dict[str, str]) -> _Data:
     """All of a carer's rounds as one."""
     rounds, near_lon = tables.rounds(carer), tables.resolved.office[1]
-    rows = [row for round_ in rounds for row in tables.rows(round_)]
     visits, km = sum(row.visit is not None for row in rows), sum(round_.travel_km for round_ in rounds)
     homes = dict.fromkeys(row.point for row in rows if row.place == "Home")
     return {
         "carer": rounds[0].carer,
         "colour": colours[rounds[0].carer],
-        "summary": f"{count(visits, 'visit')} · {km:.1f} km",
+        "summary": f"{count(visits, 'visit')} · {distance(km, tables.units)}",
         "hours": round_hours(rounds),
         "homes": [_position(home, near_lon) for home in homes],
-        "legs": [_steps(row.leg, near_lon) for row in rows if row.leg],
-        "visits": [_call(row, row.visit, near_lon) for row in rows if row.visit],
+        "legs": list(_legs(rows, near_lon)),
     }
 
 
-def _call(row: Row, visit: Visit, near_lon: float) -> dict[str, object]:
-    extras = {"number": row.number, "times": row.times, "note": row.note, "double": bool(row.partners)}
-    return _visit(visit, near_lon) | {key: value for key, value in extras.items() if value}
+def _legs(rows: list[Row], near_lon: float) -> Iterator[_Data]:
+    """A leg belongs to the time of the call that it leads to, and the way back to that of the last."""
+    minute = rows[0].stop.end
+    for row in rows:
+        if row.stop.kind != "end":
+            minute = row.stop.start
+        if row.leg:
+            yield {"steps": _steps(row.leg, near_lon), "period": period_at(minute)}
 
 
-def _visit(visit: Visit, near_lon: float) -> dict[str, object]:
-    details = {
-        "at": _position((visit.lat, visit.lon), near_lon),
-        "id": visit.id,
-        "title": visit_title(visit),
-        "window": window_words(visit),
-        "skills": needs_words(visit),
-        "address": visit.address,
-        "phone": visit.phone,
-        "notes": visit.notes,
-    }
-    return {key: value for key, value in details.items() if value}
+def _calls(tables: Timetables, days: Iterable[list[Row]], *, with_unassigned: bool) -> dict[str, list[_Data]]:
+    """By visit id. A double-up has a call for each of its carers."""
+    calls: dict[str, list[_Data]] = defaultdict(list)
+    for place, rows in enumerate(days):
+        for row in rows:
+            if row.visit:
+                start = row.stop.start
+                call = {"round": place, "number": row.number, "start": start, "periods": [period_at(start)]}
+                words = _filled(times=row.times, note=row.note, double=bool(row.partners))
+                calls[row.visit.id].append(call | words | _details(row.visit))
+    for visit, reason in tables.left_out if with_unassigned else ():
+        opens, closes = _while_anyone_works(tables, visit)
+        call = {"start": opens, "periods": periods_between(opens, closes), "note": reason}
+        calls[visit.id].append(call | _details(visit))
+    return calls
+
+
+def _while_anyone_works(tables: Timetables, visit: Visit) -> tuple[float, float]:
+    """The visit's window, with an open end closed by the working day."""
+    opens, closes = tables.resolved.window(visit)
+    first_start = min((shift.start for shift in tables.resolved.shifts), default=0)
+    return opens or min(first_start, closes), closes if math.isfinite(closes) else tables.resolved.last_end
+
+
+def _details(visit: Visit) -> _Data:
+    return _filled(id=visit.id, window=window_words(visit), skills=needs_words(visit), notes=visit.notes)
+
+
+def _patients(tables: Timetables, calls: dict[str, list[_Data]]) -> Iterator[_Data]:
+    """One for each pin. A patient who is seen in two places, say at a day centre too, has a pin at each."""
+    for patient in tables.resolved.patients:
+        by_place: dict[Point, list[Visit]] = defaultdict(list)
+        for visit in patient.visits:
+            if visit.id in calls:
+                by_place[visit.lat, visit.lon].append(visit)
+        for place, visits in by_place.items():
+            own = [call for visit in visits for call in calls[visit.id]]
+            yield _filled(
+                at=_position(place, tables.resolved.office[1]),
+                title=patient.name or visits[0].patient_id.strip() or visits[0].id,
+                address=next((visit.address for visit in visits if visit.address), ""),
+                phone=next((visit.phone for visit in visits if visit.phone), ""),
+                calls=sorted(own, key=lambda call: call["start"]),
+            )
+
+
+def _periods(patients: list[_Data]) -> list[tuple[str, str]]:
+    """Those that the day has, with their hours; none where the map reads well enough without a filter."""
+    calls = [call for patient in patients for call in patient["calls"]]
+    used = {call["periods"][0] for call in calls}
+    has_repeats = len({call["id"] for call in calls}) > len(patients)
+    helps = len(used) > 1 and (has_repeats or len(calls) > _FEW_CALLS)
+    return [(name, words) for name, words in period_hours().items() if helps and name in used]
+
+
+def _filled(**values: object) -> _Data:
+    return {key: value for key, value in values.items() if value}
 
 
 def _position(point: Point, near_lon: float) -> Point:

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,11 +11,12 @@ from functools import cached_property
 from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stop, Visit
 from hssp._model.due import is_stopped, why_not_due
 from hssp._model.plan import _Booking
-from hssp._model.words import clock, count, date_words, duration, listing, name_key
+from hssp._model.words import Units, clock, count, date_words, distance, duration, listing, name_key
 from hssp._planning.history import date_of, withdrawn
 from hssp._rules.figures import Figures
 from hssp._rules.resolving import resolve
 
+_ROW_ID = re.compile(r"R[1-9][0-9]*(-.+)?")
 _GOOGLE_MODES = {"car": "driving", "bike": "bicycling", "walk": "walking", "transit": "transit"}
 
 
@@ -68,6 +70,7 @@ class Timetables:
         self.plan = plan
         self.resolved = resolve(plan.day)
         self.left_out = [(self.resolved.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
+        self.units = plan.day.settings.units
         self.travel_model = plan.travel_model or "Not recorded"
         self._by_carer: dict[str, list[Round]] = defaultdict(list)
         self._carers_on: dict[str | None, list[str]] = defaultdict(list)
@@ -159,7 +162,8 @@ class Timetables:
     def headline(self) -> str:
         plan = self.plan
         served = len(plan.day.visits) - len(plan.unassigned)
-        return f"{count(served, 'visit')} · {count(len(self.carers), 'carer')} · {plan.travel_km:,.1f} km"
+        travel = distance(plan.travel_km, self.units)
+        return f"{count(served, 'visit')} · {count(len(self.carers), 'carer')} · {travel}"
 
     def day_words(self) -> str:
         """'Friday 6 March 2026, re-planned at 11:00'. With no date set, today's tells old sheets from new."""
@@ -182,6 +186,11 @@ def _leg(origin: Point, stop: Stop) -> tuple[Point, ...]:
 
 def visit_title(visit: Visit) -> str:
     return visit.name if visit.name.strip() else visit.id
+
+
+def own_id(visit: Visit) -> str:
+    """The id where it adds to the title: not one that the reader made up from a row's number."""
+    return "" if visit.id == visit_title(visit) or _ROW_ID.fullmatch(visit.id) else visit.id
 
 
 def window_words(visit: Visit) -> str:
@@ -231,8 +240,8 @@ def with_phone(plan: Plan, carer: str) -> str:
     return f"{carer} ({phone})" if phone else carer
 
 
-def travel_words(stop: Stop) -> str:
-    return f"{duration(stop.travel_min)}, {stop.travel_km:.1f} km"
+def travel_words(stop: Stop, units: Units) -> str:
+    return f"{duration(stop.travel_min)}, {distance(stop.travel_km, units)}"
 
 
 def round_hours(rounds: Iterable[Round]) -> str:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hssp._export import sketch
 from hssp._export.look import TEMPLATES, carer_colours, theme_css
-from hssp._export.rows import Timetables, needs_words, round_hours, travel_words, utf8, window_words
+from hssp._export.rows import Timetables, needs_words, own_id, round_hours, travel_words, utf8, window_words
 from hssp._model import Plan
-from hssp._model.words import clock, count, duration, listing
+from hssp._model.words import clock, count, distance, duration, listing
 
 if TYPE_CHECKING:
     import jinja2
@@ -26,19 +26,23 @@ def run_sheet_file(plan: Plan, carer: str | None = None) -> bytes:
     return run_sheets_of(tables, tables.carers if carer is None else [carer], carer_colours(plan))
 
 
-def run_sheets_of(tables: Timetables, carers: Iterable[str], colours: dict[str, str]) -> bytes:
+def run_sheets_of(tables: Timetables, carers: Sequence[str], colours: dict[str, str]) -> bytes:
     """A split shift is one sheet."""
+    from hssp._export.background import scenery_of
+    from hssp._export.sketch_background import backdrop
     from hssp._travel.planar import MODE_WORDS
 
-    sheets = []
+    sheets, scenery = [], scenery_of(tables.plan.day)
     for rounds in map(tables.rounds, carers):
         carer, rows = rounds[0].carer, [row for round_ in rounds for row in tables.rows(round_)]
+        drawing = sketch.sketch(rows, tables.units)
         sheet = {
             "carer": carer,
             "rounds": rounds,
             "rows": rows,
             "visits": sum(row.visit is not None for row in rows),
-            "sketch": sketch.sketch(rows),
+            "sketch": drawing,
+            "backdrop": scenery and backdrop(scenery, drawing, tables.resolved.office[1], len(carers)),
             "colour": colours[carer],
             "mode": listing(dict.fromkeys(MODE_WORDS[row.mode] for row in rows)),
             "tags": {change.visit_id: _CHANGE_TAGS.get(change.kind) for change in tables.changes(carer)},
@@ -66,7 +70,17 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    wordings = (clock, count, duration, needs_words, round_hours, travel_words, window_words)
+    wordings = (
+        clock,
+        count,
+        distance,
+        duration,
+        needs_words,
+        own_id,
+        round_hours,
+        travel_words,
+        window_words,
+    )
     environment.filters |= {wording.__name__: wording for wording in wordings} | {"dialled": _dialled}
     style = theme_css() + (TEMPLATES / "run_sheet.css").read_text(encoding="utf-8")
     shared = {"style": style, "width": sketch.WIDTH, "height": sketch.HEIGHT}

@@ -1,4 +1,4 @@
-"""Lays out the small drawing of a round on its run sheet: north up, to scale, with no background."""
+"""Lays out the small drawing of a round on its run sheet: north up and to scale."""
 
 import itertools
 import math
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from hssp._export.rows import Row, lon_near, round_path
 from hssp._model import Point
+from hssp._model.words import KM_PER_MILE, Units
 
 WIDTH, HEIGHT = 340, 200
 _MARGIN = 24
@@ -13,6 +14,7 @@ _PIN_GAP = 19
 _SHORTEST_ARROWED_LEG = 40
 _KM_PER_DEGREE = 111.2
 _SMALLEST_SPAN_KM = 0.3
+_YARDS_PER_MILE = 1760
 
 XY = tuple[float, float]
 
@@ -34,9 +36,10 @@ class Sketch:
     pins: list[Pin]
     scale_length: float
     scale_words: str
+    frame: "Frame"
 
 
-class _Frame:
+class Frame:
     """Fits a path into the drawing."""
 
     def __init__(self, path: list[Point]) -> None:
@@ -58,10 +61,18 @@ class _Frame:
         x, y = (east - self._middle[0]) * self.per_km, (south - self._middle[1]) * self.per_km
         return round(WIDTH / 2 + x, 1), round(HEIGHT / 2 + y, 1)
 
+    def edges(self, near_lon: float) -> tuple[float, float, float, float]:
+        """The drawing's south, west, north and east, in degrees."""
+        lat, lon = self._origin[0], lon_near(self._origin[1], near_lon)
+        km_per_lon = _KM_PER_DEGREE * math.cos(math.radians(lat))
+        lat, lon = lat - self._middle[1] / _KM_PER_DEGREE, lon + self._middle[0] / km_per_lon
+        up, across = HEIGHT / 2 / self.per_km / _KM_PER_DEGREE, WIDTH / 2 / self.per_km / km_per_lon
+        return lat - up, lon - across, lat + up, lon + across
 
-def sketch(rows: list[Row]) -> Sketch:
+
+def sketch(rows: list[Row], units: Units) -> Sketch:
     path = round_path(rows)
-    frame = _Frame(path)
+    frame = Frame(path)
     line = " ".join(f"{x},{y}" for (x, y), _ in itertools.groupby(map(frame.place, path)))
     arrows = [arrow for row in rows if (arrow := _arrow(list(map(frame.place, row.leg))))]
     pins: list[Pin] = []
@@ -69,9 +80,8 @@ def sketch(rows: list[Row]) -> Sketch:
         if row.visit or row.stop.kind == "start" or (row.stop.kind == "end" and row.point != rows[0].point):
             spot = frame.place(row.point)
             pins.append(Pin(row, spot, _free_place(spot, pins)))
-    scale_km = _round_length(WIDTH / 4 / frame.per_km)
-    words = f"{scale_km:g} km" if scale_km >= 1 else f"{scale_km * 1000:g} m"
-    return Sketch(line, arrows, pins, round(scale_km * frame.per_km, 1), words)
+    scale_km, words = _scale(WIDTH / 4 / frame.per_km, units)
+    return Sketch(line, arrows, pins, round(scale_km * frame.per_km, 1), words, frame)
 
 
 def _arrow(leg: list[XY]) -> tuple[float, float, float] | None:
@@ -100,6 +110,18 @@ def _free_place(spot: XY, pins: list[Pin]) -> XY:
     return spot
 
 
-def _round_length(most_km: float) -> float:
-    unit = 10.0 ** math.floor(math.log10(most_km))
-    return next((factor * unit for factor in (5, 2) if factor * unit <= most_km), unit)
+def _scale(most_km: float, units: Units) -> tuple[float, str]:
+    """A round length for the scale bar, in km and in words."""
+    if units == "km":
+        km = _round_length(most_km)
+        return km, f"{km:g} km" if km >= 1 else f"{km * 1000:g} m"
+    miles = _round_length(most_km / KM_PER_MILE)
+    if miles >= 0.5:
+        return miles * KM_PER_MILE, "1 mile" if miles == 1 else f"{miles:g} miles"
+    yards = _round_length(most_km / KM_PER_MILE * _YARDS_PER_MILE)
+    return yards / _YARDS_PER_MILE * KM_PER_MILE, f"{yards:g} yards"
+
+
+def _round_length(most: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(most))
+    return next((factor * unit for factor in (5, 2) if factor * unit <= most), unit)

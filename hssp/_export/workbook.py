@@ -18,11 +18,11 @@ from hssp._export.rows import (
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import Cell, Column, Sheet, Styles
 from hssp._model import Plan, Round
-from hssp._model.words import DAY_MIN, count, duration
+from hssp._model.words import DAY_MIN, Units, count, distance, duration, in_units
 from hssp._rules.figures import figures_of
 
 OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE = "Overview", "Unassigned", "Not due", "Schedule"
-_WHOLE, _KM, _CLOCK, _DEGREES = "#,##0", "#,##0.0", "hh:mm", "0.00000"
+_WHOLE, _DISTANCE, _CLOCK, _DEGREES = "#,##0", "#,##0.0", "hh:mm", "0.00000"
 
 _OVERVIEW_COLUMNS = (
     Column("Carer", 30),
@@ -32,7 +32,7 @@ _OVERVIEW_COLUMNS = (
     Column("Care (min)", 15, _WHOLE),
     Column("Travel (min)", 15, _WHOLE),
     Column("Waiting (min)", 16, _WHOLE),
-    Column("Travel (km)", 15, _KM),
+    Column("Travel ({units})", 16, _DISTANCE),
     Column("Paid (min)", 14, _WHOLE),
 )
 _ROUND_COLUMNS = (
@@ -45,7 +45,7 @@ _ROUND_COLUMNS = (
     Column("Phone", 18),
     Column("Notes", 38),
     Column("Travel (min)", 14, _WHOLE),
-    Column("km", 8, _KM),
+    Column("{units}", 8, _DISTANCE),
     Column("Wait (min)", 13, _WHOLE),
 )
 _UNASSIGNED_COLUMNS = (
@@ -93,7 +93,7 @@ def workbook_file(plan: Plan) -> bytes:
 def _overview(
     new_sheet: _NewSheet, tables: Timetables, names: dict[str, str], colours: dict[str, str]
 ) -> None:
-    plan, sheet = tables.plan, new_sheet(OVERVIEW, _OVERVIEW_COLUMNS, BRAND)
+    plan, sheet = tables.plan, new_sheet(OVERVIEW, _headed(_OVERVIEW_COLUMNS, tables.units), BRAND)
     sheet.title(tables.day_words())
     sheet.say(tables.headline(), INK, bold=True)
     if plan.unassigned:
@@ -109,19 +109,25 @@ def _overview(
     sheet.headings()
     for round_ in plan.rounds:
         hours = _time(round_.stops[0].end), _time(round_.stops[-1].arrive)
-        sheet.add([None, len(round_.visit_ids), *hours, *_totals([round_])])
+        sheet.add([None, len(round_.visit_ids), *hours, *_totals([round_], tables.units)])
         sheet.link_last_row(round_.carer, names[round_.carer], colours[round_.carer])
     calls = sum(len(round_.visit_ids) for round_ in plan.rounds)
-    sheet.add(["Total", calls, None, None, *_totals(plan.rounds)], bold=True, bg_color=PANEL)
+    sheet.add(["Total", calls, None, None, *_totals(plan.rounds, tables.units)], bold=True, bg_color=PANEL)
     if calls > len(plan.day.visits) - len(plan.unassigned):
         sheet.say("A double-up counts once for each of its two carers.")
     _paragraphs(sheet, "Changes", [f"{change.carer}: {change.message}" for change in plan.changes])
     _paragraphs(sheet, "Warnings", list(dict.fromkeys((*plan.day.warnings, *plan.warnings))))
 
 
-def _totals(rounds: Sequence[Round]) -> list[Cell]:
+def _headed(columns: Sequence[Column], units: Units) -> list[Column]:
+    return [column._replace(heading=column.heading.format(units=units)) for column in columns]
+
+
+def _totals(rounds: Sequence[Round], units: Units) -> list[Cell]:
     figures = ("care_min", "travel_min", "paid_wait_min", "travel_km", "paid_min")
-    return [round(sum(getattr(round_, figure) for round_ in rounds), 3) for figure in figures]
+    totals = {figure: sum(getattr(round_, figure) for round_ in rounds) for figure in figures}
+    totals["travel_km"] = in_units(totals["travel_km"], units)
+    return [round(total, 3) for total in totals.values()]
 
 
 def _paragraphs(sheet: Sheet, heading: str, texts: list[str]) -> None:
@@ -170,7 +176,7 @@ def _schedule(new_sheet: _NewSheet, tables: Timetables) -> None:
 
 
 def _day(new_sheet: _NewSheet, tables: Timetables, carer: str, name: str, colour: str) -> None:
-    sheet, rounds = new_sheet(name, _ROUND_COLUMNS, colour), tables.rounds(carer)
+    sheet, rounds = new_sheet(name, _headed(_ROUND_COLUMNS, tables.units), colour), tables.rounds(carer)
     sheet.title(carer, colour)
     minutes, km = sum(round_.travel_min for round_ in rounds), sum(round_.travel_km for round_ in rounds)
     figures = [
@@ -178,19 +184,20 @@ def _day(new_sheet: _NewSheet, tables: Timetables, carer: str, name: str, colour
         round_hours(rounds),
         tables.absence(carer),
         count(sum(len(round_.visit_ids) for round_ in rounds), "visit"),
-        f"{duration(minutes)} and {km:.1f} km of travel",
+        f"{duration(minutes)} and {distance(km, tables.units)} of travel",
     ]
     sheet.say(" · ".join(filter(None, figures)), INK)
     sheet.say(f"Travel: {tables.travel_model}")
     sheet.skip()
     sheet.headings(colour)
     for row in (row for round_ in rounds for row in tables.rows(round_)):
-        sheet.add(_round_cells(row), **({} if row.visit else {"bg_color": PANEL}))
+        sheet.add(_round_cells(row, tables.units), **({} if row.visit else {"bg_color": PANEL}))
 
 
-def _round_cells(row: Row) -> list[Cell]:
+def _round_cells(row: Row, units: Units) -> list[Cell]:
     stop, visit = row.stop, row.visit
-    travel: list[Cell] = [stop.travel_min or None, round(stop.travel_km, 3) or None, stop.wait_min or None]
+    length = round(in_units(stop.travel_km, units), 3)
+    travel: list[Cell] = [stop.travel_min or None, length or None, stop.wait_min or None]
     if visit is not None:
         due = window_words(visit) and f"Due {window_words(visit)}"
         needs = needs_words(visit) and f"Needs {needs_words(visit)}"

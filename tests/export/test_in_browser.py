@@ -26,25 +26,6 @@ COLOUR_AT = """([x, y]) => {
 }"""
 
 
-@pytest.fixture
-def show(chromium, tmp_path, monkeypatch):
-    """Opens a page from disk; any script error or request for another file fails the test."""
-    monkeypatch.setenv("HSSP_TILES", "none")
-    page = chromium.new_page(viewport={"width": 1100, "height": 700}, offline=True)
-    file, troubles = tmp_path / "page.html", []
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request.url))
-
-    def open_page(data):
-        file.write_bytes(data)
-        page.goto(file.as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert troubles == []
-
-
 def click_pin(page, **wanted):
     pin = next(pin for pin in page.evaluate(DRAWN_PINS) if wanted.items() <= pin.items())
     page.mouse.click(pin["x"], pin["y"])
@@ -58,8 +39,9 @@ def test_the_map_paints_each_visit_in_its_carers_colour(show):
     for visit_id, colour in {"V2": colours["Ann"], "V3": colours["Bo"], "V4": "#B3261E"}.items():
         [pin] = [pin for pin in pins if pin["id"] == visit_id]
         assert page.evaluate(COLOUR_AT, [pin["x"] - 8, pin["y"]]) == [*bytes.fromhex(colour[1:]), 255]
-    first, second = (pin["x"] for pin in pins if pin["id"] == "007")
-    assert abs(first - second) >= 22
+    double_up = next(pin for pin in pins if pin["id"] == "007")
+    halves = [page.evaluate(COLOUR_AT, [double_up["x"] + side, double_up["y"]]) for side in (-15, 15)]
+    assert halves == [[*bytes.fromhex(colours[carer][1:]), 255] for carer in ("Ann", "Bo")]
     expect(click_pin(page, id="V4")).to_contain_text("Nobody has insulin.")
 
 
@@ -78,7 +60,7 @@ def test_the_legend_picks_out_a_round_and_finds_a_visit(show):
 def test_awkward_text_is_text_in_the_legend_and_popups(show):
     page = show(map_file(awkward_plan()))
     assert page.locator(".hssp-round b").all_text_contents() == NAMES
-    page.evaluate("hsspView.open(hsspView.pins.filter((pin) => pin.kind === 'visit'))")
+    page.evaluate("hsspView.open(hsspView.pins.filter((pin) => pin.calls))")
     assert page.locator(".hssp-card dd").all_text_contents() == [name for name in NAMES for _ in range(3)]
 
 

@@ -111,3 +111,10 @@ def test_the_sketch_has_north_up_and_goes_the_short_way_across_longitude_180():
     office, north_of_it, over_the_line = Page(run_sheet_file(date_line_plan())).pins()
     assert office[0] < north_of_it[0] < over_the_line[0]
     assert north_of_it[1] < office[1] < over_the_line[1]
+
+
+def test_an_id_made_from_a_row_number_is_not_shown_beside_a_name():
+    visits = [Visit(id="R14", name="Edith", **A), Visit(id="P77", name="Fred", **A)]
+    sheet = run_sheet_file(plan_of({"Ann": visits}))
+    assert b"P77" in sheet
+    assert b"R14" not in sheet

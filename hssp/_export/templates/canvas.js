@@ -1,93 +1,42 @@
-// Draws all rounds and pins on one canvas, so that thousands cost little more than ten.
-"use strict";
-window.hssp = {};
-
+// Lays out and draws all rounds and pins on one canvas, so that thousands cost little more than ten.
 (() => {
-  const INK = "#1C2B2D";
-  const ALERT = "#B3261E";
-  const FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif";
   const PIN_RADIUS = 11;
-  const MOST_NUMBERED = 300; // With more pins than this in view, visits are dots.
+  const TIGHT_RADIUS = 9;
+  const DOT_RADIUS = 3.5;
+  const ROOM_FOR_A_PIN = 5000; // Square pixels of map for each pin in view, below which pins are drawn tight.
+  const LEAST_ROOM = 1300; // And below which, or with more than MOST_NUMBERED, they are dots.
+  const MOST_NUMBERED = 300;
   const MANY_ROUNDS = 60;
+  const MANY_LEGS = 80;
+  const MANY_HOMES = 8;
   const MOST_FANNED = 12; // Pins shown side by side at one spot; the rest are counted.
   const MOST_EASED = 16; // Pixels by which a pin may give way to its neighbours.
-  const LAYER_OF = { dot: 0, visit: 1, home: 2, more: 3, office: 4, unassigned: 5 };
+  const LAYER_OF = { dot: 0, home: 1, patient: 2, more: 3, office: 4 };
 
   // A position in pixels at zoom 0, which drawing only has to scale.
   hssp.world = (at) => L.CRS.EPSG3857.latLngToPoint(L.latLng(at), 0);
 
-  function polygon(ctx, x, y, size, corners) {
-    for (const [right, down] of corners) ctx.lineTo(x + right * size, y + down * size);
-    ctx.closePath();
-  }
-
-  function fill(ctx, colour, edge) {
-    ctx.strokeStyle = "#fff";
-    ctx.lineWidth = edge;
-    ctx.stroke();
-    ctx.fillStyle = colour;
-    ctx.fill();
-  }
-
-  function label(ctx, text, x, y) {
-    ctx.fillStyle = "#fff";
-    ctx.font = `700 ${text.length > 2 ? 9 : 12}px ${FONT}`;
-    ctx.fillText(text, x, y + 1);
-  }
-
-  const DIAMOND = [[0, -1], [1, 0], [0, 1], [-1, 0]];
-  const SQUARE = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
-  const HOUSE = [[0, -1.1], [1.1, 0], [0.75, 0], [0.75, 0.9], [-0.75, 0.9], [-0.75, 0], [-1.1, 0]];
-  const CROSS = [[-1, -3], [1, -3], [1, -1], [3, -1], [3, 1], [1, 1], [1, 3], [-1, 3], [-1, 1], [-3, 1], [-3, -1], [-1, -1]];
-
-  function drawPin(ctx, { pin, x, y, radius }) {
-    const large = radius >= PIN_RADIUS;
-    ctx.beginPath();
-    if (pin.kind === "unassigned") {
-      polygon(ctx, x, y, large ? 14 : 9, DIAMOND);
-      fill(ctx, ALERT, large ? 5 : 3);
-      label(ctx, "!", x, y);
-    } else if (pin.kind === "office") {
-      polygon(ctx, x, y, 11, SQUARE);
-      fill(ctx, INK, 4);
-      ctx.beginPath();
-      polygon(ctx, x, y, 2.2, CROSS);
-      ctx.fillStyle = "#fff";
-      ctx.fill();
-    } else if (pin.kind === "home") {
-      polygon(ctx, x, y, large ? radius : radius + 2, HOUSE);
-      fill(ctx, pin.colour, 3);
-    } else {
-      ctx.arc(x, y, radius, 0, 2 * Math.PI);
-      if (large && pin.double) {
-        ctx.strokeStyle = INK;
-        ctx.lineWidth = 7;
-        ctx.stroke();
-      }
-      fill(ctx, pin.colour, large ? 3 : 1.5);
-      if (large) label(ctx, String(pin.number), x, y);
-    }
-  }
+  const hasUnassigned = (place) => place.calls.some((call) => !call.round);
+  const heightOf = (place) => (place.faded ? -1 : hasUnassigned(place) ? 5 : LAYER_OF[place.pin.kind]);
 
   // Pins that share a spot stand in rows of up to four, so that none hides another.
-  function fanOut(pins, x, y, radiusOf) {
-    let shown = pins;
-    if (pins.length > MOST_FANNED) {
-      const more = { kind: "more", colour: INK, number: `+${pins.length - MOST_FANNED + 1}` };
-      shown = [...pins.slice(0, MOST_FANNED - 1), more];
+  function fanOut(places, x, y) {
+    let shown = places;
+    if (places.length > MOST_FANNED) {
+      const more = { kind: "more", number: `+${places.length - MOST_FANNED + 1}`, all: places };
+      shown = [...places.slice(0, MOST_FANNED - 1), hssp.pins.shape(more, [], PIN_RADIUS, true)];
     }
-    const pitch = 2.3 * Math.max(...shown.map(radiusOf));
+    const down = 2.3 * Math.max(...shown.map((place) => place.radius));
+    const across = down + 2 * Math.max(...shown.map((place) => place.reach));
     const columns = Math.min(4, Math.ceil(Math.sqrt(shown.length)));
     const rows = Math.ceil(shown.length / columns);
-    return shown.map((pin, index) => {
+    return shown.map((place, index) => {
       const row = Math.floor(index / columns);
       const inRow = Math.min(columns, shown.length - row * columns);
-      return {
-        pin,
-        x: x + ((index % columns) - (inRow - 1) / 2) * pitch,
-        y: y + (row - (rows - 1) / 2) * pitch,
-        radius: radiusOf(pin),
-      };
+      return Object.assign(place, {
+        x: x + ((index % columns) - (inRow - 1) / 2) * across,
+        y: y + (row - (rows - 1) / 2) * down,
+      });
     });
   }
 
@@ -112,8 +61,10 @@ window.hssp = {};
     const right = one.x - other.x || 0.01;
     const down = one.y - other.y;
     const gap = Math.sqrt(right * right + down * down);
-    if (gap >= 2 * PIN_RADIUS) return;
-    const push = (PIN_RADIUS - gap / 2) / gap;
+    const sideways = Math.max(Math.abs(right) - one.reach - other.reach, 0);
+    const overlap = one.radius + other.radius + 1 - Math.sqrt(sideways * sideways + down * down);
+    if (overlap <= 0) return;
+    const push = overlap / 2 / gap;
     one.x += right * push;
     one.y += down * push;
     other.x -= right * push;
@@ -138,22 +89,24 @@ window.hssp = {};
   }
 
   hssp.Sheet = L.Canvas.extend({
-    // rounds: {colour, legs: [{points, bounds}]}, in world pixels. pins: {kind, at, colour, round, ...}.
+    // rounds: {colour, legs: [{points, bounds, period}]}, in world pixels. pins: {kind, at, calls, round, ...}.
     initialize(rounds, pins) {
       L.Canvas.prototype.initialize.call(this, { padding: 0.2 });
       this.rounds = rounds;
-      this.chosen = null;
+      this.chosen = null; // The round that the map is filtered to,
+      this.period = null; // the time of day,
+      this.marked = null; // and the call whose pin is ringed.
+      this.named = true; // Whether that pin has its name beside it.
       this.placed = [];
       this.setPins(pins);
     },
 
     setPins(pins) {
       const spots = new Map();
-      for (const pin of [...pins].sort((a, b) => LAYER_OF[b.kind] - LAYER_OF[a.kind])) {
+      for (const pin of pins) {
         const key = pin.at.map((degrees) => degrees.toFixed(5)).join();
         if (!spots.has(key)) spots.set(key, { world: hssp.world(pin.at), pins: [] });
-        pin.spot = spots.get(key);
-        pin.spot.pins.push(pin);
+        spots.get(key).pins.push(pin);
       }
       this.spots = [...spots.values()];
       this.refresh();
@@ -163,12 +116,27 @@ window.hssp = {};
       if (this._map) this._redraw();
     },
 
-    // The pins under a point of the map's layers, nearest first; a count stands for all at its spot.
+    inPeriod(call) {
+      return !this.period || call.periods.includes(this.period);
+    },
+
+    // Unassigned calls stay beside a chosen round, since the question is often whether it could take them.
+    shows(call) {
+      return this.inPeriod(call) && (!this.chosen || !call.round || call.round === this.chosen);
+    },
+
+    legsOf(round) {
+      return round.legs.filter((leg) => !this.period || leg.period === this.period);
+    },
+
+    // The pins under a point of the map's layers: the nearest, or all that a count stands for.
     pinsAt(point) {
-      const gap = (place) => Math.hypot(place.x - point.x, place.y - point.y);
+      const gap = ({ x, y, reach }) => Math.hypot(Math.max(Math.abs(x - point.x) - reach, 0), y - point.y);
       const hits = this.placed.filter((place) => gap(place) <= Math.max(place.radius + 3, 9));
-      hits.sort((a, b) => gap(a) - gap(b));
-      return [...new Set(hits.flatMap(({ pin, spot }) => (pin.kind === "more" ? spot.pins : [pin])))];
+      hits.sort((a, b) => a.faded - b.faded || gap(a) - gap(b));
+      // Dots may hide each other; pins are eased apart.
+      const meant = hits[0]?.large ? hits.slice(0, 1) : hits;
+      return [...new Set(meant.flatMap((place) => place.pin.all ?? [place]).map((place) => place.pin))];
     },
 
     _draw() {
@@ -178,23 +146,31 @@ window.hssp = {};
       const origin = this._map.getPixelOrigin();
       const toLayer = (world) => L.point(world.x * scale - origin.x, world.y * scale - origin.y);
       const view = L.bounds([this._bounds.min, this._bounds.max].map((p) => p.add(origin).divideBy(scale)));
-      const spots = this.spots.filter((spot) => view.contains(spot.world));
-      const crowded = spots.reduce((sum, spot) => sum + Math.min(spot.pins.length, 4), 0) > MOST_NUMBERED;
       Object.assign(ctx, { lineJoin: "round", lineCap: "round", textAlign: "center", textBaseline: "middle" });
 
-      const faint = this.chosen || crowded || this.rounds.length > MANY_ROUNDS;
+      const crowded = this._place(view, toLayer);
+      const legs = this.rounds.reduce((sum, round) => sum + this.legsOf(round).filter((leg) => view.intersects(leg.bounds)).length, 0);
+      const faint = Boolean(this.chosen) || crowded || legs > MANY_LEGS;
+      const foremost = this.chosen ?? this.marked?.round;
       for (const round of this.rounds) {
-        if (round !== this.chosen) this._drawRound(round, view, toLayer, faint, !crowded && !this.chosen);
+        if (round !== foremost) this._drawRound(round, view, toLayer, faint);
       }
-      if (this.chosen) this._drawRound(this.chosen, view, toLayer, false, true);
-      this._drawPins(spots, toLayer, crowded);
+      if (foremost) this._drawRound(foremost, view, toLayer, false);
+      for (const place of this.placed) {
+        ctx.globalAlpha = place.faded ? 0.3 : 1;
+        hssp.pins.draw(ctx, place);
+      }
+      ctx.globalAlpha = 1;
+      const marked = this.placed.find((place) => place.pin === this.marked?.pin);
+      const corners = [[0, 0], this._map.getSize()].map((corner) => this._map.containerPointToLayerPoint(corner));
+      if (marked) hssp.pins.drawPicked(ctx, marked, this.named && L.bounds(corners));
     },
 
-    _drawRound(round, view, toLayer, faint, arrows) {
+    _drawRound(round, view, toLayer, faint) {
       const ctx = this._ctx;
       // With very many rounds, the legs to and from the office would bury everything else.
-      const many = this.rounds.length > MANY_ROUNDS && round !== this.chosen;
-      const legs = round.legs
+      const many = this.rounds.length > MANY_ROUNDS && round !== this.chosen && round !== this.marked?.round;
+      const legs = this.legsOf(round)
         .filter((leg) => !(many && leg.atOffice) && view.intersects(leg.bounds))
         .map((leg) => L.LineUtil.simplify(leg.points.map(toLayer), 0.6));
       if (!legs.length) return;
@@ -207,34 +183,47 @@ window.hssp = {};
       if (!faint) {
         Object.assign(ctx, { globalAlpha: 0.75, strokeStyle: "#fff", lineWidth: width + 2.5 }).stroke();
       }
-      const globalAlpha = !faint ? 0.9 : this.chosen ? 0.16 : 0.65;
+      const globalAlpha = !faint ? 0.9 : this.chosen ? 0.07 : 0.55;
       Object.assign(ctx, { globalAlpha, strokeStyle: round.colour, lineWidth: width }).stroke();
       ctx.globalAlpha = 1;
-      if (!arrows) return;
+      if (faint) return;
       ctx.beginPath();
       for (const points of legs) drawArrow(ctx, points);
-      fill(ctx, round.colour, 2);
+      hssp.pins.fill(ctx, round.colour, 2);
     },
 
-    _drawPins(spots, toLayer, crowded) {
-      const ctx = this._ctx;
-      const faded = (pin) => Boolean(this.chosen && pin.round && pin.round !== this.chosen);
-      const radiusOf = (pin) => {
-        if (pin.kind === "office" || (this.chosen && pin.round === this.chosen)) return PIN_RADIUS;
-        return pin.kind === "dot" || faded(pin) || crowded ? 3.5 : PIN_RADIUS;
+    // Fills `placed`, the lowest first, and tells whether there are too many pins in view to number.
+    _place(view, toLayer) {
+      const due = (pin) => {
+        if (pin.kind === "home") return !this.period || this.legsOf(pin.round).length > 0;
+        return !pin.calls || pin.calls.some((call) => this.inPeriod(call));
       };
-      this.placed = spots.flatMap((spot) => {
-        const { x, y } = toLayer(spot.world);
-        const pins = [...spot.pins].sort((a, b) => faded(a) - faded(b));
-        return fanOut(pins, x, y, radiusOf).map((place) => Object.assign(place, { spot }));
+      const spots = this.spots
+        .filter((spot) => view.contains(spot.world))
+        .map((spot) => ({ world: spot.world, pins: spot.pins.filter(due) }));
+      const shown = spots.reduce((sum, { pins }) => sum + Math.min(pins.filter((pin) => pin.calls).length, 4), 0);
+      const size = this._map.getSize();
+      const room = (size.x * size.y) / shown;
+      const crowded = shown > MOST_NUMBERED || room < LEAST_ROOM;
+      const radius = room < ROOM_FOR_A_PIN && !this.chosen ? TIGHT_RADIUS : PIN_RADIUS;
+      const manyHomes = this.rounds.filter((round) => round.homes.length).length > MANY_HOMES;
+
+      const placeOf = (pin) => {
+        const calls = (pin.calls ?? []).filter((call) => this.shows(call));
+        const own = Boolean(this.chosen) && [pin, ...calls].some(({ round }) => round === this.chosen);
+        const faded = Boolean(this.chosen) && pin.kind !== "office" && !own && !calls.length;
+        const minor = faded || crowded || pin.kind === "dot" || (pin.kind === "home" && manyHomes);
+        const large = own || pin === this.marked?.pin || pin.kind === "office" || !minor;
+        return { ...hssp.pins.shape(pin, calls, large ? radius : DOT_RADIUS, large, this.chosen), faded };
+      };
+      const first = (place) => (place.pin === this.marked?.pin ? 9 : heightOf(place));
+      this.placed = spots.flatMap(({ world, pins }) => {
+        const { x, y } = toLayer(world);
+        return fanOut(pins.map(placeOf).sort((a, b) => first(b) - first(a)), x, y);
       });
-      easeApart(this.placed.filter((place) => place.radius === PIN_RADIUS));
-      const height = ({ pin }) => (faded(pin) ? -1 : LAYER_OF[pin.kind]);
-      for (const place of this.placed.sort((a, b) => height(a) - height(b))) {
-        ctx.globalAlpha = faded(place.pin) ? 0.35 : 1;
-        drawPin(ctx, place);
-      }
-      ctx.globalAlpha = 1;
+      easeApart(this.placed.filter((place) => place.large));
+      this.placed.sort((a, b) => heightOf(a) - heightOf(b));
+      return crowded;
     },
   });
 })();

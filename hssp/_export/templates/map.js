@@ -2,17 +2,7 @@
 (() => {
   const STEPS_PER_DEGREE = 1e5;
   const LEGEND_WIDTH = 270;
-  const NARROW = 640;
-
-  function addBackground(map, tiles) {
-    map.setMaxZoom(19);
-    map.attributionControl.setPrefix(false);
-    L.control.scale({ imperial: false }).addTo(map);
-    if (!tiles) return;
-    // OpenStreetMap wants a Referer; a page opened from disk has none, and then draws without tiles.
-    const options = { attribution: tiles.credit, maxZoom: 19, referrerPolicy: "origin" };
-    L.tileLayer(tiles.url, options).addTo(map);
-  }
+  const NARROW = 840;
 
   // A map in a hidden tab has no size, so it is fitted when it gets one, and until the user moves it.
   function keepFitted(map, fit) {
@@ -25,13 +15,14 @@
       if (!container.clientWidth || !container.clientHeight) return;
       map.invalidateSize();
       container.style.setProperty("--map-height", `${container.clientHeight}px`);
+      container.classList.toggle("hssp-narrow", container.clientWidth < NARROW);
       if (!moved) fit();
     };
     new ResizeObserver(resized).observe(container);
     resized();
   }
 
-  function unpackLeg(steps, office) {
+  function unpackLeg({ steps, period }, office) {
     const positions = [];
     for (let index = 0, north = 0, east = 0; index < steps.length; index += 2) {
       north += steps[index];
@@ -40,100 +31,185 @@
     }
     const points = positions.map(hssp.world);
     const atOffice = [positions[0], positions.at(-1)].some((end) => end.equals(office, 1e-5));
-    return { points, atOffice, bounds: L.bounds(points), area: L.latLngBounds(positions) };
+    return { points, period, atOffice, bounds: L.bounds(points), area: L.latLngBounds(positions) };
   }
 
   function pinsOf(scene) {
     const pins = [{ kind: "office", at: scene.office, title: "Office" }];
     for (const round of scene.rounds) {
-      const shared = { round, colour: round.colour };
-      for (const at of round.homes) pins.push({ kind: "home", at, title: "Home", times: round.hours, ...shared });
-      for (const visit of round.visits) pins.push({ kind: "visit", ...visit, ...shared });
+      const home = { kind: "home", title: "Home", about: `${round.carer} · ${round.hours}`, round, colour: round.colour };
+      for (const at of round.homes) pins.push({ ...home, at });
     }
-    return pins.concat(scene.unassigned.map((visit) => ({ kind: "unassigned", ...visit })));
+    for (const patient of scene.patients) {
+      const pin = { kind: "patient", ...patient };
+      for (const call of pin.calls) Object.assign(call, { pin, round: scene.rounds[call.round] });
+      pins.push(pin);
+    }
+    return pins;
   }
 
+  // The methods named pick… are what the user does, and tell the page around the map. The others tell nobody.
   class PlanView {
     constructor(map, scene) {
       this.map = map;
       this.rounds = scene.rounds;
       for (const round of this.rounds) round.legs = round.legs.map((leg) => unpackLeg(leg, scene.office));
       this.pins = pinsOf(scene);
+      this.calls = this.pins.flatMap((pin) => pin.calls ?? []);
+      this.call = null;
       this.sheet = new hssp.Sheet(this.rounds, this.pins);
-      this.legend = hssp.legend(scene, this, true).addTo(map);
+      this.filters = hssp.filters(scene, this);
+      this.legend = hssp.legend(scene, this).addTo(map);
       this.tooltip = L.tooltip({ direction: "top", offset: [0, -12], opacity: 1 });
       keepFitted(map, () => {
         this.legend.panel.open = !this.isNarrow();
         this.fit();
       });
       this.sheet.addTo(map);
-      map.on("click", (event) => this.open(this.sheet.pinsAt(event.layerPoint)));
+      map.on("click", (event) => this.pickPins(this.sheet.pinsAt(event.layerPoint)));
       map.on("mousemove", (event) => this.hover(event));
+      map.on("popupopen popupclose", ({ type }) => Object.assign(this.sheet, { named: type === "popupclose" }).refresh());
       map.on("mouseout movestart", () => this.tooltip.close());
+      map.getContainer().addEventListener("keydown", (event) => this.escape(event));
+      this.tell = hssp.joinParent((visit, carer) => this.follow(visit, carer));
+    }
+
+    get picked() {
+      const round = this.call ? this.call.round : this.sheet.chosen;
+      return { visit: this.call?.id ?? null, carer: round?.carer ?? null };
+    }
+
+    pickCall(call) {
+      this.mark(call);
+      this.tell(this.picked);
+    }
+
+    pickPins(pins) {
+      const calls = pins.flatMap((pin) => pin.calls ?? []);
+      const shown = calls.filter((call) => this.sheet.shows(call));
+      const call = shown[0] ?? calls.find((one) => this.sheet.inPeriod(one)) ?? null;
+      if (call || this.call) this.pickCall(call);
+      this.open(pins);
+    }
+
+    pickRound(round) {
+      this.mark(null);
+      // A time of day at which this carer has no call would leave the map empty.
+      const busy = !round || this.calls.some((call) => call.round === round && this.sheet.inPeriod(call));
+      this.filter(round, busy ? this.sheet.period : null);
+      this.map.closePopup();
+      if (this.isNarrow()) this.legend.panel.open = false;
+      this.fit();
+      this.tell(this.picked);
+    }
+
+    pickPeriod(period) {
+      this.map.closePopup();
+      this.filter(this.sheet.chosen, period);
+      if (this.call && !this.sheet.shows(this.call)) this.pickCall(null);
+    }
+
+    // From the legend. The focus goes to the popup, so that the keyboard can carry on there.
+    reveal(call) {
+      if (this.isNarrow()) this.legend.panel.open = false;
+      this.pickCall(call);
+      this.map.setView(call.pin.at, Math.max(this.map.getZoom(), 15), { animate: false });
+      this.open([call.pin]);
+      this.popup.querySelector("[aria-pressed=true]").focus({ preventScroll: true });
+    }
+
+    escape({ key, target }) {
+      if (key !== "Escape" || target.matches("input, select")) return;
+      this.map.closePopup();
+      if (this.call) this.pickCall(null);
+      else if (this.sheet.chosen) this.pickRound(null);
+      this.map.getContainer().focus({ preventScroll: true });
+    }
+
+    // Shows what was picked in the page around the map.
+    follow(visit, carer) {
+      const halves = this.calls.filter((call) => call.id === visit);
+      const call = halves.find(({ round }) => round?.carer === carer) ?? halves.find((one) => this.sheet.shows(one)) ?? halves[0];
+      const round = this.rounds.find((one) => one.carer === carer) ?? null;
+      const filtered = round === this.sheet.chosen && !this.sheet.period;
+      if (!call && !this.call && filtered) return; // Keeps the user's own view.
+      if (call !== this.call) this.map.closePopup();
+      this.mark(call ?? null);
+      if (call) return this.bringIntoView(call.pin);
+      this.filter(round, null);
+      this.fit();
+    }
+
+    // Rings a call's pin, and lifts whichever filter would hide the call.
+    mark(call) {
+      const { chosen, period } = this.sheet;
+      this.call = call;
+      this.sheet.marked = call;
+      this.popup?.showPick(call);
+      this.filter(call?.round && call.round !== chosen ? null : chosen, call && !this.sheet.inPeriod(call) ? null : period);
+    }
+
+    filter(chosen, period) {
+      Object.assign(this.sheet, { chosen, period }).refresh();
+      this.legend.showChoice(chosen);
+      this.filters.show(chosen, period);
     }
 
     isNarrow() {
       return this.map.getSize().x < NARROW;
     }
 
-    // Keeps what matters out from under the legend.
+    // Keeps what matters out from under the legend and the filters.
     margins() {
-      const { open } = this.legend.panel;
-      return { topLeft: [44, open ? 30 : 90], bottomRight: [open ? LEGEND_WIDTH + 36 : 30, 36] };
+      const right = this.legend.panel.open && !this.isNarrow() ? LEGEND_WIDTH + 36 : 22;
+      const bottom = this.isNarrow() && this.filters.hasPeriods ? 72 : 36;
+      return { paddingTopLeft: [this.isNarrow() ? 22 : 44, 62], paddingBottomRight: [right, bottom] };
+    }
+
+    bringIntoView(pin) {
+      if (this.isNarrow()) this.legend.panel.open = false;
+      const { paddingTopLeft, paddingBottomRight } = this.margins();
+      const clear = L.bounds(paddingTopLeft, this.map.getSize().subtract(paddingBottomRight)).pad(0.01);
+      if (!clear.contains(this.map.latLngToContainerPoint(pin.at))) this.map.panTo(pin.at, { animate: false });
     }
 
     fit() {
       const { chosen } = this.sheet;
-      const pins = this.pins.filter((pin) => !chosen || pin.round === chosen);
+      const pins = this.pins.filter((pin) => !chosen || [pin, ...(pin.calls ?? [])].some(({ round }) => round === chosen));
       const area = L.latLngBounds(pins.map((pin) => pin.at));
       for (const round of chosen ? [chosen] : this.rounds) round.legs.forEach((leg) => area.extend(leg.area));
-      if (!area.isValid()) return;
-      const { topLeft, bottomRight } = this.margins();
-      this.map.fitBounds(area, { paddingTopLeft: topLeft, paddingBottomRight: bottomRight, maxZoom: 16, animate: false });
-    }
-
-    choose(round) {
-      this.map.closePopup();
-      this.sheet.chosen = round;
-      this.legend.showChoice(round);
-      if (this.isNarrow()) this.legend.panel.open = false;
-      this.fit();
-      this.sheet.refresh();
-    }
-
-    reveal(pin) {
-      if (this.sheet.chosen && pin.round !== this.sheet.chosen) this.choose(null);
-      if (this.isNarrow()) this.legend.panel.open = false;
-      this.map.setView(pin.at, Math.max(this.map.getZoom(), 15), { animate: false });
-      this.open([pin]);
+      if (this.call) area.extend(this.call.pin.at);
+      if (area.isValid()) this.map.fitBounds(area, { ...this.margins(), maxZoom: 16, animate: false });
     }
 
     open(pins) {
       if (!pins.length) return;
       this.tooltip.close();
-      const { topLeft, bottomRight } = this.margins();
+      const { paddingTopLeft, paddingBottomRight } = this.margins();
       const size = this.map.getSize();
-      const options = { minWidth: 200, maxWidth: Math.min(280, size.x - 110), maxHeight: size.y * 0.6, offset: [0, -4] };
-      Object.assign(options, { autoPanPaddingTopLeft: topLeft, autoPanPaddingBottomRight: bottomRight });
-      L.popup(options).setLatLng(pins[0].at).setContent(hssp.popup(pins, this)).openOn(this.map);
+      const options = { minWidth: Math.min(260, size.x - 110), maxWidth: Math.min(300, size.x - 110), maxHeight: size.y * 0.55, offset: [0, -12] };
+      Object.assign(options, { autoPanPaddingTopLeft: [50, paddingTopLeft[1] - 12], autoPanPaddingBottomRight: paddingBottomRight });
+      this.popup = hssp.popup(pins, this);
+      this.popup.showPick(this.call);
+      L.popup(options).setLatLng(pins[0].at).setContent(this.popup).openOn(this.map);
     }
 
     hover(event) {
       const [pin] = this.sheet.pinsAt(event.layerPoint);
       this.map.getContainer().style.cursor = pin ? "pointer" : "";
       if (!pin) this.tooltip.close();
-      else if (pin !== this.hovered) this.tooltip.setLatLng(pin.at).setContent(hssp.tooltip(pin)).openOn(this.map);
+      else if (pin !== this.hovered) this.tooltip.setLatLng(pin.at).setContent(hssp.tooltip(pin, this.sheet)).openOn(this.map);
       this.hovered = pin;
     }
   }
 
   hssp.showPlan = (map, scene) => {
-    addBackground(map, scene.tiles);
+    hssp.addBackground(map, scene, [scene.office, ...scene.patients.map(({ at }) => at)]);
     return new PlanView(map, scene);
   };
 
   hssp.showPicker = (map, scene) => {
-    addBackground(map, scene.tiles);
+    hssp.addBackground(map, scene, []);
     const dots = scene.points.map((at) => ({ kind: "dot", at, colour: "#0F6B6B" }));
     const withOffice = (at) => (at ? [...dots, { kind: "office", at }] : dots);
     const sheet = new hssp.Sheet([], withOffice(scene.office));
