@@ -34,6 +34,7 @@ def seaside():
         ([(51.746, -1.25), (51.74, -1.3)][::-1], {"natural": "coastline"}),
         ([(51.746, -1.25), (51.744, -1.2)], {"natural": "coastline"}),
         (square(51.72, -1.26, 0.004), {"natural": "coastline"}),
+        ([(51.79, -1.3), (51.79, -1.29)], {"highway": "service"}),
         (square(51.76, -1.27, 0.004), {"leisure": "park"}),
         (square(51.768, -1.26, 0.009), {}),
         (square(51.771, -1.257, 0.003), {}),
@@ -46,7 +47,7 @@ def seaside():
         xml += [f'<way id="{id_}">', *(f'<nd ref="{ids[spot]}"/>' for spot in line)]
         xml += [*(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items()), "</way>"]
     xml.append(
-        '<relation id="1"><member type="way" ref="6" role="outer"/><member type="way" ref="7" role="inner"/>'
+        '<relation id="1"><member type="way" ref="7" role="outer"/><member type="way" ref="8" role="inner"/>'
     )
     xml.append('<tag k="type" v="multipolygon"/><tag k="natural" v="water"/></relation>')
     return f'<osm version="0.6">{"".join(xml)}</osm>'
@@ -156,6 +157,13 @@ def test_the_sea_is_on_the_coastlines_right(lines, area):
 
 def test_a_sea_that_would_cover_the_streets_is_left_out():
     assert sea_area([(30, 150), (30, -50)], land=np.array([(50, 50)])) == 0
+
+
+def test_a_city_loses_the_lanes_of_its_margin_first(extract, monkeypatch):
+    assert {"street", "lane"} <= set(scenery_of(plan_on(extract).day).shapes.kinds)
+    scenery._scenery.cache_clear()
+    monkeypatch.setattr(scenery, "_MANY_POINTS", 5)
+    assert {"street", "lane"} & set(scenery_of(plan_on(extract).day).shapes.kinds) == {"street"}
 
 
 def test_a_big_area_loses_its_minor_roads_first():

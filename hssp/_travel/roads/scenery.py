@@ -25,6 +25,8 @@ _RECIPE = "s1"
 """Part of each entry's name: change it when survey.py would give something different."""
 _FILE = "scenery.npz"
 _MARGIN_KM = 8.0
+_HEART_MARGIN_KM = 0.5
+_MANY_POINTS = 200_000
 _KM_PER_DEGREE = 111.2
 _WINDOWS_PER_DEGREE = 50
 _RIM_STEPS = 300
@@ -67,15 +69,16 @@ def scenery_around(places: Sequence[Point], settings: Settings) -> Scenery | Non
     except (InputError, OSError, ValueError):
         return None
     area = Area.around(places, _MARGIN_KM)
-    return _scenery(str(extract.path), (stat.st_size, stat.st_mtime_ns), area, _window(places))
+    window, heart = _window(places, _MARGIN_KM), _window(places, _HEART_MARGIN_KM)
+    return _scenery(str(extract.path), (stat.st_size, stat.st_mtime_ns), area, window, heart)
 
 
-def _window(places: Sequence[Point]) -> Box:
+def _window(places: Sequence[Point], margin_km: float) -> Box:
     """On a grid, so that a patient more or less seldom changes it."""
     office = places[0]
     lats, lons = zip(*(place for place in places if crow_km(office, place) <= REACH_KM), strict=True)
     lons = tuple(office[1] + (lon - office[1] + 180) % 360 - 180 for lon in lons)
-    lat_margin = _MARGIN_KM / _KM_PER_DEGREE
+    lat_margin = margin_km / _KM_PER_DEGREE
     lon_margin = min(lat_margin / max(math.cos(math.radians(office[0])), 1e-3), 5)
     low = (
         math.floor(edge * _WINDOWS_PER_DEGREE) for edge in (min(lats) - lat_margin, min(lons) - lon_margin)
@@ -87,7 +90,7 @@ def _window(places: Sequence[Point]) -> Box:
 
 
 @functools.lru_cache(maxsize=4)
-def _scenery(path: str, _stamp: tuple[int, int], area: Area, window: Box) -> Scenery | None:
+def _scenery(path: str, _stamp: tuple[int, int], area: Area, window: Box, heart: Box) -> Scenery | None:
     """A failure is remembered too, or a damaged file would be read again after every move."""
     try:
         shapes = _surveyed(Extract(path), area)
@@ -110,7 +113,11 @@ def _scenery(path: str, _stamp: tuple[int, int], area: Area, window: Box) -> Sce
     wider = out_to_sea(box, window, sea)
     if wider != box and (wider_sea := sea_rings(coast, wider, land)):
         box, sea = wider, wider_sea
-    return Scenery(box, shapes.without("coast").within(box).plus("sea", sea))
+    shapes = shapes.without("coast").within(box)
+    if len(shapes.points) > _MANY_POINTS:
+        # In a city, the streets among the patients are worth more than those of the margin.
+        shapes = shapes.where(shapes.touching(heart) | ~np.isin(shapes.kinds, ("street", "lane", "stream")))
+    return Scenery(box, shapes.plus("sea", sea))
 
 
 def _surveyed(extract: Extract, area: Area) -> Shapes:

@@ -75,10 +75,13 @@ class Shapes:
             np.append(self.names, np.full(len(lines), "", object)),
         )
 
+    def touching(self, box: Box) -> Array:
+        low, high = self.corners
+        return (high >= box[:2]).all(axis=1) & (low <= box[2:]).all(axis=1)
+
     def within(self, box: Box) -> Shapes:
         """The same inside `box`. What runs on outside is cut short, but not at the very edge."""
-        low, high = self.corners
-        shapes = self.where((high >= box[:2]).all(axis=1) & (low <= box[2:]).all(axis=1))
+        shapes = self.where(self.touching(box))
         for side, edge in enumerate(box):
             along = shapes.points[:, side % 2]
             beyond = along < edge if side < 2 else along > edge
