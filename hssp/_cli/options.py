@@ -66,7 +66,7 @@ def day_options(
     detour: Annotated[float, _day("FACTOR", "How much longer than a straight line a journey is.")] = 1.4,
     roads: Roads = None,
     traffic: Annotated[float, _day("FACTOR", "Multiplies driving times on roads.")] = 1.0,
-    parking_minutes: Annotated[float, _day("MINUTES", "Added to each drive on roads.")] = 0.0,
+    parking_minutes: Annotated[float, _day("MINUTES", "Added to each drive.")] = 0.0,
     late_minutes: Annotated[
         int, _day("MINUTES", "How long after its window a visit may start, at a cost.")
     ] = 0,
@@ -123,8 +123,8 @@ def day_options(
         units=units.lower(),  # type: ignore[arg-type]
         show=tuple(show or ()),
     )
-    if not roads and (traffic != 1 or parking_minutes):
-        say("Warning: --traffic and --parking-minutes count only with --roads. Without it, lower --speed.")
+    if not roads and traffic != 1:
+        say("Warning: --traffic counts only with --roads. Without it, lower --speed.")
     return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)
 
 

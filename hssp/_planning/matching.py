@@ -280,7 +280,7 @@ def _when(visit: Visit) -> str:
 
 def _edits(old: Visit | Carer, new: Visit | Carer, told: set[str]) -> Iterator[str]:
     """Of the columns that have no words of their own."""
-    for name, column in columns_of(type(old)).items():
+    for name, column in (columns_of(Visit) if isinstance(old, Visit) else columns_of(Carer)).items():
         before, after = getattr(old, name), getattr(new, name)
         if name in told or before == after:
             continue

@@ -56,7 +56,7 @@ def replan(
     now, doubt = _on_time_line(plan, at, next_morning, absent)
     so_far = _with_news(plan, now, absent, add, list(dict.fromkeys(cancel)))
     given = {visit.id: visit for visit in (*plan.day.visits, *add)}
-    notes = [relinking_note(given[new.id], new) for new in so_far.day.visits if new != given[new.id]]
+    notes = [relinking_note(given[new.id], new, given) for new in so_far.day.visits if new != given[new.id]]
     if elsewhen := [label(visit) for visit in add if visit in so_far.day.not_due]:
         notes.append(Note("added-not-due", visits=elsewhen))
     best = _repaired(plan, so_far, search, Progress(progress, stop))

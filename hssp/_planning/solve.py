@@ -1,10 +1,12 @@
 """The one way to a plan: pose the day, search, time the rounds, and check the result."""
 
+import math
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import cycle, pairwise
 
-from hssp._model import Mode, Plan, Progress, Round, Search, Violation
+from hssp._model import Mode, Plan, Point, Progress, Round, Search, Violation
 from hssp._model.plan import _History, _SearchReport, point_of
 from hssp._model.settings import local_now
 from hssp._planning.pose import Posed, Stability
@@ -96,14 +98,23 @@ def travel_of(plan: Plan, progress: Progress | None = None) -> Travel:
 
 
 def _list_order_km(situation: Situation[Travel], rounds: Sequence[Round]) -> float | None:
-    """The same carers with as many visits each, taking them as they come in the list."""
-    travel, served = situation.travel, {id_ for round_ in rounds for id_ in round_.visit_ids}
+    """The distance if the shifts took the served visits as they come in the list, each until it is full.
+
+    Who has which visit plays no part, so a longer plan of the same visits always shows a smaller saving.
+    """
+    travel, resolved = situation.travel, situation.resolved
+    served = {id_ for round_ in rounds for id_ in round_.visit_ids}
     visits = [visit for visit in situation.day.visits if visit.id in served]
-    queue = iter([*visits, *(visit for visit in visits if visit.carers == 2)])
+    queue = deque([*visits, *(visit for visit in visits if visit.carers == 2)])
+    shifts = cycle([shift for shift in resolved.shifts if shift.max_visits != 0] or resolved.shifts)
     pairs: dict[Mode, list[tuple[int, int]]] = {}
-    for round_ in rounds:
-        shift = situation.resolved.shift_of(round_)
-        calls = (point_of(visit) for _, visit in zip(round_.visit_ids, queue, strict=False))
+    while queue:
+        shift, calls, care_min = next(shifts), list[Point](), 0
+        while queue and len(calls) < (shift.max_visits or math.inf):
+            care_min += resolved.minutes(queue[0])
+            if calls and care_min >= shift.end - shift.start:
+                break
+            calls.append(point_of(queue.popleft()))
         places = [travel.index[place] for place in (shift.base, *calls, shift.finish)]
         places = places[shift.commute_out is not None : -1 if shift.commute_home is not None else None]
         pairs.setdefault(shift.mode, []).extend(pairwise(places))

@@ -2,13 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import cycle, permutations
+from itertools import count as counting
+from itertools import cycle, islice, permutations
 
-from hssp._model import Carer, Note, Plan, Progress, Round, Search
+from hssp._model import Carer, Day, Note, Plan, Progress, Round, Search
+from hssp._model.nights import is_early
 from hssp._model.plan import point_of
 from hssp._model.settings import MAX_CARERS
+from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, clock, count, gender_key, listing, name_key, skill_key
 from hssp._planning.pose import Stability
 from hssp._planning.solve import solve
@@ -48,26 +51,21 @@ def more_carers(plan: Plan, progress: Progress) -> Staffing:
     """Tries extra carers who start at the office, have any skill, and work whenever they are needed."""
     left_out = tuple(entry.visit_id for entry in plan.unassigned)
     if plan.day.carers is None or not left_out:
-        return _answer((), left_out, len(left_out))
-    resolved, settings = resolve(plan.day), plan.day.settings
+        return _answer(plan, (), left_out, len(left_out))
+    resolved = resolve(plan.day)
     skills = tuple(skill for visit in plan.day.visits for skill in visit.skills)
-    taken = {name_key(carer.name) for carer in (*plan.day.carers, *plan.day.off_duty)}
     most = min(2 * sum(resolved.visits[id_].carers for id_ in left_out), MAX_CARERS - len(plan.day.carers))
-    names = [
-        name for n in range(1, len(taken) + most + 1) if name_key(name := f"Extra carer {n}") not in taken
-    ]
+    names = list(islice(extra_names(plan.day), max(1, most)))
     stops = [(stop.lat, stop.lon) for round_ in plan.rounds for stop in round_.stops]
     travel = travel_for(replace(plan.day, carers=(*plan.day.carers, Carer(name=names[0]))), progress, stops)
-    start, end = _hours_on_offer(resolved, left_out, travel)
+    start, end = hours_on_offer(resolved, left_out, travel)
     wishes = Counter(gender_key(resolved.visits[id_].carer_gender) for id_ in left_out)
     genders = [gender for gender, _ in wishes.most_common() if gender] or [""]
     extras = [
         Carer(name=name, start=start, end=end, skills=skills, gender=gender)
         for name, gender in zip(names[:most], cycle(genders))
     ]
-    # The extra shifts must not change which night the others are on.
-    settings = replace(settings, next_morning=any(shift.start >= DAY_MIN for shift in resolved.shifts))
-    plan = replace(plan, day=replace(plan.day, settings=settings))
+    plan = replace(plan, day=on_the_same_night(plan.day))
 
     best = _with(plan, extras, travel, progress)
     too_few, enough = -1, len(extras)
@@ -78,14 +76,26 @@ def more_carers(plan: Plan, progress: Progress) -> Staffing:
             best, enough = attempt, middle
         else:
             too_few = middle
-    needed = [
-        _extra(round_, resolved, travel) for round_ in best.rounds if name_key(round_.carer) not in taken
-    ]
+    needed = [extra_for(round_, resolved, travel) for round_ in best.rounds if round_.carer in names]
     needed.sort(key=lambda extra: extra.hours)
-    return _answer(tuple(needed), tuple(entry.visit_id for entry in best.unassigned), len(left_out))
+    return _answer(plan, tuple(needed), tuple(entry.visit_id for entry in best.unassigned), len(left_out))
 
 
-def _hours_on_offer(resolved: ResolvedDay, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
+def extra_names(day: Day) -> Iterator[str]:
+    taken = {name_key(carer.name) for carer in (*(day.carers or ()), *day.off_duty)}
+    return (name for n in counting(1) if name_key(name := f"Extra carer {n}") not in taken)
+
+
+def on_the_same_night(day: Day) -> Day:
+    """The day with its night settled, so that further or longer shifts do not change which it is."""
+    shifts = resolve(day).shifts
+    is_later = any(shift.start >= DAY_MIN for shift in shifts) or (
+        any(shift.end > DAY_MIN for shift in shifts) and not any(is_early(s.start, s.end) for s in shifts)
+    )
+    return replace(day, settings=replace(day.settings, next_morning=is_later))
+
+
+def hours_on_offer(resolved: ResolvedDay, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
     """Whenever anyone works and, on a day without nights, as much longer as the visits' windows need."""
     start, end, mode = resolved.first_start, resolved.last_end, resolved.day.settings.mode
     if end > DAY_MIN:
@@ -112,7 +122,7 @@ def _with(plan: Plan, extras: list[Carer], travel: Travel, progress: Progress) -
     return solve(situation, Search(), quiet, stability, start, _EFFORT, violations(plan, None))[0]
 
 
-def _extra(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
+def extra_for(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
     mode = resolved.day.settings.mode
     hours: list[tuple[int, int]] = []
     for stop in round_.stops[1:-1]:
@@ -129,7 +139,7 @@ def _extra(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
     return Extra(tuple(hours), tuple(skills.values()), gender)
 
 
-def _in_words(extra: Extra) -> str:
+def in_words(extra: Extra) -> str:
     hours = listing(f"{clock(start)} to {clock(end)}" for start, end in extra.hours)
     return (
         hours
@@ -138,10 +148,11 @@ def _in_words(extra: Extra) -> str:
     )
 
 
-def _answer(carers: tuple[Extra, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:
-    rest = f" More carers would not help {listing(beyond_help)}: see the reason given." if beyond_help else ""
+def _answer(plan: Plan, carers: tuple[Extra, ...], beyond_help: tuple[str, ...], left_out: int) -> Staffing:
+    names = listing(label(resolve(plan.day).visits[id_]) for id_ in beyond_help)
+    rest = f" More carers would not help {names}: see the reason given." if beyond_help else ""
     if carers:
-        alike = Counter(map(_in_words, carers))
+        alike = Counter(map(in_words, carers))
         hours = "; ".join(f"{'one' if n == 1 else n} working {words}" for words, n in alike.items())
         covered = "the rest of the day" if beyond_help else "the day"
         first = f"{count(len(carers), 'more carer')} would cover {covered}: {hours}."

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hssp._model import Note, Visit
+from hssp._model.visit import label
 
 Gone = Mapping[str, str | None]
 """The ids of visits that are no longer part of the day, each with the id that it came after."""
@@ -22,5 +23,7 @@ def relinked(visit: Visit, gone: Gone) -> Visit:
     return replace(visit, after=after, max_gap=None)
 
 
-def relinking_note(old: Visit, new: Visit) -> Note:
-    return Note("relinked", visit=old.id, was=old.after, after=new.after)
+def relinking_note(old: Visit, new: Visit, known: Mapping[str, Visit] = {}) -> Note:
+    """`known` are the visits that can be named. One that is not was never read, and its id must do."""
+    was, after = (label(known[id_]) if id_ and id_ in known else id_ for id_ in (old.after, new.after))
+    return Note("relinked", visit=label(old), was=was, after=after)

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from hssp._model import Plan, Round, Shift, Stop, Violation, Visit
+from hssp._model.visit import label
 from hssp._model.words import clock, count, duration, gender_key, listing, name_key, skill_key
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.travel_times import TravelTimes
@@ -53,8 +54,8 @@ def violations(
         shift = resolved.shift_of(round_)
         legs = [_leg_min(before, stop, shift, travel) for before, stop in pairwise(round_.stops)]
         hours = _on_duty(round_, shift)
-        found += _shift_faults(round_, shift, hours, absent_from.get(name_key(round_.carer)))
-        found += _leg_faults(round_, legs)
+        found += _shift_faults(resolved, round_, shift, hours, absent_from.get(name_key(round_.carer)))
+        found += _leg_faults(resolved, round_, legs)
         found += _break_faults(round_, shift, hours)
         paid[shift.carer] = shift, paid.get(shift.carer, (shift, 0))[1] + _paid_min(round_, shift, legs)
         for stop in round_.stops:
@@ -76,8 +77,10 @@ def violations(
     return [*found, *_patient_faults(resolved, calls, plan.replanned_at or -math.inf)]
 
 
-def _label(stop: Stop) -> str:
-    return stop.visit_id or {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
+def _label(resolved: ResolvedDay, stop: Stop) -> str:
+    if stop.visit_id:
+        return resolved.label(stop.visit_id)
+    return {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
 
 
 def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None) -> float:
@@ -108,7 +111,7 @@ def _paid_min(round_: Round, shift: Shift, legs: list[float]) -> float:
 
 
 def _shift_faults(
-    round_: Round, shift: Shift, hours: tuple[float, float], absent_from: int | None
+    resolved: ResolvedDay, round_: Round, shift: Shift, hours: tuple[float, float], absent_from: int | None
 ) -> Iterator[Violation]:
     carer, first, last = round_.carer, round_.stops[0], round_.stops[-1]
     if hours[0] < shift.start:
@@ -135,28 +138,29 @@ def _shift_faults(
         )
     for stop in round_.stops:
         if absent_from is not None and stop.visit_id is not None and stop.start >= absent_from:
-            message = (
-                f"{carer} is absent from {clock(absent_from)} but has {stop.visit_id} at {clock(stop.start)}."
-            )
+            has = f"{resolved.label(stop.visit_id, timed=False)} at {clock(stop.start)}"
+            message = f"{carer} is absent from {clock(absent_from)} but has {has}."
             yield Violation("absent", message, carer, stop.visit_id)
 
 
-def _leg_faults(round_: Round, legs: list[float]) -> Iterator[Violation]:
+def _leg_faults(resolved: ResolvedDay, round_: Round, legs: list[float]) -> Iterator[Violation]:
     for (before, stop), needed in zip(pairwise(round_.stops), legs, strict=True):
-        who, what = round_.carer, _label(stop)
+        if before.end + needed <= stop.arrive <= stop.start:
+            continue
+        who, what, last = round_.carer, _label(resolved, stop), _label(resolved, before)
         if needed == float("inf"):
             yield Violation(
-                "travel", f"{who} has no way from {_label(before)} to {what} on this map.", who, stop.visit_id
+                "travel", f"{who} has no way from {last} to {what} on this map.", who, stop.visit_id
             )
         elif min(stop.arrive, stop.start) < before.end + needed:
             message = (
                 f"{who} cannot be at {what} by {clock(min(stop.arrive, stop.start))}: "
-                f"leaving {_label(before)} at "
+                f"leaving {last} at "
                 f"{clock(before.end)} with {count(int(needed), 'minute')} of travel, the earliest is "
                 f"{clock(before.end + needed)}."
             )
             yield Violation("travel", message, who, stop.visit_id)
-        elif stop.start < stop.arrive:
+        else:
             message = f"{who} starts {what} at {clock(stop.start)}, before arriving at {clock(stop.arrive)}."
             yield Violation("travel", message, who, stop.visit_id)
 
@@ -191,8 +195,8 @@ def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift)
     def broken(rule: str, message: str) -> Violation:
         return Violation(rule, message, shift.carer, visit.id)
 
-    opens, closes = resolved.window(visit)
-    starts = f"{shift.carer} starts {visit.id} at {clock(stop.start)}"
+    (opens, closes), what = resolved.window(visit), label(visit)
+    starts = f"{shift.carer} starts {what} at {clock(stop.start)}"
     if stop.start < opens:
         yield broken("window", f"{starts}, before its earliest time of {clock(opens)}.")
     for (_, closed), (reopens, _) in pairwise(resolved.windows(visit)):
@@ -213,21 +217,19 @@ def _visit_faults(resolved: ResolvedDay, visit: Visit, stop: Stop, shift: Shift)
             f"{starts} and ends it at {clock(stop.end)}, but it takes {resolved.minutes(visit)} minutes.",
         )
     if (stop.lat, stop.lon) != (visit.lat, visit.lon):
-        yield broken("place", f"{shift.carer}'s stop for {visit.id} is not where that patient is.")
+        yield broken("place", f"{shift.carer}'s stop for {what} is not where that patient is.")
     wanted = gender_key(visit.carer_gender)
     if wanted and shift.gender not in (None, wanted):
-        yield broken(
-            "gender", f"{visit.id} needs a {wanted} carer, and {shift.carer} is not listed as {wanted}."
-        )
+        yield broken("gender", f"{what} needs a {wanted} carer, and {shift.carer} is not listed as {wanted}.")
     if lacking := [skill for skill in visit.skills if not _has(shift, skill)]:
-        yield broken("skill", f"{visit.id} needs {listing(lacking)}, which {shift.carer} does not have.")
+        yield broken("skill", f"{what} needs {listing(lacking)}, which {shift.carer} does not have.")
     if name_key(shift.carer) in map(name_key, visit.avoid):
-        yield broken("avoid", f"{shift.carer} must not be sent to {visit.id}.")
+        yield broken("avoid", f"{shift.carer} must not be sent to {what}.")
 
 
 def _staffing_faults(visit: Visit, calls: Sequence[tuple[str, Stop]], left_out: bool) -> Iterator[Violation]:
     def broken(rule: str, message: str) -> Violation:
-        return Violation(rule, f"{visit.id} {message}", visit_id=visit.id)
+        return Violation(rule, f"{label(visit)} {message}", visit_id=visit.id)
 
     if not calls:
         if not left_out:
@@ -257,7 +259,7 @@ def _gap_faults(resolved: ResolvedDay, visit: Visit, calls: _Calls) -> Iterator[
     start, (least, most) = calls[visit.id][0][1].start, resolved.gap(visit)
     if visit.after not in calls and start < (soonest := resolved.not_before(visit)):
         message = (
-            f"{visit.id} starts at {clock(start)}, but comes after {visit.after}, "
+            f"{label(visit)} starts at {clock(start)}, but comes after {resolved.label(visit.after)}, "
             f"so it cannot start before {clock(soonest)}."
         )
         yield Violation("gap", message, visit_id=visit.id)
@@ -268,10 +270,15 @@ def _gap_faults(resolved: ResolvedDay, visit: Visit, calls: _Calls) -> Iterator[
     if before is not None and not least <= start - (earlier := calls[before][0][1].start) <= most:
         limit = f"at least {least:g}" if start - earlier < least else f"at most {most:g}"
         message = (
-            f"{visit.id} starts at {clock(start)}, but must start {limit} minutes after {before} at "
-            f"{clock(earlier)}."
+            f"{label(visit)} starts at {clock(start)}, but must start {limit} minutes after "
+            f"{resolved.label(before, timed=False)} at {clock(earlier)}."
         )
         yield Violation("gap", message, visit_id=visit.id)
+
+
+def _twin(resolved: ResolvedDay, id_: str) -> str:
+    twin = resolved.label(resolved.sequencing.partners[id_])
+    return "its second row" if twin == resolved.label(id_) else twin
 
 
 def _patient_faults(resolved: ResolvedDay, calls: _Calls, now: float) -> Iterator[Violation]:
@@ -283,19 +290,22 @@ def _patient_faults(resolved: ResolvedDay, calls: _Calls, now: float) -> Iterato
         if {id_, partner} & begun:
             gaps[id_, partner] = 0
         elif id_ in stops and partner not in stops:
-            yield Violation(
-                "double-up", f"{id_} is one double-up with {partner}, which has no carer.", visit_id=id_
+            message = (
+                f"{resolved.label(id_)} is one double-up with {_twin(resolved, id_)}, which has no carer."
             )
+            yield Violation("double-up", message, visit_id=id_)
         elif id_ in stops and partner in stops and stops[id_].start < stops[partner].start:
-            yield Violation(
-                "double-up", f"{id_} and {partner} are one double-up, and must start together.", visit_id=id_
-            )
+            both = f"{resolved.label(id_)} and {_twin(resolved, id_)}"
+            yield Violation("double-up", f"{both} are one double-up, and must start together.", visit_id=id_)
     for (first, second), least in gaps.items():
         if second in begun:
             first, second, least = second, first, 0
         if first in stops and second in stops and second not in begun:
             one, other = stops[first], stops[second]
-            told = f"{second} starts at {clock(other.start)}, but the same patient's {first}"
+            earlier = "other call" if resolved.visits[first].name.strip() else first
+            told = (
+                f"{resolved.label(second)} starts at {clock(other.start)}, but the same patient's {earlier}"
+            )
             if other.start < one.end:
                 yield Violation(
                     "overlap", f"{told} comes first and ends at {clock(one.end)}.", visit_id=second

@@ -51,7 +51,7 @@ def _reason(situation: Situation, visit: Visit, starts: dict[str, int], rounds: 
     # Where each half alone could be made, it is the two carers together that are lacking.
     reason = next((one for one in reasons if kind_of(one) != "not-given"), None)
     reason = reason or _Inquiry(situation, replace(visit, carers=2)).reason(starts, rounds)
-    return framed(Note("partner-left-out", other=partner), reason)
+    return framed(Note("partner-left-out", other=situation.resolved.label(partner)), reason)
 
 
 class _Inquiry:
@@ -96,14 +96,16 @@ class _Inquiry:
                     is_patients = (
                         self.resolved.patient_numbers[other] == self.resolved.patient_numbers[visit.id]
                     )
-                    return Note(
-                        "patient-busy" if is_patients and not is_named else "gap-too-tight",
-                        other=other,
-                        start=starts[other],
-                    )
+                    name = self.resolved.label(other, timed=False)
+                    if is_patients and not is_named:
+                        is_nameless = not self.resolved.visits[other].name.strip()
+                        return Note("patient-busy", other=name * is_nameless, start=starts[other])
+                    return Note("gap-too-tight", other=name, start=starts[other])
         self.opens = max(self.opens, self.resolved.not_before(visit))
         if len(self._in_time()) < visit.carers:
-            return Note("chain-too-long", other=visit.after, opens=self.opens)
+            return Note(
+                "chain-too-long", other=visit.after and self.resolved.label(visit.after), opens=self.opens
+            )
         return framed("", self._all_busy(rounds), self._other_morning())
 
     def _chance(self, outset: Outset) -> _Chance:
@@ -272,8 +274,9 @@ class _Inquiry:
             back = self.situation.travel.whole_minutes(shift.mode, place, point_of(stop))
             return stop.end + there > first and last_end + back > stop.start
 
-        if clashing := [f"{stop.visit_id} at {clock(stop.start)}" for stop in calls if in_the_way(stop)]:
-            return Note("busy-with", carer=carer, calls=clashing)
+        if clashing := [(stop.visit_id or "", clock(stop.start)) for stop in calls if in_the_way(stop)]:
+            named = [f"{self.resolved.label(id_, timed=False)} at {time}" for id_, time in clashing]
+            return Note("busy-with", carer=carer, calls=named)
         leave = min([first - chance.out_min, *(stop.end for stop in stops[:1])])
         back = max([last_end + chance.home_min, *(stop.arrive for stop in stops[-1:])])
         if (rest := chance.outset.rest) and is_owed(rest, leave, back):

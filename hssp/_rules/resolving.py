@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hssp._model import Day, Patient, Round, Shift, Visit
 from hssp._model.geography import centre
 from hssp._model.plan import point_of
+from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, name_key
 from hssp._rules.chains import relinked
 from hssp._rules.eligibility import bar
@@ -88,6 +89,10 @@ class ResolvedDay:
 
     def nearest_shift(self, carer: str, minute: float) -> Shift:
         return min(self.shifts_of(carer), key=lambda shift: max(shift.start - minute, minute - shift.end))
+
+    def label(self, visit_id: str, *, timed: bool = True) -> str:
+        """Of the visit with this id, or the id if the day has none."""
+        return label(self.visits[visit_id], timed=timed) if visit_id in self.visits else visit_id
 
     def minutes(self, visit: Visit) -> int:
         return visit.minutes or self.day.settings.visit_minutes

@@ -19,16 +19,20 @@ def assumptions(resolved: ResolvedDay, left_out: set[str]) -> Iterator[Note]:
     if day.carers is None and (skilled := sum(bool(visit.skills) for visit in day.visits)):
         yield Note("skills-assumed", visits=skilled)
     if orphans := [v for v in resolved.visits.values() if v.after in left_out and v.id not in left_out]:
-        yield Note("earlier-call-unassigned", visits=[f"{v.id} (after {v.after})" for v in orphans])
+        yield Note(
+            "earlier-call-unassigned",
+            visits=[f"{label(v)} (after {resolved.label(v.after or '')})" for v in orphans],
+        )
     if day.carers is None and (gendered := sum(bool(visit.carer_gender) for visit in day.visits)):
         yield Note("gender-assumed", visits=gendered)
     for id_, partner in resolved.sequencing.partners.items():
         if id_ < partner:
-            yield Note("typed-twice", visits=[label(resolved.visits[id_]), partner])
+            both = list(dict.fromkeys(map(resolved.label, (id_, partner))))
+            yield Note("typed-twice", visits=both, alike=len(both) == 1)
     if overlaps := resolved.sequencing.overlaps:
         yield Note(
             "calls-overlap",
-            pairs=[f"{label(resolved.visits[one])} with {other}" for one, other in overlaps[:100]],
+            pairs=[f"{resolved.label(one)} with {resolved.label(other)}" for one, other in overlaps[:100]],
         )
     yield from _twelve_hour_slips(resolved)
     yield from _which_night(resolved)
@@ -55,6 +59,6 @@ def _which_night(resolved: ResolvedDay) -> Iterator[Note]:
             date=settings.date and day_words(settings.date, early[0].start),
             shifts=[f"{shift.carer} ({clock(shift.start)} to {clock(shift.end)})" for shift in early],
         )
-    visits = [visit.id for visit in resolved.day.visits if resolved.is_next_morning(visit)]
+    visits = [label(visit) for visit in resolved.day.visits if resolved.is_next_morning(visit)]
     if visits and resolved.first_start < NOON:
         yield Note("after-midnight", visits=visits)

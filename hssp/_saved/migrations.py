@@ -17,6 +17,8 @@ def _choices_1_to_2(settings: Data, carers: Sequence[Data]) -> None:
         next_morning=None, aim="balanced", waiting_cost=None, new_carer_cost=None, shift_cost=None
     )
     settings.update(spacing=120, commute="paid", show=[], units="km")
+    if not settings["roads"]:  # Format 1 counted parking only on roads.
+        settings.update(parking_minutes=0.0)
     for carer in carers:
         carer.update(days=[], max_hours=None, gender="", phone="", end_lat=None, end_lon=None)
         carer.update(status="active", date=None, from_date=None, to_date=None)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hssp._model import Mode, Point, Settings
-from hssp._model.words import listing
+from hssp._model.words import Units, in_units, listing
 from hssp._rules.travel_times import Matrix
 from hssp._travel.base import Leg, Travel
 
@@ -26,8 +26,13 @@ class PlanarTravel(Travel):
         super().__init__(places)
         self._detour = settings.detour
         self._speed_kmh = {**SPEED_KMH, settings.mode: settings.speed_kmh or SPEED_KMH[settings.mode]}
-        speeds = listing(f"{self._speed_kmh[mode]:g} km/h {MODE_WORDS[mode]}" for mode in modes)
+        self._parking_min, modes = settings.parking_minutes, list(modes)
+        speeds = listing(
+            f"{_speed(self._speed_kmh[mode], settings.units)} {MODE_WORDS[mode]}" for mode in modes
+        )
         self.description = f"Estimated from straight lines × {settings.detour:g}, at {speeds}"
+        if "car" in modes and self._parking_min:
+            self.description += f", {self._parking_min:g} min to park"
 
     def legs(self, mode: Mode, pairs: Sequence[tuple[int, int]], *, shapes: bool = True) -> list[Leg]:
         return [Leg(math.dist(self.plane_km[a], self.plane_km[b]) * self._detour) for a, b in pairs]
@@ -41,5 +46,11 @@ class PlanarTravel(Travel):
             minutes = km * 60 / self._speed_kmh[mode]
             if mode == "transit":
                 minutes = np.minimum(minutes + TRANSIT_WAIT_MIN, km * 60 / self._speed_kmh["walk"])
+            elif mode == "car" and self._parking_min:
+                minutes += self._parking_min * (km > 0)
             matrix[rows] = minutes
         return matrix
+
+
+def _speed(kmh: float, units: Units) -> str:
+    return f"{round(in_units(kmh, units), 1):g} mph" if units == "miles" else f"{kmh:g} km/h"
