@@ -20,7 +20,7 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 @contextlib.contextmanager
-def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server.port")):
+def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server.port"), **more_env):
     """Started from another folder, as our settings must hold however the app is started."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -30,6 +30,7 @@ def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server
         "HSSP_TILES": "none",
         "HSSP_CONFIG_DIR": str(folder / "config"),
         "STREAMLIT_SERVER_HEADLESS": "true",
+        **more_env,
     }
     log = folder / "server.log"
     with log.open("w") as said:
@@ -51,6 +52,7 @@ def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server
 
 class Coordinator:
     def __init__(self, chromium, url, width=1366, height=768):
+        self.url = url
         self.page = chromium.new_context(viewport={"width": width, "height": height}).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.troubles = []
@@ -130,6 +132,31 @@ class Coordinator:
 
     def schedule(self):
         return list(csv.DictReader(io.StringIO(self.download("Download schedule").decode("utf-8-sig"))))
+
+    def block(self, id_, carer=None):
+        """A visit on the board."""
+        return (self.row(carer) if carer else self.page).locator(f'.visit[data-visit="{id_}"]').first
+
+    def row(self, carer):
+        return self.page.locator(f'.row[data-carer="{carer}"]')
+
+    def hold(self, id_, carer, right=0, source=None):
+        """Drags a visit to a carer's row, or with None to the tray, and does not let go."""
+        block = self.block(id_, source)
+        block.scroll_into_view_if_needed()
+        start, goal = (
+            block.bounding_box(),
+            (self.row(carer) if carer else self.page.locator(".tray")).bounding_box(),
+        )
+        x = start["x"] + min(12, start["width"] / 2)
+        self.page.mouse.move(x, start["y"] + 12)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, goal["y"] + 20, steps=6)
+
+    def drag(self, *where, **more):
+        self.hold(*where, **more)
+        self.page.mouse.up()
+        self.settle()
 
     def map(self):
         frame = self.page.locator('iframe[title*="folium"]').last.element_handle().content_frame()

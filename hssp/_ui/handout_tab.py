@@ -50,7 +50,7 @@ def _extra_columns(space: Workspace, plan: Plan) -> None:
             help="They go on run sheets alone: never into calendars, maps or links.",
             placeholder="None",
             key=key,
-            on_change=lambda: space.show_on_run_sheets(tuple(st.session_state.get(key, ()))),
+            on_change=lambda: space.present(show=tuple(st.session_state.get(key, ()))),
         )
 
 
@@ -86,7 +86,25 @@ def render(space: Workspace, plan: Plan) -> None:
     with later:
         heading("For later")
         _download("Save the plan", lambda: dumps(plan), dated(plan, "plan", "json"), "save")
-        quiet(
-            "Closing or reloading this page forgets the patients. "
-            "Save the plan to re-plan later today, or to keep patients with their carer tomorrow."
+        quiet("A saved plan opens on any computer, and keeps patients with their carer tomorrow.")
+        _keeping(space, plan)
+
+
+def _keeping(space: Workspace, plan: Plan) -> None:
+    if space.plan_is_example:
+        return
+    file = space.day_file
+    if file.exists():
+        quiet(f"The day is kept, with every change, in {file.path}. It holds patients' details.")
+        label, step = "Erase that file", file.erase
+    else:
+        quiet("This browser keeps the day until hssp is closed. Nothing about patients is on disk.")
+        label, step = "Keep the day on this computer", lambda: file.write(plan)
+    if st.button(label, width="stretch"):
+        space.attempt("That could not be done.", step)
+        st.rerun()
+    if st.button("Forget this day", width="stretch"):
+        space.ask_first(
+            "The patients and the plan will be forgotten, and this cannot be undone.", space.forget_day
         )
+        st.rerun()

@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Point, Settings, Visit
 from hssp._model.due import is_dated
 from hssp._model.geography import km_between
 from hssp._model.words import name_key
+from hssp._planning.matching import Matched, matched
 from hssp._read import (
     Context,
     LookUp,
@@ -27,6 +29,7 @@ from hssp._read.vocabulary import VISITS, Kind
 from hssp._rules.chains import Gone
 from hssp._saved.kept import Answers
 from hssp._system.folders import project_folder
+from hssp._ui.drafts import Cells, Key, keyed
 
 _SAME_OFFICE_KM = 0.2
 EXAMPLES = {
@@ -47,6 +50,8 @@ class Source:
     """The file as it came, in case its code page was guessed wrongly."""
     deleted: Gone = field(default_factory=dict)
     """Visits that were in the list before it was edited."""
+    notes: tuple[str, ...] = ()
+    """What the reader said of the files that it was made from."""
 
     def with_answers(self, kind: Kind, remembered: Iterable[Answers]) -> "Source":
         """Those last given for the same headers. The sheet is not among them: it may change each day."""
@@ -72,8 +77,8 @@ def file_source(data: bytes, name: str, encoding: str | None = None) -> Source:
     return Source(load_table(data, name, encoding=encoding), data=data)
 
 
-def visits_source(visits: Iterable[Visit], office: Point | None) -> Source:
-    return Source(rows_table(*visit_rows(visits, office), "Visits"))
+def visits_source(day: Day, office: Point | None) -> Source:
+    return Source(rows_table(*visit_rows((*day.visits, *day.not_due), office), "Visits"), notes=day.warnings)
 
 
 def carers_source(carers: Iterable[Carer] | None) -> Source | None:
@@ -92,12 +97,17 @@ class Inputs:
     crs: str | None = None
     geocoder: str | None = None
 
+    earlier: Day | None = None
+    """The day in hand when these lists came. If they are a correction of it, its ids are kept."""
+
     visits_read: Reading[Visit] | None = None
     carers_read: Reading[Carer] | None = None
     unreadable: tuple[Fault, ...] = ()
     """Why there are no readings."""
     day: Day | None = None
     faults: tuple[Fault, ...] = ()
+    difference: Matched | None = None
+    """From `earlier`."""
 
     @property
     def office_in_use(self) -> Point | None:
@@ -152,7 +162,24 @@ class Inputs:
             apart_km = km_between(day.office, self.usual_office)
             note = Note("other-office", km=apart_km)
             day = replace(day, warnings=day.warnings + (note,) * (apart_km > _SAME_OFFICE_KM))
-        return replace(self, day=day, faults=())
+        notes = self.visits.notes if self.visits else ()
+        if notes:
+            day = replace(day, warnings=tuple(dict.fromkeys((*notes, *day.warnings))))
+        difference = matched(self.earlier, day) if self.earlier else None
+        day = difference.day if difference and difference.is_same_list else day
+        return replace(self, day=day, faults=(), difference=difference)
+
+    @cached_property
+    def listed(self) -> dict[str, tuple[list[str], dict[Key, Cells]]]:
+        """The header and rows of both lists, as the editor shows them."""
+        day, office = self.day, self.visits_read.office if self.visits_read else None
+        if day is None:
+            return {}
+        lists = {
+            "visits": visit_rows((*day.visits, *day.not_due), office),
+            "carers": carer_rows((*(day.carers or ()), *day.off_duty)),
+        }
+        return {name: (header, keyed(header, rows)) for name, (header, rows) in lists.items()}
 
     def _options(self, source: Source) -> ReadOptions:
         answers = source.answers

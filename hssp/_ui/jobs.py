@@ -39,6 +39,15 @@ class _Job(Generic[T]):
             self.failure = ["Something went wrong inside hssp. The window that started it has the details."]
 
 
+def use(held: dict[str, Any]) -> None:
+    """Where this window's job is held: with its workspace, so that it goes on through a reload."""
+    st.session_state["jobs"] = held
+
+
+def _held() -> dict[str, Any]:
+    return st.session_state.setdefault("jobs", {})
+
+
 def start(
     work: Callable[[Progress], T],
     finish: Callable[[T], None],
@@ -46,28 +55,28 @@ def start(
 ) -> None:
     """`work` runs in a thread and must not touch the page. `finish` gets its result in a later run."""
     abandon()
-    st.session_state[_JOB] = _Job(work, finish, stop_label)
+    _held()[_JOB] = _Job(work, finish, stop_label)
 
 
 def abandon() -> None:
-    st.session_state.pop(_FAILURE, None)
-    if job := st.session_state.pop(_JOB, None):
+    _held().pop(_FAILURE, None)
+    if job := _held().pop(_JOB, None):
         job.progress.stop.set()
 
 
 def is_running() -> bool:
-    return _JOB in st.session_state
+    return _JOB in _held()
 
 
 def collect() -> None:
     """Call before drawing anything that a finished job would change."""
-    while job := st.session_state.get(_JOB):
+    while job := _held().get(_JOB):
         job.thread.join(_PATIENCE_SECONDS if job.is_new else 0)
         job.is_new = False
         if job.thread.is_alive():
             return
-        del st.session_state[_JOB]
-        st.session_state[_FAILURE] = job.failure
+        del _held()[_JOB]
+        _held()[_FAILURE] = job.failure
         for result in job.results:
             job.finish(result)
 
@@ -75,7 +84,7 @@ def collect() -> None:
 def show() -> None:
     if is_running():
         _progress()
-    elif failure := st.session_state.get(_FAILURE):
+    elif failure := _held().get(_FAILURE):
         notice("That could not be done, so nothing has changed.", failure, "alert")
 
 
@@ -89,7 +98,7 @@ def echo() -> None:
 
 @st.fragment(run_every=0.4)
 def _progress() -> None:
-    job: _Job[Any] | None = st.session_state.get(_JOB)
+    job: _Job[Any] | None = _held().get(_JOB)
     if job is None or not job.thread.is_alive():
         st.rerun()
     doing, share = job.doing

@@ -1,36 +1,66 @@
 """The visits and carers as they were understood, to look over and edit."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from hssp._model import Plan
 from hssp._model.words import clock
-from hssp._read import Table, carer_rows, rows_table, visit_rows
+from hssp._read import Table, rows_table
 from hssp._read.vocabulary import CARERS, EXTRA, VISITS, Kind
 from hssp._ui import jobs, reading_choices
+from hssp._ui.drafts import Draft, Line
 from hssp._ui.text import READING_CHOICES, heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
+_PLACE = "place in the list"
 
-def edited_table(
-    kind: Kind, header: Sequence[str], rows: Sequence[Sequence[str]], name: str, key: str
-) -> Table | None:
-    """An editor of plain text cells. None while it has no rows."""
-    columns = {
-        own: st.column_config.TextColumn(column.heading, help=column.help, default="")
-        for own, column in kind.fields.items()
-    }
-    columns |= {
-        own: st.column_config.TextColumn(own.removesuffix(EXTRA), default="")
-        for own in header
-        if own not in columns
-    }
-    frame = pd.DataFrame(rows, columns=list(header), dtype="string")
+
+def edited_lines(kind: Kind, header: Sequence[str], lines: Sequence[Line], key: str) -> list[Line]:
+    """An editor of plain text cells."""
+    columns: dict[str, Any] = {_PLACE: None}
+    for name in header:
+        known = kind.fields.get(name)
+        label = known.heading if known else name.removesuffix(EXTRA)
+        columns[name] = st.column_config.TextColumn(label, help=known and known.help, default="")
+    rows = [[*(cells.get(name, "") for name in header), str(place)] for place, (_, cells) in enumerate(lines)]
+    frame = pd.DataFrame(rows, columns=[*header, _PLACE], dtype="string")
     edited = st.data_editor(frame, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
-    cells = [row for row in edited.fillna("").to_numpy().tolist() if any(row)]
-    return rows_table(header, cells, name) if cells else None
+    return [
+        (lines[int(place)][0] if place else None, dict(zip(header, cells, strict=True)))
+        for *cells, place in edited.fillna("").to_numpy().tolist()
+    ]
+
+
+def _editor(space: Workspace, kind: Kind) -> None:
+    """Streamlit holds edits against the rows that it was first given, so those stay until the key changes."""
+    header, listed = space.inputs.listed[kind.name]
+    draft, key = space.drafts.get(kind.name, Draft()), f"{kind.name}_{space.edition}"
+    first = st.session_state.setdefault("first_lines", {})
+    if key not in st.session_state or first.get(kind.name, ("",))[0] != key:
+        first[kind.name] = key, header, listed, draft.lines(listed)
+    _, header, listed, lines = first[kind.name]
+    lines = edited_lines(kind, header, lines, key)
+    space.drafts = {**space.drafts, kind.name: draft.edited(listed, lines)}
+
+
+def as_table(header: Sequence[str], lines: Sequence[Line], name: str) -> Table | None:
+    rows = [[cells.get(column, "") for column in header] for _, cells in lines if any(cells.values())]
+    return rows_table(header, rows, name) if rows else None
+
+
+def use_button(space: Workspace, key: str) -> None:
+    plan = space.plan
+    how = f"update the day from {clock(plan.replanned_at or 0)}" if plan and space.is_under_way else "plan"
+    if st.button(f"Use these lists and {how}", type="primary", key=key):
+        tables = [
+            as_table(header, space.drafts.get(name, Draft()).lines(listed), name.title())
+            for name, (header, listed) in space.inputs.listed.items()
+        ]
+        space.take_edited(*tables)
+        st.rerun()
 
 
 def render(space: Workspace, plan: Plan) -> None:
@@ -41,26 +71,19 @@ def render(space: Workspace, plan: Plan) -> None:
     quiet("Double-click a cell to change it. Add a row at the bottom, or tick one at the left to delete it.")
     action = st.container()
     heading("Visits")
-    visits = edited_table(
-        VISITS,
-        *visit_rows((*inputs.day.visits, *inputs.day.not_due), inputs.visits_read.office),
-        "Visits",
-        f"visits_{space.edition}",
-    )
+    _editor(space, VISITS)
     heading("Carers")
     if inputs.day.carers is None:
         quiet("With no carers listed, as few as possible are used.")
-    carers = edited_table(
-        CARERS,
-        *carer_rows((*(inputs.day.carers or ()), *inputs.day.off_duty)),
-        "Carers",
-        f"carers_{space.edition}",
-    )
+    _editor(space, CARERS)
     with action:
-        how = f"update the day from {clock(plan.replanned_at or 0)}" if space.is_under_way else "plan"
-        if st.button(f"Use these lists and {how}", type="primary"):
-            space.take_edited(visits, carers)
-            st.rerun()
+        with st.container(horizontal=True):
+            use_button(space, "use_lists")
+            if space.rows_typed and st.button("Discard my edits"):
+                space.ask_first(
+                    "This discards what you have typed. Undo brings it back.", space.discard_drafts
+                )
+                st.rerun()
         jobs.echo()
     with st.expander(READING_CHOICES, expanded=bool(inputs.visits_read.unsure)):
         reading_choices.render(space)

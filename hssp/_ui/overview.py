@@ -7,21 +7,21 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 import hssp
-from hssp._export import build_map
+from hssp._export import build_map, csv_file
 from hssp._export.look import BRAND
 from hssp._export.rows import not_due_rows, rota_words
-from hssp._model import Day, InputError, Note, Plan
+from hssp._model import Day, InputError, Note, Plan, Progress
 from hssp._model.day import off_that_day
 from hssp._model.due import not_due_words
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
-from hssp._model.words import clock, count, date_words, duration, listing
+from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._planning.history import date_of
 from hssp._planning.staffing import Staffing, more_carers
 from hssp._proof import why_not
 from hssp._rules.figures import figures_of
 from hssp._rules.resolving import resolve
-from hssp._ui import jobs
+from hssp._ui import board, jobs
 from hssp._ui.text import READING_CHOICES, figures, heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
@@ -46,44 +46,46 @@ def render(space: Workspace, plan: Plan) -> None:
         notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
     with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
         with st.container(width="stretch"):
-            quiet(_invitation(space) if space.plan_is_example else _provenance(plan))
-        names = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
-        carer = st.selectbox(
-            "Round on the map",
-            names,
-            None,
-            placeholder="All carers",
-            label_visibility="collapsed",
-            width=190,
-            key=f"map_carer_{space.plan_number}",
-        )
+            old = (
+                f"Made on {date_words(plan._history.planned_on)}. "
+                if space.is_from_an_earlier_day and plan._history.planned_on
+                else ""
+            )
+            quiet(_invitation(space) if space.plan_is_example else old + _provenance(plan))
         if space.history:
             st.button("Undo", on_click=space.undo, icon=":material/undo:")
+        if space.undone:
+            st.button("Redo", on_click=space.redo, icon=":material/redo:")
         st.download_button(
             "Download schedule",
-            space.schedule,
+            lambda: csv_file(plan),
             dated(plan, "schedule", "csv"),
             "text/csv",
             on_click="ignore",
             type="primary",
             icon=":material/download:",
         )
-    try:
-        st_folium(
-            build_map(plan, carer=carer),
-            key=f"map_{space.plan_number}",
-            height=410,
-            use_container_width=True,
-            returned_objects=[],
-        )
-    except InputError as error:
-        notice("The map cannot be drawn.", error.faults, "alert")
+    board_side, map_side = st.container(key="desk_top").columns([3, 2], gap="xsmall")
+    with board_side:
+        board.render(space)
+    with map_side, st.container(key="map_side"):
+        _map(space, plan)
     _unassigned(space, plan)
     _not_due(plan.day)
     if notes := _notes(plan):
         notice("Please check", notes, "warning")
         if any(map(has_voices, plan.day.warnings)):
             quiet(f"“{READING_CHOICES}” is in the Visits and carers tab.")
+
+
+def _map(space: Workspace, plan: Plan) -> None:
+    key = f"map_{space.plan_number}_{plan.day.settings.units}"
+    try:
+        with st.spinner("Drawing the streets…"):
+            drawn = build_map(plan)
+        st_folium(drawn, key=key, height=board.HEIGHT, use_container_width=True, returned_objects=[])
+    except InputError as error:
+        notice("The map cannot be drawn.", error.faults, "alert")
 
 
 def _invitation(space: Workspace) -> str:
@@ -117,7 +119,7 @@ def _headline(plan: Plan) -> None:
         if left_out
         else (f"{total:,}", "visit" if total == 1 else "visits", False),
         (f"{rota.carers:,}", "carer" if rota.carers == 1 else "carers", False),
-        (f"{plan.travel_km:,.1f} km", "distance", False),
+        (distance(plan.travel_km, plan.day.settings.units), "distance", False),
     ]
     if rota.is_rota:
         entries += [(value, name, False) for name, value in rota_words(rota)]
@@ -141,6 +143,8 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
     visits = {visit.id: visit for visit in plan.day.visits}
     lines = (framed(f"{label(visits[entry.visit_id])}: ", entry.reason) for entry in plan.unassigned)
     notice(f"{count(len(plan.unassigned), 'visit')} without a carer{_shortfall(plan)}", lines, "alert")
+
+    quiet("Click one in the board's tray to see what would serve it.")
 
     def answer(staffing: Staffing) -> None:
         space.staffing = staffing.message
@@ -188,12 +192,12 @@ def quality(space: Workspace, plan: Plan) -> None:
         quiet(reason)
     else:
         quiet("This takes up to a minute. If it finds shorter rounds on the way, they replace these.")
+
+        def prove(routable: Plan, progress: Progress) -> Plan:
+            return hssp.prove(routable, progress=progress.callback, stop=progress.stop)
+
         if st.button("Find out", disabled=jobs.is_running()):
-            space.rework(
-                lambda routable, progress: hssp.prove(
-                    routable, progress=progress.callback, stop=progress.stop
-                )
-            )
+            space.sparing_hand_work(lambda: space.rework(prove))
             st.rerun()
         jobs.echo()
     heading("Search details")

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from hssp._model.notes import kind_of
-from hssp._model.words import clock
+from hssp._model.words import clock, count
 from hssp._ui import (
-    adjust_tab,
+    desks,
     handout_tab,
     jobs,
     lists_tab,
@@ -17,11 +17,10 @@ from hssp._ui import (
     uploads,
 )
 from hssp._ui.text import READING_CHOICES, notice
-from hssp._ui.workspace import Workspace, workspace
+from hssp._ui.workspace import Workspace
 
 _TABS = {
     "Timetables": timetable_tab.render,
-    "Adjust": adjust_tab.render,
     "Re-plan": replan_tab.render,
     "Hand out and save": handout_tab.render,
     "Visits and carers": lists_tab.render,
@@ -32,7 +31,7 @@ _DRAWN_ONCE_OPENED = ("Re-plan", "Visits and carers")
 
 
 def render() -> None:
-    space = workspace()
+    space = desks.workspace()
     jobs.collect()
     with st.sidebar:
         sidebar.render(space)
@@ -43,6 +42,9 @@ def render() -> None:
     uploads.render(space)
     with st.container():
         _status(space)
+    space.drawn = space.plan_number, jobs.is_running()
+    if space.question:
+        st.dialog("Are you sure?", on_dismiss=lambda: setattr(space, "question", None))(_ask)(space)
     if space.plan is not None:
         overview.render(space, space.plan)
         _tabs(space)
@@ -60,7 +62,7 @@ def _status(space: Workspace) -> None:
         notice(
             "Upload the day's visits to plan them." + " Below is the last plan." * (space.plan is not None)
         )
-    elif space.is_stale and space.is_under_way:
+    elif space.is_stale and space.has_hand_work:
         _choose_how_to_go_on(space)
     elif space.is_stale or space.plan is None:
         message, button = st.columns([4, 1], vertical_alignment="center")
@@ -75,19 +77,59 @@ def _status(space: Workspace) -> None:
     elif missed := [warning for warning in space.inputs.day.warnings if kind_of(warning) == "column-missed"]:
         title = f"Some columns may have been missed. “{READING_CHOICES}” is in the Visits and carers tab."
         notice(title, missed, "warning")
+    if not space.is_stale and (changes := _what_changed(space)):
+        with st.expander(f"What changed in the lists ({len(changes):,})"):
+            notice("Since the last upload", changes)
+    if space.rows_typed:
+        message, button = st.columns([3, 2], vertical_alignment="center")
+        with message:
+            notice(f"Your edits to {count(space.rows_typed, 'row')} are kept, but are not in the plan yet.")
+        with button:
+            lists_tab.use_button(space, "use_typed")
+
+
+def _what_changed(space: Workspace) -> list[str]:
+    difference = space.inputs.difference
+    if difference is None or not difference.is_same_list:
+        return []
+    kinds = {"Added": difference.added, "Changed": difference.changed, "Removed": difference.removed}
+    return [f"{kind}: {line}" for kind, lines in kinds.items() for line in lines]
 
 
 def _choose_how_to_go_on(space: Workspace) -> None:
     assert space.plan is not None
-    since = clock(space.plan.replanned_at or 0)
-    notice(
-        f"This plan no longer matches your lists or settings. It was re-planned at {since}: "
-        "planning afresh forgets who is off and what has begun.",
-        tone="warning",
+    difference, since = space.inputs.difference, space.plan.replanned_at
+    is_other_list = difference is not None and not difference.is_same_list
+    words = (
+        "These are other patients than the plan's."
+        if is_other_list
+        else "This plan no longer matches your lists or settings."
     )
+    notice(f"{words} Planning afresh discards {space.hand_work}.", _what_changed(space), "warning")
     with st.container(horizontal=True):
-        st.button(f"Update the day from {since}", type="primary", on_click=space.update_day)
+        if not is_other_list:
+            update = (
+                "Update the plan, keeping my changes"
+                if since is None
+                else f"Update the day from {clock(since)}"
+            )
+            st.button(update, type="primary", on_click=space.update_day)
         st.button("Plan the whole day afresh", on_click=space.plan_day)
+        st.button("Go back to the plan's lists", on_click=space.back_to_planned_lists)
+
+
+def _ask(space: Workspace) -> None:
+    if space.question is None:
+        st.rerun()
+    words, step = space.question
+    notice(words, tone="warning")
+    with st.container(horizontal=True):
+        is_yes, is_no = st.button("Go ahead", type="primary"), st.button("Keep what I have")
+    if is_yes or is_no:
+        space.question = None
+        if is_yes:
+            space.attempt("That could not be done.", step)
+        st.rerun()
 
 
 @st.fragment

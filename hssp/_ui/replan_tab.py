@@ -10,7 +10,7 @@ from hssp._export.rows import with_phone
 from hssp._model import Plan, Progress, Visit
 from hssp._model.settings import local_now
 from hssp._model.visit import label
-from hssp._model.words import DAY_MIN, clock, name_key
+from hssp._model.words import DAY_MIN, clock, listing, name_key
 from hssp._planning.history import date_of
 from hssp._planning.replan import comes_twice, is_next_morning
 from hssp._read import Context, ReadOptions, Table, load_table, read_visits, visit_rows
@@ -18,8 +18,7 @@ from hssp._read.limits import MAX_FILE_MB
 from hssp._read.vocabulary import VISITS
 from hssp._rules.resolving import resolve
 from hssp._ui import jobs
-from hssp._ui.adjust_tab import visit_labels
-from hssp._ui.lists_tab import edited_table
+from hssp._ui.lists_tab import as_table, edited_lines
 from hssp._ui.sidebar import clock_input, day_input
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
@@ -31,11 +30,22 @@ _OF_ONE_CALL = (
     "window",
     "finish_by",
     "days",
+    "date",
     "after",
     "min_gap",
     "max_gap",
     "pinned",
 )
+
+
+def _visit_labels(plan: Plan) -> dict[str, str]:
+    """Unassigned visits first."""
+    calls: dict[str | None, list[str]] = {}
+    for round_ in plan.rounds:
+        for stop in round_.stops:
+            calls.setdefault(stop.visit_id, []).append(f"{round_.carer} at {clock(stop.start)}")
+    visits = sorted(plan.day.visits, key=lambda visit: visit.id in calls)
+    return {visit.id: f"{label(visit)}: {listing(calls.get(visit.id, ['unassigned']))}" for visit in visits}
 
 
 def _whom_to_ring(plan: Plan, since: int) -> None:
@@ -83,7 +93,10 @@ def _typed_visits(plan: Plan, key: int) -> Table | None:
     header, rows = visit_rows(further_call(calls[id_]) for id_ in known)
     columns = [name for name in header if name != "type"]
     cells = [[row[header.index(name)] * (name not in _OF_ONE_CALL) for name in columns] for row in rows]
-    return edited_table(VISITS, columns, cells, "New visits", f"new_rows_{key}_{hash(tuple(known))}")
+    lines = [(None, dict(zip(columns, row, strict=True))) for row in cells]
+    return as_table(
+        columns, edited_lines(VISITS, columns, lines, f"new_rows_{key}_{hash(tuple(known))}"), "New visits"
+    )
 
 
 def render(space: Workspace, plan: Plan) -> None:
@@ -91,7 +104,7 @@ def render(space: Workspace, plan: Plan) -> None:
         if plan.replanned_at is not None:
             _whom_to_ring(plan, plan.replanned_at)
     heading("What has happened?")
-    key, now = space.plan_number, local_now(plan.day.settings)
+    key, now = space.news, local_now(plan.day.settings)
     # Last night's plan, still running, is past its first midnight.
     minute = now.hour * 60 + now.minute + DAY_MIN * ((now.date() - date_of(plan)).days == 1)
     time, who, what = st.columns([3, 4, 5])
@@ -111,7 +124,7 @@ def render(space: Workspace, plan: Plan) -> None:
     if comes_twice(resolve(plan.day), at):
         with time:
             next_morning = day_input("On", date_of(plan), is_next_morning(plan, at, absent), f"next_{key}")
-    labels = visit_labels(plan)
+    labels = _visit_labels(plan)
     cancel = what.multiselect(
         "Cancelled visits",
         list(labels),

@@ -32,10 +32,14 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
         )
     now = _PLANAR if not old.roads else _SERVER if "://" in old.roads[0] else _EXTRACT
     way = st.radio("Travel times come from", _WAYS, _WAYS.index(now), key=f"way_{key}")
+    parking = st.number_input(
+        "Minutes to park", 0.0, 120.0, old.parking_minutes, 1.0, "%.1f", key=f"parking_{key}"
+    )
     if way == _PLANAR:
         if old.roads:
             _choose(space, ())
         return {
+            "parking_minutes": parking,
             "roads": (),
             "speed_kmh": st.number_input(
                 "Speed (km/h)",
@@ -63,9 +67,7 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
         "traffic": st.number_input(
             "Traffic multiplies driving times by", 0.1, 10.0, old.traffic, 0.1, key=f"traffic_{key}"
         ),
-        "parking_minutes": st.number_input(
-            "Minutes to park", 0.0, 120.0, old.parking_minutes, 1.0, "%.1f", key=f"parking_{key}"
-        ),
+        "parking_minutes": parking,
     }
 
 

@@ -25,6 +25,7 @@ from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 
+_UNITS = ("km", "miles")
 _AIMS: dict[Aim, str] = {
     "balanced": "A balance",
     "continuity": "The same few faces",
@@ -61,6 +62,16 @@ def render(space: Workspace) -> None:
     chosen |= _which_night(space, key)
     _office(space)
     with st.expander("Travel"):
+        st.radio(
+            "Distances in",
+            _UNITS,
+            _UNITS.index(old.units),
+            horizontal=True,
+            key=f"units_{key}",
+            on_change=space.unless_replaced(
+                "edition", lambda: space.present(units=st.session_state[f"units_{key}"])
+            ),
+        )
         chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
     with st.expander("Lateness, fairness and continuity"):
         chosen |= _care_settings(space, old, key)
@@ -153,7 +164,7 @@ def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
 
     def use(data: bytes | None, name: str = "") -> None:
         space.previous = None if data is None else loads(data, name)
-        if not space.is_under_way:
+        if not space.has_hand_work:
             space.plan_day()
 
     st.file_uploader(
@@ -227,8 +238,9 @@ def _office(space: Workspace) -> None:
 
 @st.dialog("Click where the office is", width="large")
 def _pick_office(space: Workspace) -> None:
-    points = [(visit.lat, visit.lon) for visit in space.inputs.day.visits] if space.inputs.day else []
-    picker = picker_map(None, space.inputs.office_in_use, points)
+    day = space.inputs.day
+    points = [(visit.lat, visit.lon) for visit in day.visits] if day else []
+    picker = picker_map(None, space.inputs.office_in_use, points, settings=day.settings if day else None)
     answer = st_folium(
         picker,
         key=f"picker_{space.edition}",
@@ -298,7 +310,7 @@ def _search(space: Workspace) -> None:
     space.search = Search(**chosen)
     st.button(
         "Plan with these settings",
-        on_click=space.plan_day,
+        on_click=space.plan_afresh,
         disabled=space.inputs.day is None or jobs.is_running(),
         width="stretch",
     )

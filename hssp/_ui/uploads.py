@@ -1,6 +1,7 @@
 """The ways in: a file, pasted rows, a saved plan or an example."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -76,6 +77,9 @@ def _other_ways(space: Workspace) -> None:
             lambda: take(Source(paste_table(st.session_state["pasted"], name))),
         )
 
+    def open_plan(data: bytes, name: str) -> None:
+        space.sparing_hand_work(partial(space.open, loads(data, name)), typed_too=True)
+
     with st.container(horizontal=True):
         st.button("Use as visits", on_click=paste, args=(space.take_visits, "Pasted visits"))
         st.button("Use as carers", on_click=paste, args=(space.take_carers, "Pasted carers"))
@@ -83,9 +87,14 @@ def _other_ways(space: Workspace) -> None:
         "Open a saved plan",
         key=f"plan_file_{space.uploads}",
         max_upload_size=MAX_MEGABYTES,
-        on_change=on_upload(space, f"plan_file_{space.uploads}", lambda *file: space.open(loads(*file))),
+        on_change=on_upload(space, f"plan_file_{space.uploads}", open_plan),
     )
     st.caption("Or look at an example, with invented patients")
     with st.container(horizontal=True):
         for name in EXAMPLES:
-            st.button(name, on_click=space.show_example, args=(name,))
+            st.button(
+                name,
+                on_click=space.sparing_hand_work,
+                args=(partial(space.show_example, name),),
+                kwargs={"typed_too": True},
+            )

@@ -1,34 +1,40 @@
-"""One user's inputs, plan and undo history, and the steps that change them. It lives in memory only."""
+"""One user's inputs, plan and undo history, and the steps that change them."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
-
-import streamlit as st
+from typing import Any, Literal, NamedTuple
 
 import hssp
-from hssp._export import csv_file
 from hssp._model import Day, InputError, Plan, Progress, Search
+from hssp._model.words import count
 from hssp._planning.adjust import Adjuster
-from hssp._planning.history import replacing
+from hssp._planning.history import date_of, replacing
 from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
 from hssp._read import LookUp, Table
 from hssp._read.vocabulary import CARERS, VISITS
+from hssp._saved.days import DayFile
 from hssp._saved.kept import Kept, recall, remember
 from hssp._travel.base import Travel
 from hssp._ui import jobs
+from hssp._ui.drafts import Draft
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample, visits_source
 
 _MOST_UNDO = 30
 
 
+class _Version(NamedTuple):
+    plan: Plan
+    inputs: Inputs
+    """Those that it was made from."""
+    drafts: Mapping[str, Draft]
+    """Those that the next step used up."""
+
+
 class Workspace:
-    def __init__(self) -> None:
+    def __init__(self, token: str = "") -> None:
         self.plan: Plan | None = None
-        self.schedule = b""
-        """The plan as CSV, made at once so that the main download never has to wait."""
         self.plan_is_example = False
         self.plan_number = 0
         """Goes into the keys of widgets that must start afresh with each plan."""
@@ -36,7 +42,19 @@ class Workspace:
         """Likewise for widgets that show inputs, when those change from elsewhere."""
         self.uploads = 0
         """Likewise for the upload boxes, which must not show files that are no longer in use."""
-        self.history: list[tuple[Plan, Inputs]] = []
+        self.news = 0
+        """Likewise for the re-plan's form."""
+        self.drawn = 0, False
+        """The plan's number, and whether a job ran, when the whole page was last drawn."""
+        self.history: list[_Version] = []
+        self.undone: list[_Version] = []
+        self.drafts: Mapping[str, Draft] = {}
+        self.question: tuple[str, Callable[[], object]] | None = None
+        """What a step would discard, and the step, which waits for a yes."""
+        self.jobs: dict[str, Any] = {}
+        self.day_file = DayFile(token)
+        self._window: object = None
+        self._used_drafts: Mapping[str, Draft] = {}
         self.search, self.look_up = Search(), LookUp()
         self.previous: Plan | None = None
         self.refusal: tuple[str, InputError] | None = None
@@ -55,6 +73,32 @@ class Workspace:
         self._opened_date: datetime.date | None = None
         self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
 
+    def look_from(self, window: object) -> None:
+        """Another window's widgets may hold older values, which must not be taken for changes."""
+        is_first, is_other = self._window is None, self._window is not window
+        self._window, self.edition = window, self.edition + is_other
+        if is_first:
+            self._begin()
+
+    def _begin(self) -> None:
+        refusal = self.refusal
+        if self.day_file.exists():
+            self.attempt(
+                "The day kept on this computer could not be opened.", lambda: self.open(self.day_file.read())
+            )
+        refusal = self.refusal or refusal
+        if self.plan is None:
+            self.show_example(next(iter(EXAMPLES)))
+        self.refusal = refusal
+
+    def forget_day(self) -> None:
+        """Nothing of the patients is left, in memory or on disk."""
+        self.day_file.erase()
+        self.plan, self.previous, self.history, self.undone, self.drafts = None, None, [], [], {}
+        self._used_drafts, self._planned_inputs, self.look_up = {}, Inputs(), LookUp()
+        self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
+        self.show_example(next(iter(EXAMPLES)))
+
     @property
     def is_stale(self) -> bool:
         return self.plan is not None and self.plan.day != self.inputs.day
@@ -62,8 +106,74 @@ class Workspace:
     @property
     def is_under_way(self) -> bool:
         """Planning afresh would then forget who is off and what has begun, so it is never done unasked."""
-        is_same_day = self.plan_is_example == self.inputs.is_example
-        return self.plan is not None and self.plan.replanned_at is not None and is_same_day
+        return self._is_same_day and self.plan is not None and self.plan.replanned_at is not None
+
+    @property
+    def is_from_an_earlier_day(self) -> bool:
+        plan = self.plan
+        return (
+            plan is not None
+            and plan._history.planned_on not in (None, date_of(plan))
+            and not plan.day.settings.date
+        )
+
+    @property
+    def _is_same_day(self) -> bool:
+        day, plan = self.inputs.day, self.plan
+        if plan is None or self.plan_is_example != self.inputs.is_example:
+            return False
+        is_new_list = self.inputs.visits is not self._planned_inputs.visits
+        dates = {one.settings.date for one in (day, plan.day) if one} - {None}
+        return len(dates) < 2 and not (is_new_list and self.is_from_an_earlier_day)
+
+    @property
+    def hand_work(self) -> str:
+        """What planning afresh would discard, in words. Empty if nothing."""
+        if self.plan is None:
+            return ""
+        moves = len(self.plan._history.by_hand)
+        words = [f"{count(moves, 'visit')} that you placed by hand"] * bool(moves)
+        return " and ".join(words + ["who is off and what has begun"] * (self.plan.replanned_at is not None))
+
+    @property
+    def has_hand_work(self) -> bool:
+        """Of the day that the lists are for."""
+        return bool(self.hand_work) and self._is_same_day
+
+    @property
+    def rows_typed(self) -> int:
+        typed = {name: draft for name, draft in self.drafts.items() if draft != Draft()}
+        listed = self.inputs.listed if typed else {}
+        return sum(draft.size(listed[name][1]) for name, draft in typed.items() if name in listed)
+
+    def ask_first(self, words: str, step: Callable[[], object]) -> None:
+        self.question = words, step
+
+    def sparing_hand_work(self, step: Callable[[], object], *, typed_too: bool = False) -> None:
+        """Take a step that replaces the plan, but ask first if that would discard anything."""
+        lost = [self.hand_work, "what you have typed into the lists" * bool(typed_too and self.rows_typed)]
+        if any(lost):
+            self.ask_first(f"This discards {', and '.join(filter(None, lost))}. Undo brings it back.", step)
+        else:
+            step()
+
+    def plan_afresh(self) -> None:
+        if self.has_hand_work:
+            self.sparing_hand_work(self.plan_day)
+        else:
+            self.plan_day()
+
+    def discard_drafts(self) -> None:
+        assert self.plan is not None
+        self._use_up_drafts()
+        self._show(self.plan, self._planned_inputs)
+
+    def _use_up_drafts(self) -> None:
+        self._used_drafts, self.drafts, self.edition = self.drafts, {}, self.edition + 1
+
+    def back_to_planned_lists(self) -> None:
+        jobs.abandon()
+        self.inputs, self.edition, self.uploads = self._planned_inputs, self.edition + 1, self.uploads + 1
 
     @property
     def repair_search(self) -> Search:
@@ -98,10 +208,12 @@ class Workspace:
 
     def show_example(self, name: str) -> None:
         self.uploads += 1
+        self._use_up_drafts()
         visits, carers = (file_source(sample(file), file) if file else None for file in EXAMPLES[name])
         carers = carers or (visits.staff() if visits else None)
         self.take(
-            replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None), self.plan_day
+            replace(self.inputs, visits=visits, carers=carers, is_example=True, office=None, earlier=None),
+            self.plan_day,
         )
 
     def own_inputs(self) -> Inputs:
@@ -111,20 +223,26 @@ class Workspace:
             return inputs
         return replace(inputs, visits=None, carers=carers_source(self.kept.carers), is_example=False)
 
+    def _take_list(self, inputs: Inputs) -> None:
+        if self.inputs.is_example:
+            self.drafts = {}
+        is_own = self.plan is not None and not self.plan_is_example
+        self.take(replace(inputs, earlier=self.plan.day if self.plan and is_own else None))
+
     def take_visits(self, source: Source) -> None:
         inputs, source = self.own_inputs(), source.with_answers(VISITS, self.kept.answers)
         has_own_file = inputs.carers is not None and inputs.carers.data is not None
         if not has_own_file and (staff := source.staff()):
             inputs = replace(inputs, carers=staff.with_answers(CARERS, self.kept.answers))
-        if inputs.settings.date == self._opened_date:
+        if inputs.settings.date == self._opened_date and not self.has_hand_work:
             inputs = replace(inputs, settings=replace(inputs.settings, date=None))
-        self.take(
+        self._take_list(
             replace(inputs, visits=source, office=None, usual_office=inputs.office or inputs.usual_office)
         )
 
     def take_carers(self, source: Source | None) -> None:
         source = source and source.with_answers(CARERS, self.kept.answers)
-        self.take(replace(self.own_inputs(), carers=source))
+        self._take_list(replace(self.own_inputs(), carers=source))
 
     def answer(self, kind: str, **changes: Any) -> None:
         """Read the visits or carers in another way, and remember it for lists with the same headers."""
@@ -139,31 +257,45 @@ class Workspace:
         if answers.fingerprint and not self.inputs.is_example:
             self.attempt("Your answer is in use, but will not be remembered tomorrow.", store)
 
-    def show_on_run_sheets(self, headers: tuple[str, ...]) -> None:
-        """No round depends on it, so the plan stays as it is."""
+    def present(self, **changes: Any) -> None:
+        """Change settings on which no round depends, so that the plan stays as it is."""
 
         def showing(day: Day) -> Day:
-            return replace(day, settings=replace(day.settings, show=headers))
+            return replace(day, settings=replace(day.settings, **changes))
 
         def following(inputs: Inputs) -> Inputs:
-            settings = inputs.settings if inputs.is_example else replace(inputs.settings, show=headers)
+            own = {
+                name: value for name, value in changes.items() if not (inputs.is_example and name == "show")
+            }
+            settings = replace(inputs.settings, **own)
             return replace(inputs, settings=settings, day=inputs.day and showing(inputs.day))
 
-        assert self.plan is not None
-        self.plan, self._adjuster = replace(self.plan, day=showing(self.plan.day)), None
+        self.plan, self._adjuster = self.plan and replace(self.plan, day=showing(self.plan.day)), None
         self.inputs, self._planned_inputs = following(self.inputs), following(self._planned_inputs)
+        self._keep_on_disk()
+
+    def _keep_on_disk(self) -> None:
+        if (plan := self.plan) and not self.plan_is_example and self.day_file.exists():
+            try:
+                self.day_file.write(plan)
+            except InputError as error:
+                self.refusal = "The copy on this computer is out of date.", error
 
     def take_edited(self, visits: Table | None, carers: Table | None) -> None:
         before = {visit.id: visit.after for visit in self.inputs.day.visits} if self.inputs.day else {}
-        sources = [Source(table, deleted=before) if table else None for table in (visits, carers)]
-        self.take(replace(self.inputs, visits=sources[0], carers=sources[1]), self.update_day)
+        notes = self.inputs.day.warnings if self.inputs.day else ()
+        sources = [
+            Source(table, deleted=before, notes=notes) if table else None for table in (visits, carers)
+        ]
+        self._use_up_drafts()
+        self.take(replace(self.inputs, visits=sources[0], carers=sources[1], earlier=None), self.update_day)
 
     def take(self, inputs: Inputs, then: Callable[[], None] | None = None) -> None:
-        """Read changed lists. If nothing is wrong go on with `then`, or plan a day that is not under way."""
+        """Read changed lists. If they are sound, go on with `then`, or plan unless there is hand work."""
 
         def settle(read: Inputs) -> None:
             self.inputs, self.edition = read, self.edition + 1
-            if read.day and (then or not self.is_under_way):
+            if read.day and (then or not self.has_hand_work):
                 (then or self.plan_day)()
 
         jobs.abandon()
@@ -187,9 +319,9 @@ class Workspace:
             )
 
     def update_day(self) -> None:
-        """Bring the plan into line with the inputs, keeping whatever has begun."""
+        """Bring the plan into line with the inputs, keeping hand work and whatever has begun."""
         inputs, plan, search = self.inputs, self.plan, self.repair_search
-        if plan is None or not self.is_under_way:
+        if plan is None or not self.has_hand_work:
             self.plan_day()
         elif (day := inputs.day) and self.attempt("The plan cannot be changed yet.", self._check_servers):
 
@@ -207,14 +339,16 @@ class Workspace:
             plan = self.routable_plan()
             jobs.start(lambda progress: work(plan, progress), self.adopt)
 
-    def adopt(self, plan: Plan, *, opened: bool = False) -> None:
+    def adopt(self, plan: Plan, *, opened: bool = False, said: str = "") -> None:
         """Show a changed or opened plan. Where its day is another, the inputs follow it."""
         jobs.abandon()
         inputs, day = self._planned_inputs, plan.day
         if opened or day != inputs.day:
+            # A re-plan fixes the patients' centre as its office, but that is no choice of the user's.
             inputs = replace(
                 inputs,
-                visits=visits_source((*day.visits, *day.not_due), day.office),
+                visits=visits_source(day, day.office if opened or inputs.office_in_use else None),
+                earlier=None,
                 carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
                 is_example=inputs.is_example and not opened,
                 office=None,
@@ -227,33 +361,55 @@ class Workspace:
             if opened or not self.is_stale:
                 self.inputs, self.edition = inputs, self.edition + 1
         self._show(plan, inputs)
+        self.last_move = said
 
     def open(self, plan: Plan) -> None:
+        self._use_up_drafts()
         self.uploads, self._opened_date = self.uploads + 1, plan.day.settings.date
         self.adopt(plan, opened=True)
 
     def undo(self) -> None:
+        self._go_to(self.history, self.undone)
+
+    def redo(self) -> None:
+        self._go_to(self.undone, self.history)
+
+    def _go_to(self, versions: list[_Version], opposite: list[_Version]) -> None:
+        assert self.plan is not None
         jobs.abandon()
-        plan, inputs = self.history.pop()
-        self.uploads += (inputs.visits, inputs.carers) != (self.inputs.visits, self.inputs.carers)
-        self.inputs = inputs
-        self.edition += 1
-        self._show(plan, self.inputs, undoable=False)
+        plan, inputs, drafts = versions.pop()
+        opposite.append(_Version(self.plan, self._planned_inputs, {}))
+        # Lists and settings that wait to be planned stay, unless this step is the one that changed them.
+        if inputs is not self._planned_inputs:
+            self.uploads += (inputs.visits, inputs.carers) != (self.inputs.visits, self.inputs.carers)
+            self.inputs = inputs
+        self.drafts, self.edition = (
+            self.drafts if self.rows_typed else drafts or self.drafts,
+            self.edition + 1,
+        )
+        self._show(plan, inputs, undoable=False)
 
     def _show(self, plan: Plan, inputs: Inputs, *, undoable: bool = True) -> None:
         if self.plan_is_example == inputs.is_example:
             # However it was reached, this plan's calendars must overrule those handed out before.
             plan = replacing(self.plan, plan)
         if self.plan and undoable:
-            self.history = [*self.history, (self.plan, self._planned_inputs)][-_MOST_UNDO:]
+            version = _Version(self.plan, self._planned_inputs, self._used_drafts)
+            self.history, self.undone, self._used_drafts = [*self.history, version][-_MOST_UNDO:], [], {}
         if not inputs.is_example:
-            self.history = [entry for entry in self.history if not entry[1].is_example]
+            self.history = [version for version in self.history if not version.inputs.is_example]
         if self.plan is None or self.plan.day != plan.day:
             self._travel = None
+        if self.plan is None or (self.plan.replanned_at, len(self.plan.day.visits), self.plan.absences) != (
+            plan.replanned_at,
+            len(plan.day.visits),
+            plan.absences,
+        ):
+            self.news += 1
         self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
-        self.schedule = csv_file(plan)
         self.plan_number, self._adjuster, self.staffing = self.plan_number + 1, None, ""
         self.last_move = ""
+        self._keep_on_disk()
 
     def routable_plan(self) -> Plan:
         """A plan on roads goes on with the roads now chosen, as its own may be on another computer."""
@@ -281,13 +437,3 @@ class Workspace:
             raise InputError(
                 "The opened plan names a routing server. Confirm it, or choose other roads, under Travel."
             )
-
-
-def workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = fresh = Workspace()
-        refusal = fresh.refusal
-        fresh.show_example(next(iter(EXAMPLES)))
-        fresh.refusal = refusal
-    found: Workspace = st.session_state["workspace"]
-    return found

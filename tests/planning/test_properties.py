@@ -14,6 +14,7 @@ from rotas import BruteRota, random_rota
 import hssp
 from hssp._model import Progress
 from hssp._planning.adjust import Adjuster
+from hssp._planning.moves import Mover
 from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
 from hssp._rules.patients import Sequencing
@@ -142,7 +143,7 @@ def test_a_move_does_what_its_option_said(seed):
         plan = hssp.replan(plan, at=plan.day.settings.start + 100, search=QUICK)
     adjuster = Adjuster(plan, travel_of(plan))
     for id_ in adjuster.movable[:4]:
-        for option in adjuster.options(id_, most=2):
+        for option in [offer.option for offer in Mover(adjuster, id_).offers() if offer.option][:2]:
             moved = adjuster.move(id_, option.spots)
             assert set(moved.broken) == set(option.broken)
             assert moved.extra_km == pytest.approx(option.extra_km)

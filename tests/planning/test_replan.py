@@ -173,18 +173,7 @@ def test_double_ups_in_opposite_orders_are_shown_as_broken_not_timed_for_ever():
     }
 
 
-def test_options_put_the_lawful_and_cheap_first():
-    carers = [ANN, replace(BO, **F), Carer(name="Cy"), Carer(name="Dee", end=at("09:00"))]
-    plan = hssp.plan(day([fixed("V", "09:00", preferred=["Ann"])], carers))
-    options = adjuster(plan).options("V")
-    assert [(option.spots[0][0], option.extra_min, len(option.broken)) for option in options] == [
-        ("Cy", 0, 0),
-        ("Bo", 34, 0),
-        ("Dee", 0, 1),
-    ]
-
-
-def test_pins_hold_while_the_rest_is_optimised():
+def test_hand_work_holds_while_the_rest_is_optimised():
     plan = hssp.plan(
         day(
             [Visit(id=f"A{n}", **A) for n in range(2)] + [Visit(id=f"F{n}", **F) for n in range(2)],
@@ -193,7 +182,7 @@ def test_pins_hold_while_the_rest_is_optimised():
     )
     swapped = adjuster(plan).swap("A0", "F0").plan
     assert swapped.travel_km > plan.travel_km + 10
-    better = adjuster(swapped).with_pins(["A0"]).optimise(Search(), Progress())
+    better = adjuster(adjuster(swapped).held("F0", False)).optimise(Search(), Progress())
     assert better.travel_km == pytest.approx(plan.travel_km)
     assert {round_.carer: set(round_.visit_ids) for round_ in better.rounds} == {
         "Carer 1": {"F0", "F1"},

@@ -51,8 +51,8 @@ def test_upload_map_and_download(user, chromium, url, folder):
     schedule = user.schedule()
     assert set(carer_of(schedule)) == IDS
 
-    user.choose("map_carer", "Carer 2")
-    assert user.visits_on_map() == {id_ for id_, carer in carer_of(schedule).items() if carer == "Carer 2"}
+    user.row("Carer 2").locator(".who").click()
+    user.map().wait_for_function("hsspView.picked.carer === 'Carer 2'")
     one_round = csv.DictReader(io.StringIO(user.download("Download this round").decode("utf-8-sig")))
     assert list(one_round) == [row for row in schedule if row["carer"] == "Carer 1"]
     assert user.schedule() == schedule
@@ -119,7 +119,7 @@ def test_names_stay_text(user):
 
 
 @pytest.mark.slow
-def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
+def test_pasted_rows_mended_in_place_then_swapped_and_optimised(user):
     user.press("Paste or open")
     user.page.get_by_label("Rows copied from").fill(
         VISITS.replace("51.74,-1.27", "north,-1.27").replace(",", "\t")
@@ -133,15 +133,18 @@ def test_pasted_rows_mended_in_place_then_swapped_pinned_and_optimised(user):
     planned = carer_of(user.schedule())
     assert set(planned) == IDS
 
-    user.press("Adjust", "tab")
-    user.choose("moving", "P0")
-    user.page.get_by_text("Swap it with another").click()
+    user.type("Most visits each", "4")
+    user.press("Plan again")
+    planned = carer_of(user.schedule())
     other = next(id_ for id_ in sorted(IDS) if planned[id_] != planned["P0"])
-    user.choose("swap", other)
+    user.drag(
+        "P0", planned[other], user.block(other).bounding_box()["x"] - user.block("P0").bounding_box()["x"]
+    )
     user.press("Make this change")
-    assert carer_of(user.schedule())["P0"] == planned[other]
-    user.choose("pins", "P0")
-    user.press("Optimise the rest")
+    assert carer_of(user.schedule()) == {**planned, "P0": planned[other], other: planned["P0"]}
+    user.block(other).click()
+    user.press("Let the planner move it")
+    user.press("Improve the rest")
     optimised = carer_of(user.schedule())
     assert optimised["P0"] == planned[other]
     assert {id_ for id_ in IDS if optimised[id_] == optimised["P0"]} == {
@@ -163,9 +166,9 @@ def test_the_whole_day(user):
     planned = carer_of(user.schedule())
     (idle,) = {"Ann", "Bo", "Cy"} - set(planned.values())
 
-    user.press("Adjust", "tab")
-    user.choose("moving", "P3")
-    user.sees("No rule is broken")
+    user.block("P3").click()
+    user.page.locator(".panel").get_by_role("button", name=idle).click()
+    user.sees("Preview. Patient 3")
     user.press("Make this change")
     assert carer_of(user.schedule()) == {**planned, "P3": idle}
     user.press("Undo")
@@ -194,6 +197,8 @@ def test_the_whole_day(user):
     user.press("Hand out and save", "tab")
     saved = user.download("Save the plan")
     assert json.loads(saved)["version"] == 2
+    user.press("Forget this day")
+    user.press("Go ahead")
     user.page.reload()
     user.sees("invented patients. Upload")
     user.press("Paste or open")

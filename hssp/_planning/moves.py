@@ -1,0 +1,235 @@
+"""Where a visit that has been picked up can go, and what dropping it on a shift at a time would do."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from typing import NamedTuple, TypeVar
+
+from hssp._model import InputError
+from hssp._model.plan import point_of
+from hssp._planning.adjust import Adjuster, Adjustment, Option, Spot
+from hssp._rules.eligibility import bar
+
+T = TypeVar("T")
+STEP_MIN = 5
+_TRIES_A_SHIFT = 3
+
+
+class _Gap(NamedTuple):
+    """Between two stops of a round, if all its other visits give way as far as their own windows let them."""
+
+    detour_min: float
+    spot: Spot
+    first: float
+    last: float
+    """The first and last start that it leaves."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    shift: str
+    obstacle: str = ""
+    """A rule of the check, a bar, off-shift, busy or no-partner. Empty if the shift can take it."""
+    option: Option | None = None
+    """The best that was tried. None where there was no need, or no time, to try any."""
+
+
+class Mover:
+    def __init__(self, adjuster: Adjuster, visit_id: str, source: str | None = None) -> None:
+        """`source` is the shift that it was taken from, which tells the halves of a double-up apart."""
+        self._adjuster, self._situation = adjuster, adjuster.situation
+        self._resolved = self._situation.resolved
+        self._halves, now = adjuster.halves(visit_id), adjuster.spots_of(visit_id)
+        self._visit = self._resolved.visits[visit_id]
+        self._side = next((side for side, spot in enumerate(now) if spot[0] == source), 0)
+        self._source = now[self._side][0] if now else None
+        self._partner = now[1 - self._side][0] if len(now) == 2 else None
+        self._gaps: dict[str, list[_Gap]] = {}
+
+    def offers(self, seconds: float = math.inf) -> list[Offer]:
+        """One for each other shift, the best first. After `seconds`, the rest are not tried in full."""
+        offers, open_, deadline = [], [], time.perf_counter() + seconds
+        for name in self._adjuster.orders:
+            if obstacle := self._obstacle(name):
+                offers.append(Offer(name, obstacle))
+            elif name != self._source:
+                open_.append(name)
+        for name in sorted(open_, key=lambda name: self._gaps_in(name)[0]):
+            offers.append(self._offer(name) if time.perf_counter() < deadline else Offer(name))
+        return sorted(
+            offers,
+            key=lambda offer: (bool(offer.obstacle), offer.option.extra_cost if offer.option else math.inf),
+        )
+
+    def drop(self, name: str, minute: int | None = None) -> Adjustment:
+        """At `minute` or the nearest lawful time; with none, where it costs least.
+
+        Where no time is lawful, it is put as near as it can be, with the rules that this breaks.
+        """
+        if self._situation.outset(name).absent or self._is_partners(name):
+            carer = self._situation.outset(name).shift.carer
+            raise InputError(f"{carer} is off, or is already on this visit. Choose another carer.")
+        option = None if self._obstacle(name) else self._offer(name, minute).option
+        if option and option.broken and minute is not None:
+            option = self._offer(name).option
+        if option and not option.broken:
+            start = None if minute is None else self._nearest_start(option, minute)
+            return self._adjuster.move(self._visit.id, option.spots, start)
+        wanted = self._adjuster.start_of(self._visit.id) if minute is None else minute
+        names = (
+            [name]
+            if len(self._halves) == 1
+            else self._in_order(name, self._partner or self._any_partner(name))
+        )
+        spots = [
+            self._spot_at(one, self._resolved.window(self._visit)[0] if wanted is None else wanted)
+            for one in names
+        ]
+        return self._adjuster.move(self._visit.id, spots, minute)
+
+    def _is_partners(self, name: str) -> bool:
+        return self._partner is not None and self._carer(name) == self._carer(self._partner)
+
+    def _carer(self, name: str) -> str:
+        return self._situation.outset(name).shift.carer
+
+    def _obstacle(self, name: str) -> str:
+        """Whatever can be told without timing the rounds."""
+        outset, (opens, closes) = self._situation.outset(name), self._situation.limits(self._visit)
+        if outset.absent:
+            return "absent"
+        if self._is_partners(name):
+            return "double-up"
+        if max(opens, outset.free_at) > min(closes, outset.shift.end - self._resolved.minutes(self._visit)):
+            return "off-shift"
+        if barred := bar(outset.shift, self._visit):
+            return barred
+        if outset.room is not None and outset.room <= len(self._others(name)):
+            return "max-visits"
+        return "" if self._gaps_in(name) else "busy"
+
+    def _others(self, name: str) -> list[str]:
+        return [id_ for id_ in self._adjuster.orders[name] if id_ not in self._halves]
+
+    def _gaps_in(self, name: str) -> list[_Gap]:
+        if name not in self._gaps:
+            self._gaps[name] = sorted(gap for gap in self._all_gaps(name) if gap.first <= gap.last)
+        return self._gaps[name]
+
+    def _all_gaps(self, name: str) -> Iterator[_Gap]:
+        situation, minutes, place = self._situation, self._resolved.minutes, point_of(self._visit)
+        outset, visits = situation.outset(name), [self._resolved.visits[id_] for id_ in self._others(name)]
+        shift = outset.shift
+        places = [outset.place, *map(point_of, visits), shift.finish]
+
+        def way(number: int, *leg: tuple[float, float]) -> float:
+            """A carer's own commute may lie outside the shift, and one under way may have gone part of it."""
+            is_out = number == 0 and (outset.commute_out is not None or bool(outset.done))
+            is_home = number == len(visits) + 1 and shift.commute_home is not None
+            return 0 if is_out or is_home else situation.travel.between(shift.mode, *leg)
+
+        free, ready = [float(outset.free_at)], [float(shift.end)]
+        for number, visit in enumerate(visits):
+            arrive = free[-1] + way(number, places[number], places[number + 1])
+            free.append(max(arrive, situation.limits(visit)[0]) + minutes(visit))
+        for number, visit in reversed(list(enumerate(visits, 1))):
+            leave = ready[0] - way(number + (number == len(visits)), places[number], places[number + 1])
+            ready.insert(0, min(leave - minutes(visit), situation.limits(visit)[1]))
+        opens, closes = situation.limits(self._visit)
+        for number, (before, behind) in enumerate(pairwise(places)):
+            legs = ((before, place), (place, behind), (before, behind))
+            there, onward, direct = (situation.travel.between(shift.mode, *leg) for leg in legs)
+            if math.isfinite(there + onward):
+                first = max(opens, free[number] + way(number, before, place))
+                last = (
+                    ready[number]
+                    - way(number + 1 if number == len(visits) else -1, place, behind)
+                    - minutes(self._visit)
+                )
+                yield _Gap(there + onward - direct, (name, number), first, min(closes, last))
+
+    def _in_order(self, own: T, partners: T) -> list[T]:
+        return [partners, own] if self._side else [own, partners]
+
+    def _choices(self, name: str, minute: int | None) -> list[tuple[Spot, ...]]:
+        """The spots for each half, nearest to `minute` and then by detour."""
+
+        def rank(first: float, last: float, detour_min: float, *spots: Spot) -> tuple[float, ...]:
+            if minute is None:
+                return (detour_min,)
+            # Of two gaps that could both stretch to that time, the one that the visit was dropped into.
+            return (
+                max(0, first - minute, minute - last),
+                sum(spot != self._spot_at(spot[0], minute) for spot in spots),
+                detour_min,
+            )
+
+        own = self._gaps_in(name)
+        if len(self._halves) == 1:
+            return [
+                (gap.spot,)
+                for gap in sorted(own, key=lambda gap: rank(gap.first, gap.last, gap.detour_min, gap.spot))
+            ]
+        names = [self._partner] if self._partner else self._free_partners(name)
+        pairs = [
+            (rank(first, last, one.detour_min + other.detour_min, one.spot, other.spot), one.spot, other.spot)
+            for one in own
+            for partner in names
+            for other in self._gaps_in(partner)
+            if (first := max(one.first, other.first)) <= (last := min(one.last, other.last))
+        ]
+        return [tuple(self._in_order(one, other)) for _, one, other in sorted(pairs)]
+
+    def _free_partners(self, name: str) -> list[str]:
+        return [
+            one
+            for one in self._adjuster.orders
+            if self._carer(one) != self._carer(name) and not self._obstacle(one)
+        ]
+
+    def _any_partner(self, name: str) -> str:
+        others = [one for one in self._adjuster.carers if self._carer(one) != self._carer(name)]
+        if not others:
+            raise InputError("This visit needs two carers, and there is only one. Add another.")
+        return min(
+            others, key=lambda one: (self._obstacle(one) not in ("", "busy"), bool(self._obstacle(one)))
+        )
+
+    def _offer(self, name: str, minute: int | None = None) -> Offer:
+        tried = []
+        for spots in islice(self._choices(name, minute), _TRIES_A_SHIFT):
+            tried.append(self._adjuster.trial(self._visit.id, spots))
+            if not tried[-1].broken:
+                return Offer(name, "", tried[-1])
+        if not tried:
+            return Offer(name, "no-partner")
+        best = min(tried, key=lambda option: len(option.broken))
+        return Offer(name, best.broken[0].rule, best)
+
+    def _nearest_start(self, option: Option, minute: int) -> int:
+        """The start nearest to `minute` that the rounds can keep, found by halving."""
+        kept, refused, attempt = option.start, None, minute
+        while True:
+            trial = self._adjuster.trial(self._visit.id, option.spots, attempt)
+            if trial.broken or trial.start < attempt:
+                refused = attempt
+            elif refused is None:
+                return trial.start
+            else:
+                kept = trial.start
+            attempt = (kept + refused) // 2 // STEP_MIN * STEP_MIN
+            if not kept < attempt < refused:
+                attempt = kept // STEP_MIN * STEP_MIN + STEP_MIN
+            if attempt >= refused:
+                return kept
+
+    def _spot_at(self, name: str, minute: float) -> Spot:
+        """Before the first visit whose middle is later than this one's would be."""
+        middle, visits = minute + self._resolved.minutes(self._visit) / 2, self._resolved.visits
+        starts = (
+            (self._adjuster.start_of(id_) or 0) + self._resolved.minutes(visits[id_]) / 2
+            for id_ in self._others(name)
+        )
+        return name, sum(other < middle for other in starts)

@@ -1,0 +1,202 @@
+"""The rota board: answers what board.js asks, and makes the moves."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from hssp._model import InputError, Plan, Progress
+from hssp._model.visit import label
+from hssp._model.words import clock, count, distance, listing
+from hssp._planning.adjust import Adjuster, Adjustment
+from hssp._planning.moves import Mover, Offer
+from hssp._planning.remedies import Remedy, remedies
+from hssp._rules.eligibility import lacking
+from hssp._rules.resolving import resolve
+from hssp._ui import jobs
+from hssp._ui.board_scene import Data, scene
+from hssp._ui.workspace import Workspace
+
+HEIGHT = 480
+# The rows must light up while the visit is still being dragged.
+_SECONDS_FOR_OFFERS = 0.2
+_MOST_CHANGES_SHOWN = 12
+_OBSTACLES = {
+    "absent": "Is off",
+    "off-shift": "Not on shift then",
+    "gender": "Not the gender asked for",
+    "avoided": "Is not to be sent",
+    "pinned": "Must be another carer",
+    "double-up": "Already on this visit",
+    "max-visits": "Full: drop on a visit to swap",
+    "busy": "Busy then",
+    "no-partner": "Not free with a partner",
+    "window": "A visit would be late",
+    "shift": "Would overrun the shift",
+    "break": "Would miss the break",
+    "max-hours": "Over their paid hours",
+    **dict.fromkeys(("gap", "spacing", "overlap"), "Clashes with another call"),
+}
+
+
+@dataclass
+class _State:
+    """What goes with one plan in one window."""
+
+    plan: Plan
+    scene: str
+    reply: Data = field(default_factory=dict)
+    proposed: Adjustment | None = None
+    proposed_scene: str = ""
+    remedies: Sequence[Remedy] = ()
+
+
+@cache
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _state(space: Workspace, plan: Plan) -> _State:
+    state: _State | None = st.session_state.get("board_state")
+    if state is None or state.plan is not plan:
+        reply = {"said": space.last_move, "may_undo": True} if space.last_move else {}
+        state = st.session_state["board_state"] = _State(plan, json.dumps(scene(plan)), reply)
+    return state
+
+
+def listen(space: Workspace) -> None:
+    """Called before the page is drawn, so that a move shows everywhere at once."""
+    request = st.session_state["board"].get("request")
+    if not isinstance(request, dict) or space.plan is None or request.get("plan") != space.plan_number:
+        return
+    state = _state(space, space.plan)
+    try:
+        if jobs.is_running() and request["do"] not in ("pick", "cancel"):
+            raise InputError("Wait until the work in hand is done, or stop it.")
+        state.reply = _answer(space, state, request) | {"asked": request["number"]}
+    except InputError as error:
+        state.reply = {"refused": str(error), "asked": request["number"]}
+
+
+@st.fragment
+def render(space: Workspace) -> None:
+    """A fragment, so that picking a visit up does not draw the map again."""
+    assert space.plan is not None
+    state = _state(space, space.plan)
+    mount = st.components.v2.component("hssp_board", css=_asset("board.css"), js=_asset("board.js"))
+    data = {"plan": space.plan_number, "scene": state.proposed_scene or state.scene, "reply": state.reply}
+    mount(key="board", data=data, height=HEIGHT, on_request_change=lambda: listen(space))
+    if space.drawn != (space.plan_number, jobs.is_running()):
+        st.rerun()
+
+
+def _answer(space: Workspace, state: _State, request: Data) -> Data:
+    action, id_, proposed = request["do"], request.get("visit", ""), state.proposed
+    state.proposed, state.proposed_scene = None, ""
+    if action == "undo" and space.history:
+        space.undo()
+    elif action == "confirm" and proposed:
+        _make(space, proposed, id_)
+    elif action == "remedy" and request["which"] < len(state.remedies):
+        remedy = state.remedies[request["which"]]
+        space.adopt(remedy.plan, said=f"Done: {remedy.words}. {_where(remedy.plan, id_)}")
+    elif action == "improve":
+        adjuster, search = space.adjuster(), space.repair_search
+        space.rework(lambda _, progress: adjuster.optimise(search, progress))
+    elif action == "hold":
+        space.adopt(space.adjuster().held(id_, request["on"]))
+    elif action == "pick":
+        return _offers(space.adjuster(), state, request)
+    elif action in ("drop", "leave out"):
+        adjustment, needs_a_look = _dropped(space.adjuster(), request)
+        if not adjustment.changes:
+            return {"said": f"{_where(adjustment.plan, id_)} That is as near as it can be."}
+        if needs_a_look or request.get("preview") or _newly_broken(state.plan, adjustment):
+            state.proposed, state.proposed_scene = adjustment, json.dumps(scene(adjustment.plan))
+            return {"preview": _preview(state.plan, adjustment, id_)}
+        _make(space, adjustment, id_)
+    return {}
+
+
+def _dropped(adjuster: Adjuster, request: Data) -> tuple[Adjustment, bool]:
+    """With whether it does more than was asked, or leaves someone without care."""
+    id_ = request["visit"]
+    if request["do"] == "leave out":
+        return adjuster.move(id_, []), True
+    moved = Mover(adjuster, id_, request.get("from")).drop(request["to"], request.get("minute"))
+    other = request.get("onto")
+    if (
+        _newly_broken(adjuster.plan, moved)
+        and other in adjuster.movable
+        and other not in adjuster.halves(id_)
+    ):
+        is_alike = len(adjuster.halves(other)) == len(adjuster.halves(id_))
+        if is_alike and not _newly_broken(adjuster.plan, swapped := adjuster.swap(id_, other)):
+            return swapped, True
+    return moved, False
+
+
+def _newly_broken(plan: Plan, adjustment: Adjustment) -> list[str]:
+    known = {getattr(note, "facts", {}).get("message") for note in plan.warnings}
+    return [fault.message for fault in adjustment.broken if fault.message not in known]
+
+
+def _make(space: Workspace, adjustment: Adjustment, id_: str) -> None:
+    others = len({change.visit_id for change in adjustment.changes} - {id_})
+    also = f" {count(others, 'other visit')} moved too." * bool(others)
+    space.adopt(adjustment.plan, said=f"{_where(adjustment.plan, id_)} {_travel(adjustment)}{also}")
+
+
+def _where(plan: Plan, id_: str) -> str:
+    visit = resolve(plan.day).visits[id_]
+    calls = {one.carer: stop.start for one in plan.rounds for stop in one.stops if stop.visit_id == id_}
+    name = visit.name or label(visit)
+    return f"{name}: {listing(calls)} at {clock(min(calls.values()))}." if calls else f"{name} is unassigned."
+
+
+def _travel(adjustment: Adjustment) -> str:
+    way = distance(adjustment.extra_km, adjustment.plan.day.settings.units, "+.1f")
+    return f"Travel {adjustment.extra_min:+} min, {way}."
+
+
+def _preview(plan: Plan, adjustment: Adjustment, id_: str) -> Data:
+    changes = [f"{change.carer}: {change.message}" for change in adjustment.changes]
+    rest = len(changes) - _MOST_CHANGES_SHOWN
+    return {
+        "visit": id_,
+        "words": f"{_where(adjustment.plan, id_)} {_travel(adjustment)}",
+        "broken": _newly_broken(plan, adjustment),
+        "changes": changes[:_MOST_CHANGES_SHOWN] + [f"And {rest} more."] * (rest > 0),
+        "touched": list({change.visit_id for change in adjustment.changes}),
+    }
+
+
+def _offers(adjuster: Adjuster, state: _State, request: Data) -> Data:
+    id_ = request["visit"]
+    offers = Mover(adjuster, id_, request.get("from")).offers(_SECONDS_FOR_OFFERS)
+    reply: Data = {"visit": id_, "offers": [_offer(adjuster, id_, offer) for offer in offers]}
+    if request.get("remedies"):
+        state.remedies = remedies(adjuster.plan, adjuster.situation.travel, id_, Progress())
+        reply["remedies"] = [remedy.words for remedy in state.remedies]
+    return reply
+
+
+def _offer(adjuster: Adjuster, id_: str, offer: Offer) -> dict[str, Any]:
+    option, resolved = offer.option, adjuster.situation.resolved
+    if not offer.obstacle:
+        words = f"{clock(option.start)} · {option.extra_min:+} min travel" if option else "Has time"
+    elif offer.obstacle == "skills":
+        words = f"No {listing(lacking(resolved.shift(offer.shift), resolved.visits[id_]), joiner='or')}"
+    else:
+        words = _OBSTACLES.get(offer.obstacle, "Would break a rule")
+    return {
+        "shift": offer.shift,
+        "can": not offer.obstacle,
+        "is_off": offer.obstacle == "off-shift",
+        "words": words,
+        "detail": option.broken[0].message if option and option.broken else "",
+    }

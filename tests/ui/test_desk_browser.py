@@ -1,0 +1,188 @@
+"""The board, and that no work is lost, in Chromium."""
+
+import pytest
+from browsing import Coordinator, served
+from playwright.sync_api import expect
+
+VISITS = """name,lat,lon,minutes,window,skills,carers,Key safe,earlest
+Al Ash,51.758,-1.25,30,08:30-11:00,,,Kq1,
+Di Dee,51.76,-1.24,30,09:00-11:00,,,,x
+Ed Eve,51.752,-1.26,30,10:00-12:00,peg,,,
+Flo Fay,51.755,-1.255,30,11:00-12:30,,2,,
+Gus Gow,51.751,-1.245,30,14:10-14:15,peg,,,
+"""
+CARERS = "carer,shift,skills\nAnn,08:00-14:00,peg\nBo,08:00-14:00,\nCy,08:00-14:00,\nDee,18:00-22:00,\n"
+AL, DI, ED, FLO, GUS = (f"R{row}" for row in range(2, 7))
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    # So that a dropped connection loses its session at once, as it does after two minutes' sleep.
+    with served(tmp_path_factory.mktemp("desk"), STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as address:
+        yield address
+
+
+def at_work(chromium, url):
+    user = Coordinator(chromium, url)
+    user.upload("carers_file", "carers.csv", CARERS)
+    user.upload("visits_file", "visits.csv", VISITS)
+    user.sees("1 visit without a carer")
+    return user
+
+
+@pytest.fixture
+def user(chromium, url):
+    yield (user := at_work(chromium, url))
+    user.page.context.close()
+    assert user.troubles == []
+
+
+def calls(user, name):
+    return {row["carer"]: row["start"] for row in user.schedule() if row["name"] == name and row["carer"]}
+
+
+def moved_by_hand(user):
+    """Gives Al's call to someone else, and returns who."""
+    other = "Cy" if "Bo" in calls(user, "Al Ash") else "Bo"
+    user.drag(AL, other)
+    assert list(calls(user, "Al Ash")) == [other]
+    return other
+
+
+def test_the_board_shows_who_can_take_a_visit_and_moves_it(user):
+    for part in (".board", 'iframe[title*="folium"]'):
+        expect(user.page.locator(part)).to_be_in_viewport(ratio=0.8)
+    user.hold(ED, "Bo")
+    expect(user.row("Bo")).to_contain_text("No peg")
+    expect(user.row("Dee")).to_contain_text("Not on shift then")
+    user.page.mouse.up()
+    user.sees("Breaks a rule")
+    user.press("Cancel")
+    assert list(calls(user, "Ed Eve")) == ["Ann"]
+    user.map().wait_for_function(f"hsspView.picked.visit === '{ED}'")
+
+    pair = calls(user, "Flo Fay")
+    (idle,) = {"Ann", "Bo", "Cy"} - pair.keys()
+    user.hold(FLO, idle, 90, source=max(pair))
+    expect(user.row(idle)).to_have_attribute("data-offer", "can")
+    user.page.mouse.up()
+    user.settle()
+    now = calls(user, "Flo Fay")
+    assert (now.keys(), len(set(now.values()))) == ({min(pair), idle}, 1)
+    assert now[idle] > pair[min(pair)]
+    user.press("Undo this")
+    assert calls(user, "Flo Fay") == pair
+    user.press("Redo")
+    assert calls(user, "Flo Fay") == now
+
+
+@pytest.mark.slow
+def test_the_board_by_keyboard_and_a_remedy_in_one_click(user):
+    (before,) = calls(user, "Al Ash")
+    down = "ArrowUp" if before == "Cy" else "ArrowDown"
+    user.block(AL).focus()
+    for key in ("Space", down, "Space"):
+        user.page.keyboard.press(key)
+    user.sees("Al Ash:")
+    (after,) = calls(user, "Al Ash")
+    assert after != before
+
+    user.block(GUS).focus()
+    user.page.keyboard.press("Enter")
+    user.press("Extend Ann to")
+    user.sees("Every visit has a carer")
+    assert (list(calls(user, "Gus Gow")), list(calls(user, "Al Ash"))) == (["Ann"], [after])
+    assert user.page.get_by_text("no longer matches").count() == 0
+
+
+def test_the_day_survives_a_reload_and_sleep_and_is_one_browsers_alone(user, chromium):
+    moved_by_hand(user)
+    schedule = user.schedule()
+    user.page.reload()
+    user.sees("1 visit without a carer")
+    assert user.schedule() == schedule
+
+    user.page.goto("about:blank")
+    user.page.wait_for_timeout(2500)
+    user.page.goto(user.url)
+    user.sees("1 visit without a carer")
+    user.press("Undo")
+    assert user.schedule() != schedule
+
+    stranger = Coordinator(chromium, user.url)
+    stranger.page.goto(user.page.url)
+    stranger.sees("invented patients")
+    assert "Al Ash" not in stranger.page.content()
+    stranger.page.context.close()
+
+
+@pytest.mark.slow
+def test_the_day_survives_a_restart_only_if_it_is_kept(chromium, tmp_path):
+    with served(tmp_path) as url:
+        user = at_work(chromium, url)
+        assert not (tmp_path / "config").exists()
+        user.press("Hand out and save", "tab")
+        user.press("Keep the day on this computer")
+        (file,) = (tmp_path / "config" / "days").iterdir()
+        user.sees(str(file))
+        moved_by_hand(user)
+        schedule = user.schedule()
+        user.page.goto("about:blank")
+    with served(tmp_path) as url:
+        user.page.unroute_all()
+        user.page.goto(url)
+        user.sees("1 visit without a carer")
+        assert user.schedule() == schedule
+        user.press("Hand out and save", "tab")
+        user.press("Erase that file")
+        assert not file.exists()
+
+
+@pytest.mark.slow
+def test_typed_edits_outlast_other_actions_and_lose_nothing_when_used(user):
+    user.press("Visits and carers", "tab")
+    user.type_in_grid("visits_", 1, "Di Renamed")
+    user.type("Office (latitude, longitude)", "51.75, -1.25")
+    user.press("Plan again")
+    other = moved_by_hand(user)
+    user.page.reload()
+    user.sees("Your edits to 1 row are kept")
+    user.press("Use these lists and plan")
+    assert calls(user, "Di Renamed")
+    assert list(calls(user, "Al Ash")) == [other]
+    user.sees("Did you mean earliest?")
+    user.press("Hand out and save", "tab")
+    assert b"Kq1" in user.download("Save the plan")
+
+
+@pytest.mark.slow
+def test_a_corrected_file_in_mid_day_is_matched_and_nothing_is_discarded_unasked(user):
+    user.press("Re-plan", "tab")
+    user.set_time("now", "0800")
+    user.choose("absent", "Dee")
+    user.press("Re-plan")
+    assert user.page.get_by_label("Office (latitude, longitude)").input_value() == ""
+    other = moved_by_hand(user)
+    corrected = VISITS.replace("Di Dee,51.76,-1.24,30,09:00-11:00,,,,x\n", "").replace("-1.26,30", "-1.26,45")
+    user.upload("visits_file", "corrected.csv", corrected + "Hal Hay,51.757,-1.25,30,,,,,\n")
+    for words in ("Added: Hal Hay", "Changed: Ed Eve", "Removed: Di Dee"):
+        user.sees(words)
+    user.press("Update the day from 08:00")
+    assert (list(calls(user, "Al Ash")), calls(user, "Di Dee"), len(calls(user, "Hal Hay"))) == (
+        [other],
+        {},
+        1,
+    )
+
+    schedule = user.schedule()
+    user.press("Paste or open")
+    user.press("Simple day")
+    user.sees("This discards 1 visit that you placed by hand")
+    user.press("Keep what I have")
+    assert user.schedule() == schedule
+    user.unfold("Search settings")
+    user.press("Plan with these settings")
+    user.press("Go ahead")
+    assert user.page.get_by_text("Re-planned at").count() == 0
+    user.press("Undo")
+    assert user.schedule() == schedule
