@@ -297,9 +297,9 @@ def test_an_office_sheet_is_explained_and_who_is_not_due_is_listed(hssp_):
     code, out, err = hssp_(*plan, "--ignore", "Zork")
     assert (code, [row["name"] for row in rows(out) if row["id"]]) == (0, ["Al"])
     assert "2 visits (1 cancelled and 1 for other days)" in err
-    assert "R3 (Di), cancelled" in err
-    assert "R4 (Ed), on Wed" not in err
-    assert "R4 (Ed), on Wed" in hssp_(*plan, "--ignore", "Zork", "--not-due")[2]
+    assert "Di's 09:45 call, cancelled" in err
+    assert "Not due: Ed's" not in err
+    assert "Not due: Ed's" in hssp_(*plan, "--ignore", "Zork", "--not-due")[2]
 
 
 def test_a_carers_list_can_be_printed_as_it_was_understood(hssp_):
