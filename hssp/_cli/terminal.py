@@ -18,6 +18,7 @@ from hssp._model.visit import label
 from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._read import Reading
 from hssp._rules.figures import figures_of
+from hssp._rules.resolving import resolve
 
 _WIDEST, _MOST_STOPPED = 30, 20
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -120,4 +121,5 @@ def summarise(plan: Plan, all_not_due: bool = False) -> None:
         for change in plan.changes:
             say(f"  {with_phone(plan, change.carer)}: {change.message}")
     for entry in plan.unassigned:
-        say(f"Unassigned {entry.visit_id}: {entry.reason}")
+        name = resolve(plan.day).visits[entry.visit_id].name
+        say(f"Unassigned {entry.visit_id}{f' ({name})' * bool(name)}: {entry.reason}")

@@ -34,7 +34,7 @@ class Settings:
     traffic: float = limited(1.0, 0.1, 10)
     """Driving times on roads are multiplied by this."""
     parking_minutes: float = limited(0.0, 0, 120)
-    """Added to each drive on roads."""
+    """Added to each drive."""
     late_minutes: int = limited(0, 0, DAY_MIN)
     fairness: float = limited(0.0, 0, 1)
     date: datetime.date | None = None

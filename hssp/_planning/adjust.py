@@ -63,8 +63,8 @@ class Adjuster:
         self.plan, self.situation = plan, Situation(plan.day, travel, plan)
         self._resolved = self.situation.resolved
         self._shift_names = [self._resolved.shift_of(round_).name for round_ in plan.rounds]
-        orders, self._rests, self._starts, _ = self.situation.orders()
-        self._promised = dict(self._starts) if plan.replanned_at is not None else {}
+        orders, self._rests, self.starts, _ = self.situation.orders()
+        self._promised = dict(self.starts) if plan.replanned_at is not None else {}
         self._by_hand = dict(plan._history.by_hand)
         names = shifts_on_offer(plan)
         self.orders = {name: list(orders.get(name, ())) for name in names}
@@ -84,9 +84,6 @@ class Adjuster:
             for name, order in self.orders.items()
             if id_ in order
         ]
-
-    def start_of(self, visit_id: str) -> int | None:
-        return self._starts.get(visit_id)
 
     def move(self, visit_id: str, spots: Sequence[Spot], start: int | None = None) -> Adjustment:
         """Put a visit in these spots, one for each carer it needs; with none, leave it unassigned."""

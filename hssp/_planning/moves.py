@@ -2,29 +2,18 @@
 
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
-from typing import NamedTuple, TypeVar
+from itertools import islice
+from typing import TypeVar
 
 from hssp._model import InputError
-from hssp._model.plan import point_of
 from hssp._planning.adjust import Adjuster, Adjustment, Option, Spot
+from hssp._planning.openings import Opening, Slack
 from hssp._rules.eligibility import bar
 
 T = TypeVar("T")
 STEP_MIN = 5
 _TRIES_A_SHIFT = 3
-
-
-class _Gap(NamedTuple):
-    """Between two stops of a round, if all its other visits give way as far as their own windows let them."""
-
-    detour_min: float
-    spot: Spot
-    first: float
-    last: float
-    """The first and last start that it leaves."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +35,7 @@ class Mover:
         self._side = next((side for side, spot in enumerate(now) if spot[0] == source), 0)
         self._source = now[self._side][0] if now else None
         self._partner = now[1 - self._side][0] if len(now) == 2 else None
-        self._gaps: dict[str, list[_Gap]] = {}
+        self._gaps: dict[str, list[Opening]] = {}
 
     def offers(self, seconds: float = math.inf) -> list[Offer]:
         """One for each other shift, the best first. After `seconds`, the rest are not tried in full."""
@@ -56,7 +45,7 @@ class Mover:
                 offers.append(Offer(name, obstacle))
             elif name != self._source:
                 open_.append(name)
-        for name in sorted(open_, key=lambda name: self._gaps_in(name)[0]):
+        for name in sorted(open_, key=lambda name: self._gaps_in(name)[0].detour_min):
             offers.append(self._offer(name) if time.perf_counter() < deadline else Offer(name))
         return sorted(
             offers,
@@ -77,7 +66,7 @@ class Mover:
         if option and not option.broken:
             start = None if minute is None else self._nearest_start(option, minute)
             return self._adjuster.move(self._visit.id, option.spots, start)
-        wanted = self._adjuster.start_of(self._visit.id) if minute is None else minute
+        wanted = self._adjuster.starts.get(self._visit.id) if minute is None else minute
         names = (
             [name]
             if len(self._halves) == 1
@@ -113,42 +102,13 @@ class Mover:
     def _others(self, name: str) -> list[str]:
         return [id_ for id_ in self._adjuster.orders[name] if id_ not in self._halves]
 
-    def _gaps_in(self, name: str) -> list[_Gap]:
+    def _gaps_in(self, name: str) -> list[Opening]:
+        """The least detour first."""
         if name not in self._gaps:
-            self._gaps[name] = sorted(gap for gap in self._all_gaps(name) if gap.first <= gap.last)
+            slack = Slack(self._situation, name, self._others(name), self._adjuster.starts, set())
+            openings = slack.openings(self._visit, self._situation.limits(self._visit))
+            self._gaps[name] = sorted(openings, key=lambda gap: gap.detour_min)
         return self._gaps[name]
-
-    def _all_gaps(self, name: str) -> Iterator[_Gap]:
-        situation, minutes, place = self._situation, self._resolved.minutes, point_of(self._visit)
-        outset, visits = situation.outset(name), [self._resolved.visits[id_] for id_ in self._others(name)]
-        shift = outset.shift
-        places = [outset.place, *map(point_of, visits), shift.finish]
-
-        def way(number: int, *leg: tuple[float, float]) -> float:
-            """A carer's own commute may lie outside the shift, and one under way may have gone part of it."""
-            is_out = number == 0 and (outset.commute_out is not None or bool(outset.done))
-            is_home = number == len(visits) + 1 and shift.commute_home is not None
-            return 0 if is_out or is_home else situation.travel.between(shift.mode, *leg)
-
-        free, ready = [float(outset.free_at)], [float(shift.end)]
-        for number, visit in enumerate(visits):
-            arrive = free[-1] + way(number, places[number], places[number + 1])
-            free.append(max(arrive, situation.limits(visit)[0]) + minutes(visit))
-        for number, visit in reversed(list(enumerate(visits, 1))):
-            leave = ready[0] - way(number + (number == len(visits)), places[number], places[number + 1])
-            ready.insert(0, min(leave - minutes(visit), situation.limits(visit)[1]))
-        opens, closes = situation.limits(self._visit)
-        for number, (before, behind) in enumerate(pairwise(places)):
-            legs = ((before, place), (place, behind), (before, behind))
-            there, onward, direct = (situation.travel.between(shift.mode, *leg) for leg in legs)
-            if math.isfinite(there + onward):
-                first = max(opens, free[number] + way(number, before, place))
-                last = (
-                    ready[number]
-                    - way(number + 1 if number == len(visits) else -1, place, behind)
-                    - minutes(self._visit)
-                )
-                yield _Gap(there + onward - direct, (name, number), first, min(closes, last))
 
     def _in_order(self, own: T, partners: T) -> list[T]:
         return [partners, own] if self._side else [own, partners]
@@ -169,12 +129,12 @@ class Mover:
         own = self._gaps_in(name)
         if len(self._halves) == 1:
             return [
-                (gap.spot,)
-                for gap in sorted(own, key=lambda gap: rank(gap.first, gap.last, gap.detour_min, gap.spot))
+                (gap[:2],)
+                for gap in sorted(own, key=lambda gap: rank(gap.first, gap.last, gap.detour_min, gap[:2]))
             ]
         names = [self._partner] if self._partner else self._free_partners(name)
         pairs = [
-            (rank(first, last, one.detour_min + other.detour_min, one.spot, other.spot), one.spot, other.spot)
+            (rank(first, last, one.detour_min + other.detour_min, one[:2], other[:2]), one[:2], other[:2])
             for one in own
             for partner in names
             for other in self._gaps_in(partner)
@@ -229,7 +189,7 @@ class Mover:
         """Before the first visit whose middle is later than this one's would be."""
         middle, visits = minute + self._resolved.minutes(self._visit) / 2, self._resolved.visits
         starts = (
-            (self._adjuster.start_of(id_) or 0) + self._resolved.minutes(visits[id_]) / 2
+            (self._adjuster.starts.get(id_) or 0) + self._resolved.minutes(visits[id_]) / 2
             for id_ in self._others(name)
         )
         return name, sum(other < middle for other in starts)

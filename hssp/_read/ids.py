@@ -3,7 +3,8 @@
 import datetime
 from collections import Counter
 from collections.abc import Collection
-from itertools import count
+from itertools import count, pairwise
+from typing import Any
 
 from hssp._model import Fault, Note
 from hssp._model.words import WEEKDAYS, name_key
@@ -64,16 +65,16 @@ def _share_a_day(rows: list[Row]) -> bool:
     """A visit whose times differ from day to day has one id on rows for different days."""
     if len(rows) < 2:
         return False
-    dates: list[datetime.date] = []
-    days: list[str] = []
-    for row in rows:
-        dates += {entry["date"] for entry in row.entries if "date" in entry}
-        days += {day for entry in row.entries if "date" not in entry for day in entry.get("days", WEEKDAYS)}
-    return (
-        len(set(dates)) < len(dates)
-        or len(set(days)) < len(days)
-        or not {WEEKDAYS[date.weekday()] for date in dates}.isdisjoint(days)
-    )
+    spans = sorted(span for row in rows for span in {one for entry in row.entries for one in _spans(entry)})
+    return any(one[0] == other[0] and other[1] <= one[2] for one, other in pairwise(spans))
+
+
+def _spans(entry: dict[str, Any]) -> list[tuple[str, datetime.date, datetime.date]]:
+    """Each weekday on which a visit applies, with its first and last date."""
+    if date := entry.get("date"):
+        return [(WEEKDAYS[date.weekday()], date, date)]
+    first, last = entry.get("from_date", datetime.date.min), entry.get("to_date", datetime.date.max)
+    return [(day, first, last) for day in entry.get("days", WEEKDAYS)]
 
 
 def _is_same_patient(one: Row, other: Row) -> bool:

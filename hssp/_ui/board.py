@@ -13,6 +13,7 @@ from hssp._model import InputError, Plan, Progress
 from hssp._model.visit import label
 from hssp._model.words import clock, count, distance, listing
 from hssp._planning.adjust import Adjuster, Adjustment
+from hssp._planning.changes import changes_between
 from hssp._planning.moves import Mover, Offer
 from hssp._planning.remedies import Remedy, remedies
 from hssp._rules.eligibility import lacking
@@ -181,8 +182,13 @@ def _offers(adjuster: Adjuster, state: _State, request: Data) -> Data:
     reply: Data = {"visit": id_, "offers": [_offer(adjuster, id_, offer) for offer in offers]}
     if request.get("remedies"):
         state.remedies = remedies(adjuster.plan, adjuster.situation.travel, id_, Progress())
-        reply["remedies"] = [remedy.words for remedy in state.remedies]
+        reply["remedies"] = [_remedy_words(adjuster.plan, remedy, id_) for remedy in state.remedies]
     return reply
+
+
+def _remedy_words(plan: Plan, remedy: Remedy, id_: str) -> str:
+    others = len({change.visit_id for change in changes_between(plan, remedy.plan)} - {id_})
+    return remedy.words + f" (retimes {count(others, 'other')})" * bool(others)
 
 
 def _offer(adjuster: Adjuster, id_: str, offer: Offer) -> dict[str, Any]:

@@ -296,6 +296,11 @@ def test_a_client_id_on_each_call(day):
     assert {visit.patient_id for visit in got.visits} == {"1042"}
 
 
+def test_one_id_may_stand_on_rows_for_different_periods(day):
+    got = day("id;from_date;to_date\nV;;2027-01-04\nV;2027-01-05;")
+    assert [visit.id for visit in (*got.visits, *got.not_due)] == ["V", "V"]
+
+
 def test_by_whom(day):
     staff = "Name;Role;Sex;Transport\nAnn;Nurse;F;pedestrian\nBo;Carer;M;vélo"
     got = day(
