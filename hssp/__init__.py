@@ -21,8 +21,10 @@ from hssp._model import (
     Unassigned,
     Violation,
     Visit,
+    Week,
 )
 from hssp._planning.replan import replan
+from hssp._planning.week import plan_week, replan_week
 from hssp._proof import prove
 from hssp._read import ReadOptions, read_day
 from hssp._saved import load
@@ -43,11 +45,14 @@ __all__ = [
     "Unassigned",
     "Violation",
     "Visit",
+    "Week",
     "check",
     "load",
     "plan",
+    "plan_week",
     "prove",
     "read_day",
     "replan",
+    "replan_week",
     "write",
 ]

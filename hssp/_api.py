@@ -2,13 +2,14 @@
 
 import threading
 
-from hssp._model import Day, InputError, Plan, Progress, Search, Violation
+from hssp._model import Day, InputError, Plan, Progress, Search, Violation, Week
 from hssp._model.due import nothing_due
 from hssp._model.errors import checks_arguments
 from hssp._model.progress import ProgressCallback
 from hssp._planning.fresh import plan_day
 from hssp._planning.solve import travel_of
 from hssp._rules.check import violations
+from hssp._rules.weeks import week_violations
 
 
 @checks_arguments
@@ -16,7 +17,7 @@ def plan(
     day: Day,
     search: Search | None = None,
     *,
-    previous: Plan | None = None,
+    previous: Plan | Week | None = None,
     progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
@@ -31,11 +32,18 @@ def plan(
     if search and search.method == "paper":
         from hssp._paper.planning import plan_as_published
 
-        return plan_as_published(day, search, previous, Progress(progress, stop))
+        return plan_as_published(
+            day,
+            search,
+            previous.plans[-1] if isinstance(previous, Week) else previous,
+            Progress(progress, stop),
+        )
     return plan_day(day, search or Search(), previous, Progress(progress, stop))
 
 
 @checks_arguments
-def check(plan: Plan) -> tuple[Violation, ...]:
+def check(plan: Plan | Week) -> tuple[Violation, ...]:
     """Every rule that a plan breaks. Planar legs are measured again; legs on roads are taken as stated."""
+    if isinstance(plan, Week):
+        return tuple(week_violations(plan, check))
     return tuple(violations(plan, None if plan.day.settings.roads else travel_of(plan)))

@@ -14,6 +14,7 @@ from hssp._model.progress import Progress
 from hssp._model.resolved import Break, Patient, Shift
 from hssp._model.settings import Mode, Search, Settings
 from hssp._model.visit import Visit
+from hssp._model.week import Week
 
 __all__ = [
     "Break",
@@ -37,4 +38,5 @@ __all__ = [
     "Unassigned",
     "Violation",
     "Visit",
+    "Week",
 ]

@@ -58,6 +58,14 @@ class Carer:
     """Such a row replaces the carer's others for its date."""
     from_date: datetime.date | None = column("date", "First date", FROM_HELP, None)
     to_date: datetime.date | None = column("date", "Last date", TO_HELP, None)
+    weekly_hours: float | None = column(
+        "hours",
+        "Weekly hours",
+        "The most paid hours from Monday to Sunday.",
+        None,
+        (0, 168),
+        "limits on paid hours",
+    )
 
     def __post_init__(self) -> None:
         check = Validation(self, carer_place(self))

@@ -9,7 +9,7 @@ from typing import Any
 from hssp._model.carer import Carer, carer_place, unnamed_carer_number
 from hssp._model.columns import columns_of
 from hssp._model.due import is_dated, nothing_due, only_date, split_carers, split_visits
-from hssp._model.errors import Fault
+from hssp._model.errors import Checked, Fault
 from hssp._model.geography import Point
 from hssp._model.nights import Hours, on_time_line
 from hssp._model.settings import MAX_CARERS, MAX_VISITS, Settings, local_now
@@ -28,6 +28,16 @@ class _KeepsResolved:
 
 
 @dataclass(frozen=True, kw_only=True)
+class _Elsewhere(Checked):
+    """What the other dates of a week hold."""
+
+    paid: tuple[tuple[str, int], ...] = ()
+    """By `name_key`, each carer's paid minutes on the others from Monday to Sunday."""
+    faces: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """By the id of one of a patient's visits, the carers who see them."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Day(_KeepsResolved):
     """Everything to plan. With no `carers`, as few as possible are used; with no `office`, the centre.
 
@@ -43,6 +53,7 @@ class Day(_KeepsResolved):
     """What the user should know about how the files were read."""
     not_due: tuple[Visit, ...] = ()
     off_duty: tuple[Carer, ...] = ()
+    _elsewhere: _Elsewhere = field(default=_Elsewhere(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check = Validation(self, "")

@@ -40,7 +40,12 @@ class Shift:
     mode: Mode
     max_visits: int | None
     max_paid_min: int | None
-    """Over all of the carer's shifts."""
+    """Over all of the carer's shifts that day: their daily limit, or what is left of their week if less."""
+    weekly_paid_min: int | None
+    is_held_by_week: bool
+    """Whether it is the weekly limit that sets `max_paid_min`."""
+    clock_gain_min: int
+    """By how much it is longer than it looks, on the night that the clocks go back."""
     skills: frozenset[str] | None
     """As `skill_key` gives them. None without a carers list, when anyone can do anything."""
     gender: str | None

@@ -53,6 +53,8 @@ class Settings:
     """A patient's calls start so far apart if their windows are. With None they may even overlap."""
     commute: Literal["paid", "own"] = "paid"
     """Whether the legs from and to a carer's home are part of the shift."""
+    rest_hours: float = limited(11.0, 0, 48)
+    """A week warns of less rest than this between a carer's working days."""
     show: tuple[str, ...] = field(default=(), compare=False)
     """The headers of visits' `extras` that are put on run sheets."""
     units: Units = field(default="km", compare=False)

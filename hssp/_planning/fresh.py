@@ -1,11 +1,13 @@
 """Planning a day from scratch, and keeping patients with the carers of an earlier plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from hssp._model import Day, Plan, Progress, Search, Visit
+from hssp._model import Day, Plan, Progress, Search, Visit, Week
 from hssp._model.carer import unnamed_carer_number
+from hssp._model.settings import local_now
 from hssp._model.words import name_key
-from hssp._planning.history import replacing
+from hssp._planning.history import date_of, replacing
 from hssp._planning.pose import Stability
 from hssp._planning.solve import solve
 from hssp._rules.resolving import resolve
@@ -16,13 +18,33 @@ _CONTINUITY_COST = 8.0
 """Minutes of travel that it is worth for a visit to keep its carer."""
 
 
-def plan_day(day: Day, search: Search, previous: Plan | None, progress: Progress) -> Plan:
-    had = _earlier_carers(day, previous) if previous else {}
-    plan, _ = solve(
-        Situation(day, travel_for(day, progress)), search, progress, Stability(had, _CONTINUITY_COST)
-    )
+def plan_day(day: Day, search: Search, previous: Plan | Week | None, progress: Progress) -> Plan:
+    had = earlier_carers(day, previous)
+    plan, _ = solve(Situation(day, travel_for(day, progress)), search, progress, keeping_carers(had))
+    return after_previous(plan, previous, had)
+
+
+def keeping_carers(had: Mapping[str, frozenset[str]]) -> Stability:
+    return Stability(had, _CONTINUITY_COST)
+
+
+def after_previous(plan: Plan, previous: Plan | Week | None, had: Mapping[str, frozenset[str]]) -> Plan:
+    """With its continuity, and as the next version of an earlier plan for the same date."""
     kept = {id_ for round_ in plan.rounds for id_ in round_.visit_ids if round_.carer in had.get(id_, ())}
-    return replacing(previous, replace(plan, continuity=len(kept) / len(had) if had else None))
+    plan = replace(plan, continuity=len(kept) / len(had) if had else None)
+    for old in previous.plans if isinstance(previous, Week) else [previous]:
+        plan = replacing(old, plan)
+    return plan
+
+
+def earlier_carers(day: Day, previous: Plan | Week | None) -> dict[str, frozenset[str]]:
+    """By visit, who saw its patient before. Of a week, the last such weekday counts first."""
+    date = day.settings.date or local_now(day.settings).date()
+    plans = previous.plans if isinstance(previous, Week) else [previous] if previous else []
+    had: dict[str, frozenset[str]] = {}
+    for plan in sorted(plans, key=lambda plan: date_of(plan).weekday() == date.weekday()):
+        had |= _earlier_carers(day, plan)
+    return had
 
 
 def _patient_keys(visit: Visit) -> list[tuple[object, ...]]:

@@ -48,41 +48,46 @@ class Stability:
 
 class Posed:
     def __init__(
-        self, situation: Situation[Travel], stability: Stability | None = None, known: Iterable[str] = ()
+        self,
+        situation: Situation[Travel],
+        stability: Stability | None = None,
+        known: Iterable[str] = (),
+        places: "Places | None" = None,
     ) -> None:
         """`known` are carers who already have rounds, and so keep their names on a day without a list."""
-        self._situation, self._stability = situation, stability or Stability()
-        self._visits = [
+        self.situation, self._stability = situation, stability or Stability()
+        self.visits = [
             visit
             for visit in situation.resolved.visits.values()
             if visit.id not in situation.started
             for _ in range(visit.carers)
         ]
-        self._first_task = {visit.id: number for number, visit in reversed(list(enumerate(self._visits)))}
+        self._first_task = {visit.id: number for number, visit in reversed(list(enumerate(self.visits)))}
         self._named = self._named_carers(known)
         spares = (
-            [] if situation.day.carers else [situation.outset("A spare carer")] * max(1, len(self._visits))
+            [] if situation.day.carers else [situation.outset("A spare carer")] * max(1, len(self.visits))
         )
         self._outsets = [*map(situation.outset, self._named), *spares]
-        self.job = self._job()
+        self.shifts = [outset.shift for outset in self._outsets[: len(self._named)]]
+        """Those of the job's first routes. The rest are spares."""
+        self.job = self._job(places or Places(situation.travel))
 
     def _named_carers(self, known: Iterable[str]) -> list[str]:
-        day = self._situation.day
+        day = self.situation.day
         if day.carers:
-            return [shift.name for shift in self._situation.resolved.shifts]
-        names = [*known, *(name for name, _ in self._situation.absences)]
+            return [shift.name for shift in self.situation.resolved.shifts]
+        names = [*known, *(name for name, _ in self.situation.absences)]
         names += [name for visit in day.visits for name in (*visit.pinned, *visit.preferred, *visit.avoid)]
         names += [name for carers in self._stability.carers.values() for name in carers]
         return [
             f"Carer {number}" for number in sorted(filter(None, set(map(unnamed_carer_number, set(names)))))
         ]
 
-    def _job(self) -> Job:
-        situation, settings = self._situation, self._situation.day.settings
-        modes = list(dict.fromkeys(outset.shift.mode for outset in self._outsets))
+    def _job(self, places: "Places") -> Job:
+        situation, settings = self.situation, self.situation.day.settings
         profiles: dict[object, tuple[int, NDArray[np.float32]]] = {}
         tasks = []
-        for number, visit in enumerate(self._visits):
+        for number, visit in enumerate(self.visits):
             role = number - self._first_task[visit.id]
             had = self._stability.carers.get(visit.id)
             marks = self._stability.orphans, self._stability.by_hand, self._stability.held
@@ -90,11 +95,14 @@ class Posed:
             if key not in profiles:
                 profiles[key] = len(profiles), self._fit(visit, role, had)
             tasks.append(self._task(visit, profiles[key][0]))
-        places, weights = _Places(situation), weights_of(settings)
+        weights = weights_of(settings)
         outsets = self._outsets[: len(self._named) + 1]
         carers = dict.fromkeys(outset.shift.carer for outset in outsets[: len(self._named)])
         persons = {carer: number for number, carer in enumerate(carers)}
-        limits = {o.shift.carer: o.shift.max_paid_min for o in outsets if o.shift.max_paid_min is not None}
+        limits: dict[str, int] = {}
+        for shift in (outset.shift for outset in outsets):
+            if shift.max_paid_min is not None:
+                limits[shift.carer] = min(shift.max_paid_min, limits.get(shift.carer, shift.max_paid_min))
         budgets = {carer: number for number, carer in enumerate(limits)}
         routes = []
         known_faces: dict[int, set[int]] = {}
@@ -104,7 +112,7 @@ class Posed:
                 self._route(
                     outset,
                     places,
-                    modes.index(shift.mode),
+                    places.matrix_number(shift.mode),
                     persons.get(shift.carer),
                     budgets.get(shift.carer),
                 )
@@ -112,12 +120,18 @@ class Posed:
             for stop in outset.visits_done:
                 patient = situation.resolved.patient_numbers[stop.visit_id or ""]
                 known_faces.setdefault(patient, set()).add(persons[shift.carer])
+        for id_, names in situation.day._elsewhere.faces:
+            if id_ in situation.resolved.visits:
+                patient = situation.resolved.patient_numbers[id_]
+                known_faces.setdefault(patient, set()).update(
+                    persons[name] for name in names if name in persons
+                )
         routes += routes[-1:] * (len(self._outsets) - len(routes))
         return Job(
             tasks=tasks,
             routes=routes,
             links=self._links(),
-            matrices=[places.matrix(mode) for mode in modes],
+            matrices=places.matrices(),
             points=situation.travel.plane_km,
             fit=np.array([fit for _, fit in profiles.values()], np.float32),
             whole_minutes=True,
@@ -155,7 +169,7 @@ class Posed:
         return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")
 
     def _task(self, visit: Visit, profile: int) -> Task:
-        situation, promised = self._situation, self._stability.times.get(visit.id)
+        situation, promised = self.situation, self._stability.times.get(visit.id)
         opens, closes = situation.limits(visit)
         if (start := self._stability.held.get(visit.id)) is not None:
             opens, closes = max(opens, start), min(closes, start)
@@ -174,19 +188,17 @@ class Posed:
 
     def _links(self) -> list[Link]:
         tasks = self._first_task
-        links = [
-            Link(task, task + 1, twins=True) for task in tasks.values() if self._visits[task].carers == 2
-        ]
+        links = [Link(task, task + 1, twins=True) for task in tasks.values() if self.visits[task].carers == 2]
         return links + [
-            Link(tasks[first], tasks[second], *gap, twins=self._situation.partners.get(first) == second)
-            for (first, second), gap in self._situation.links.items()
+            Link(tasks[first], tasks[second], *gap, twins=self.situation.partners.get(first) == second)
+            for (first, second), gap in self.situation.links.items()
             if first in tasks and second in tasks
         ]
 
     def _route(
-        self, outset: Outset, places: "_Places", matrix: int, person: int | None, budget: int | None
+        self, outset: Outset, places: "Places", matrix: int, person: int | None, budget: int | None
     ) -> Route:
-        situation, shift = self._situation, outset.shift
+        situation, shift = self.situation, outset.shift
         way_home = situation.first_legs(outset)[situation.travel.index[shift.finish]] if outset.done else 0
         home = outset.free_at + on_the_clock(math.ceil(way_home), shift.commute_home)
         rest, room = outset.rest, outset.room
@@ -194,7 +206,7 @@ class Posed:
             # Their day is over, or cannot go on without a break that it is too late for.
             rest, room = None, 0
         return Route(
-            start_place=places.start_of(outset),
+            start_place=places.start_of(situation, outset),
             end_place=places.number_of(shift.finish, is_commute=shift.commute_home is not None),
             start=outset.free_at,
             end=math.inf if room == 0 else shift.end,
@@ -218,10 +230,10 @@ class Posed:
         tasks: list[list[int]] = [[] for _ in self._outsets]
         for own, carer in zip(tasks, self._named, strict=False):
             for id_ in orders.visits.get(carer, ()):
-                visit = self._visits[self._first_task[id_]]
+                visit = self.visits[self._first_task[id_]]
                 free = roles.setdefault(id_, list(range(visit.carers)))
                 pins = [name_key(name) for name in visit.pinned]
-                person = name_key(self._situation.outset(carer).shift.carer)
+                person = name_key(self.situation.outset(carer).shift.carer)
                 wanted = pins.index(person) if person in pins else visit.carers - 1
                 role = wanted if wanted in free else free[0] if free else None
                 if role is not None:
@@ -235,7 +247,7 @@ class Posed:
     def orders_of(self, rounds: Rounds, starts: Mapping[int, float] | None = None) -> Orders:
         named = len(self._named)
         orders = {
-            carer: [self._visits[task].id for task in tasks]
+            carer: [self.visits[task].id for task in tasks]
             for carer, tasks in zip(self._named, rounds.tasks, strict=False)
         }
         rests = dict(zip(self._named, rounds.rests, strict=False))
@@ -243,25 +255,26 @@ class Posed:
         free_names = (f"Carer {number}" for number in range(1, len(self._outsets) + 1))
         free_names = (name for name in free_names if name not in orders)
         for tasks in sorted(filter(None, rounds.tasks[named:]), key=min):
-            orders[next(free_names)] = [self._visits[task].id for task in tasks]
-        if self._situation.day.carers is None:
+            orders[next(free_names)] = [self.visits[task].id for task in tasks]
+        if self.situation.day.carers is None:
             orders = dict(sorted(orders.items(), key=lambda item: unnamed_carer_number(item[0]) or 0))
         return Orders(
-            orders, rests, {}, {self._visits[task].id: start for task, start in (starts or {}).items()}
+            orders, rests, {}, {self.visits[task].id: start for task, start in (starts or {}).items()}
         )
 
 
-class _Places:
+class Places:
     """The day's places, and after them those that only the search has.
 
     A home from which the way is the carer's own stands again, at its share of the cost. A carer who is under
     way sets out from a place of their own, to which nothing leads.
     """
 
-    def __init__(self, situation: Situation[Travel]) -> None:
-        self._situation, self._travel = situation, situation.travel
+    def __init__(self, travel: Travel) -> None:
+        self._travel = travel
+        self._modes: dict[Mode, int] = {}
         self._homes: dict[Point, int] = {}
-        self._under_way: dict[int, Outset] = {}
+        self._under_way: dict[int, NDArray[np.float32]] = {}
 
     def _next(self) -> int:
         return len(self._travel.places) + len(self._homes) + len(self._under_way)
@@ -269,20 +282,26 @@ class _Places:
     def number_of(self, place: Point, *, is_commute: bool) -> int:
         return self._homes.setdefault(place, self._next()) if is_commute else self._travel.index[place]
 
-    def start_of(self, outset: Outset) -> int:
+    def start_of(self, situation: Situation[Travel], outset: Outset) -> int:
         if not outset.done:
             return self.number_of(outset.place, is_commute=outset.commute_out is not None)
-        self._under_way[number := self._next()] = outset
+        self._under_way[number := self._next()] = situation.first_legs(outset)
         return number
 
-    def matrix(self, mode: Mode) -> NDArray[np.float32]:
+    def matrix_number(self, mode: Mode) -> int:
+        return self._modes.setdefault(mode, len(self._modes))
+
+    def matrices(self) -> list[NDArray[np.float32]]:
+        return list(map(self._matrix, self._modes))
+
+    def _matrix(self, mode: Mode) -> NDArray[np.float32]:
         real, count = self._travel.minutes(mode), len(self._travel.places)
         if self._next() == count:
             return real
         matrix = np.zeros((self._next(),) * 2, np.float32)
         matrix[:count, :count] = real
-        for number, outset in self._under_way.items():
-            matrix[number, :count] = self._situation.first_legs(outset)
+        for number, legs in self._under_way.items():
+            matrix[number, :count] = legs
         homes, numbers = [self._travel.index[home] for home in self._homes], list(self._homes.values())
         matrix[numbers] = COMMUTE_SHARE * matrix[homes]
         matrix[:, numbers] = COMMUTE_SHARE * matrix[:, homes]

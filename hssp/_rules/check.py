@@ -64,8 +64,11 @@ def violations(
     for carer, (shift, minutes) in paid.items():
         if shift.max_paid_min is not None and shift.max_paid_min < minutes < math.inf:
             most = duration(shift.max_paid_min)
-            message = f"{carer} has {duration(minutes)} of paid time; the most allowed is {most}."
-            found.append(Violation("max-hours", message, carer))
+            limit = (
+                f"their weekly hours leave {most}" if shift.is_held_by_week else f"the most allowed is {most}"
+            )
+            rule = "weekly-hours" if shift.is_held_by_week else "max-hours"
+            found.append(Violation(rule, f"{carer} has {duration(minutes)} of paid time; {limit}.", carer))
     left_out = [entry.visit_id for entry in plan.unassigned]
     for id_ in dict.fromkeys([*calls, *left_out]):
         if id_ not in resolved.visits:

@@ -1,7 +1,7 @@
 """What the soft rules cost, in minutes of travel."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,8 +9,11 @@ from hssp._model import Round, Settings, Shift, Visit
 from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.eligibility import is_among
+from hssp._rules.patients import standing_key
 from hssp._rules.resolving import ResolvedDay
 from hssp._rules.travel_times import TravelTimes
+
+Worked = tuple[ResolvedDay, Sequence[Round]]
 
 LATE_MINUTE_COST = 3.0
 FAIRNESS_COST = 4.0
@@ -41,9 +44,14 @@ def preference_cost(shift: Shift, visit: Visit) -> float:
     return _MISSED_PREFERENCE_COST * bool(visit.preferred and not is_among(shift, visit.preferred))
 
 
-def carers_seen(resolved: ResolvedDay, rounds: Sequence[Round]) -> list[int]:
+def carers_seen(days: Iterable[Worked]) -> list[int]:
     """How many different carers each patient sees, of those who see any."""
-    met = {(resolved.patient_numbers[id_], name_key(one.carer)) for one in rounds for id_ in one.visit_ids}
+    met = {
+        (standing_key(resolved.visits[id_]), name_key(one.carer))
+        for resolved, rounds in days
+        for one in rounds
+        for id_ in one.visit_ids
+    }
     return list(Counter(patient for patient, _ in met).values())
 
 
@@ -61,21 +69,25 @@ def cost_of(resolved: ResolvedDay, rounds: Sequence[Round], travel: TravelTimes)
                 visit = resolved.visits[stop.visit_id]
                 cost += LATE_MINUTE_COST * max(0, stop.start - resolved.window(visit)[1])
                 cost += preference_cost(shift, visit)
-    if weights.new_carer:
-        cost += weights.new_carer * sum(seen - 1 for seen in carers_seen(resolved, rounds))
-    return (
-        cost + settings.fairness * FAIRNESS_COST * _unevenness(resolved, rounds)
-        if settings.fairness
-        else cost
+    return cost + shared_cost([(resolved, rounds)])
+
+
+def shared_cost(days: Sequence[Worked]) -> float:
+    """The part of the cost that counts over all the days planned: new faces and uneven work."""
+    settings = days[0][0].day.settings
+    faces = weights_of(settings).new_carer and sum(seen - 1 for seen in carers_seen(days))
+    return weights_of(settings).new_carer * faces + (
+        settings.fairness and settings.fairness * FAIRNESS_COST * _unevenness(days)
     )
 
 
-def _unevenness(resolved: ResolvedDay, rounds: Sequence[Round]) -> float:
+def _unevenness(days: Sequence[Worked]) -> float:
     care: Counter[str] = Counter()
     hours: Counter[str] = Counter()
-    for round_ in rounds:
-        care[name_key(round_.carer)] += round_.care_min
-    for shift in resolved.shifts if resolved.day.carers else map(resolved.shift_of, rounds):
-        hours[name_key(shift.carer)] += shift.end - shift.start
+    for resolved, rounds in days:
+        for round_ in rounds:
+            care[name_key(round_.carer)] += round_.care_min
+        for shift in resolved.shifts if resolved.day.carers else map(resolved.shift_of, rounds):
+            hours[name_key(shift.carer)] += shift.end - shift.start
     mean = care.total() / max(1, hours.total())
     return sum((care[carer] - mean * length) ** 2 / length for carer, length in hours.items())

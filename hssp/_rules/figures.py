@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hssp._model import Plan
+from hssp._model import Plan, Week
 from hssp._model.words import name_key
 from hssp._rules.costs import carers_seen
 from hssp._rules.resolving import resolve
@@ -22,17 +22,25 @@ class Figures(NamedTuple):
     """Whether there is more to say than how far the rounds are."""
 
 
-def figures_of(plan: Plan) -> Figures:
-    rounds, resolved = plan.rounds, resolve(plan.day)
-    seen, wait_min = carers_seen(resolved, rounds), sum(round_.paid_wait_min for round_ in rounds)
+def figures_of(planned: Plan | Week) -> Figures:
+    plans = planned.plans if isinstance(planned, Week) else [planned]
+    rounds, days = [round_ for plan in plans for round_ in plan.rounds], [resolve(plan.day) for plan in plans]
+    seen = carers_seen(zip(days, (plan.rounds for plan in plans), strict=True))
+    wait_min, is_listed = sum(round_.paid_wait_min for round_ in rounds), bool(plans[0].day.carers)
+    clock_min = sum(
+        day.clock_change.lost_by(one)
+        for day, plan in zip(days, plans, strict=True)
+        if day.clock_change
+        for one in plan.rounds
+    )
     return Figures(
         care_min=sum(round_.care_min for round_ in rounds),
-        paid_min=sum(round_.paid_min for round_ in rounds),
-        travel_min=plan.travel_min,
+        paid_min=sum(round_.paid_min for round_ in rounds) - clock_min,
+        travel_min=sum(plan.travel_min for plan in plans),
         wait_min=wait_min,
         carers=len({name_key(round_.carer) for round_ in rounds}),
         shifts_used=len(rounds),
-        shifts_listed=len(resolved.shifts) if plan.day.carers else None,
+        shifts_listed=sum(len(day.shifts) for day in days) if is_listed else None,
         carers_per_patient=sum(seen) / max(1, len(seen)),
-        is_rota=bool(plan.day.carers or wait_min or len(resolved.patients) < len(resolved.visits)),
+        is_rota=bool(is_listed or wait_min or days[1:] or len(days[0].patients) < len(days[0].visits)),
     )

@@ -19,10 +19,15 @@ def patient_key(visit: Visit) -> tuple[object, ...] | None:
     return (name, visit.lat, visit.lon) if (name := name_key(visit.name)) else None
 
 
+def standing_key(visit: Visit) -> object:
+    """Equal for one patient's visits on any date. A visit that recurs has the same id on each."""
+    return patient_key(visit) or visit.id
+
+
 def patients_of(visits: Iterable[Visit]) -> list[Patient]:
     calls: dict[object, list[Visit]] = {}
     for visit in visits:
-        calls.setdefault(patient_key(visit) or visit.id, []).append(visit)
+        calls.setdefault(standing_key(visit), []).append(visit)
     return [Patient(next((v.name for v in own if v.name.strip()), ""), tuple(own)) for own in calls.values()]
 
 

@@ -259,7 +259,13 @@ class _Inquiry:
         paid, minutes = sum(round_.paid_min for round_ in own), self.resolved.minutes(self.visit)
         hours_left = math.inf if shift.max_paid_min is None else shift.max_paid_min - paid
         too_long = (
-            Note("out-of-hours", carer=carer, paid_min=paid, most_min=shift.max_paid_min)
+            Note(
+                "out-of-hours",
+                carer=carer,
+                paid_min=paid,
+                most_min=shift.max_paid_min,
+                weekly=shift.is_held_by_week,
+            )
             if math.isfinite(hours_left)
             else None
         )

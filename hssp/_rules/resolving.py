@@ -11,6 +11,7 @@ from hssp._model.plan import point_of
 from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, name_key
 from hssp._rules.chains import relinked
+from hssp._rules.clocks import clock_change
 from hssp._rules.eligibility import bar
 from hssp._rules.patients import Call, Sequencing, patients_of
 from hssp._rules.shifts import shifts_of
@@ -41,6 +42,7 @@ class ResolvedDay:
         self.office = day.office or centre(list(map(point_of, day.visits or day.not_due)))
         self.shifts = shifts_of(day, self.office)
         """The listed carers', or one that stands for all the unnamed ones."""
+        self.clock_change = clock_change(day.settings)
         self.first_start = min(shift.start for shift in self.shifts)
         self.last_end = max(shift.end for shift in self.shifts)
         self._by_name = {shift.name: shift for shift in self.shifts}
@@ -155,6 +157,13 @@ class ResolvedDay:
                 windows[-1] = windows[-1][0], min(max(windows[-1][1], closes), last_start)
             elif not windows or opens <= last_start:
                 windows.append((opens, min(closes, last_start)))
+        if (
+            (change := self.clock_change)
+            and self.first_start < change.minute + 60
+            and change.minute < self.last_end
+        ):
+            windows = change.around(windows, self.minutes(visit))
+            last_start = max(last_start, windows[0][0])
         deadline = min(windows[-1][1] + self.day.settings.late_minutes, last_start)
         self._times[visit.id] = _Times(windows, deadline, any(is_later for *_, is_later in placed))
         return self._times[visit.id]

@@ -8,6 +8,7 @@ from hssp._model import Break, Carer, Day, Point, Shift
 from hssp._model.day import shift_clocks
 from hssp._model.nights import on_time_line
 from hssp._model.words import DAY_MIN, clock, gender_key, name_key, skill_key
+from hssp._rules.clocks import clock_change
 
 UNLISTED_MAX_VISITS = 5
 
@@ -47,7 +48,10 @@ def _filled_in(carer: Carer, today: Sequence[Carer], elsewhen: Sequence[Carer]) 
         for name in ("skills", "gender", "phone", "mode")
     }
     limit = min((row.max_hours for row in today if row.max_hours is not None), default=None)
-    return replace(carer, name=today[0].name, lat=home.lat, lon=home.lon, max_hours=limit, **facts)
+    weekly = min((row.weekly_hours for row in rows if row.weekly_hours is not None), default=None)
+    return replace(
+        carer, name=today[0].name, lat=home.lat, lon=home.lon, max_hours=limit, weekly_hours=weekly, **facts
+    )
 
 
 def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tuple[float, float]) -> Shift:
@@ -62,6 +66,13 @@ def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tu
     base = office if carer.lat is None or carer.lon is None else (carer.lat, carer.lon)
     finish = base if carer.end_lat is None or carer.end_lon is None else (carer.end_lat, carer.end_lon)
     is_own = settings.commute == "own"
+    daily, weekly = (
+        None if hours is None else math.floor(hours * 60 + 1e-6)
+        for hours in (carer.max_hours, carer.weekly_hours)
+    )
+    left = None if weekly is None else weekly - dict(day._elsewhere.paid).get(name_key(carer.name), 0)
+    most = min((limit for limit in (daily, left) if limit is not None), default=None)
+    gain = max(0, -change.lost_between(start, end)) if (change := clock_change(settings)) else 0
     return Shift(
         carer=carer.name,
         name=carer.name,
@@ -74,7 +85,10 @@ def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tu
         commute_home=room[1] if is_own and finish != office else None,
         mode=carer.mode or settings.mode,
         max_visits=cap if carer.max_visits is None else carer.max_visits,
-        max_paid_min=None if carer.max_hours is None else math.floor(carer.max_hours * 60 + 1e-6),
+        max_paid_min=None if most is None else max(0, most - gain),
+        weekly_paid_min=weekly,
+        is_held_by_week=most != daily,
+        clock_gain_min=gain,
         skills=frozenset(map(skill_key, carer.skills)) if listed else None,
         gender=gender_key(carer.gender) if listed else None,
         phone=carer.phone,

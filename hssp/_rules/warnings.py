@@ -34,6 +34,10 @@ def assumptions(resolved: ResolvedDay, left_out: set[str]) -> Iterator[Note]:
             "calls-overlap",
             pairs=[f"{resolved.label(one)} with {resolved.label(other)}" for one, other in overlaps[:100]],
         )
+    if (change := resolved.clock_change) and any(
+        change.lost_between(one.start, one.end) for one in resolved.shifts
+    ):
+        yield Note("clocks-change", at=change.minute, forward=change.forward_min > 0)
     yield from _twelve_hour_slips(resolved)
     yield from _which_night(resolved)
 

@@ -16,12 +16,12 @@ def _choices_1_to_2(settings: Data, carers: Sequence[Data]) -> None:
     settings.update(
         next_morning=None, aim="balanced", waiting_cost=None, new_carer_cost=None, shift_cost=None
     )
-    settings.update(spacing=120, commute="paid", show=[], units="km")
+    settings.update(spacing=120, commute="paid", rest_hours=11.0, show=[], units="km")
     if not settings["roads"]:  # Format 1 counted parking only on roads.
         settings.update(parking_minutes=0.0)
     for carer in carers:
         carer.update(days=[], max_hours=None, gender="", phone="", end_lat=None, end_lon=None)
-        carer.update(status="active", date=None, from_date=None, to_date=None)
+        carer.update(status="active", date=None, from_date=None, to_date=None, weekly_hours=None)
 
 
 def _plan_1_to_2(plan: Data) -> None:
@@ -36,7 +36,7 @@ def _plan_1_to_2(plan: Data) -> None:
     _choices_1_to_2(settings, carers)
     # Its plans were made for the least travel, and knew nothing of patients.
     settings.update(aim="travel", spacing=None)
-    plan["day"].update(not_due=[], off_duty=[])
+    plan["day"].update(not_due=[], off_duty=[], elsewhere={"paid": [], "faces": []})
     for visit in plan["day"]["visits"]:
         visit.update(patient_id="", windows=[], finish_by=None, carer_gender="", days=[])
         visit.update(status="active", date=None, from_date=None, to_date=None, extras=[])

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hssp._model import Fault, InputError, Note, Plan, Round
+from hssp._model import Fault, InputError, Note, Plan, Round, Week
 from hssp._model.errors import checks_arguments
 from hssp._model.notes import restored
 from hssp._model.words import count, name_key
@@ -18,7 +18,7 @@ from hssp._saved.migrations import PLAN_STEPS, newest, upgrade
 from hssp._saved.records import DamageError, blamed_on, model_from, to_data
 from hssp._system.files import StrPath
 
-FORMAT = "hssp plan"
+FORMAT, WEEK_FORMAT = "hssp plan", "hssp week"
 VERSION = newest(PLAN_STEPS)
 MAX_MEGABYTES = 200
 _MAX_BYTES = MAX_MEGABYTES * 10**6
@@ -27,30 +27,42 @@ _FOREIGN = "this is not a saved plan. Choose a .json file that hssp saved."
 _PLAN_ADVICE = "Open another copy, or plan the day again."
 
 
-def dumps(plan: Plan) -> bytes:
-    data = {"format": FORMAT, "version": VERSION, **to_data(plan)}
-    notes = {texts[key]: None for texts, key in _worded(data) if isinstance(texts[key], Note)}
-    data["notes"] = [
-        {"text": note, "kind": note.kind, "facts": note.facts, "frame": note.frame} for note in notes
-    ]
-    settings = data["day"]["settings"]
-    settings["roads"] = list(map(_shareable, settings["roads"]))
+def dumps(planned: Plan | Week) -> bytes:
+    if isinstance(planned, Week):
+        data = {"format": WEEK_FORMAT, "version": VERSION, **to_data(planned)}
+        data["plans"] = list(map(_finished, data["plans"]))
+        data["notes"] = _notes(_worded(data))
+    else:
+        data = {"format": FORMAT, "version": VERSION, **_finished(to_data(planned))}
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n"
     # Half a surrogate pair has no UTF-8, and Python's escape for it is also JSON's.
     return text.encode(errors="backslashreplace")
 
 
+def _finished(plan: dict[str, Any]) -> dict[str, Any]:
+    settings = plan["day"]["settings"]
+    settings["roads"] = list(map(_shareable, settings["roads"]))
+    return plan | {"notes": _notes(_worded(plan))}
+
+
+def _notes(places: Iterator[tuple[Any, Any]]) -> list[dict[str, Any]]:
+    notes = {texts[key]: None for texts, key in places if isinstance(texts[key], Note)}
+    return [{"text": note, "kind": note.kind, "facts": note.facts, "frame": note.frame} for note in notes]
+
+
 def _worded(data: Any) -> Iterator[tuple[Any, Any]]:
     """Each list or record that holds a warning, reason or change, with its place there."""
-    for warnings in (data["day"]["warnings"], data["warnings"]):
-        yield from ((warnings, place) for place in range(len(warnings)))
+    yield from ((data["warnings"], place) for place in range(len(data["warnings"])))
+    if "plans" in data:
+        return
+    yield from ((data["day"]["warnings"], place) for place in range(len(data["day"]["warnings"])))
     yield from ((entry, "reason") for entry in data["unassigned"])
     yield from ((change, "message") for change in data["changes"])
 
 
 def _restore_notes(data: dict[str, Any]) -> None:
     """The texts stand in their places, and their kinds and facts apart. Without those they are only text."""
-    with contextlib.suppress(LookupError, TypeError, ValueError):
+    with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
         notes = {
             entry["text"]: restored(
                 entry["text"], str(entry["kind"]), dict(entry["facts"]), (str(before), str(after))
@@ -72,8 +84,8 @@ def _shareable(roads: str) -> str:
 
 
 @checks_arguments
-def load(path: StrPath) -> Plan:
-    """Open a plan that `write` saved as `.json`. It needs neither the input files nor the road extract.
+def load(path: StrPath) -> Any:
+    """Open the `Plan` or `Week` that `write` saved as `.json`. It needs no input file or road extract.
 
     Raises InputError if the file is missing, damaged, no saved plan, or from a newer version of hssp.
     """
@@ -89,19 +101,21 @@ def load(path: StrPath) -> Plan:
     return loads(data, name)
 
 
-def loads(data: bytes, name: str = "Saved plan") -> Plan:
-    """`name` stands for the file in messages."""
+def loads(data: bytes, name: str = "Saved plan") -> Any:
+    """A Plan or a Week. `name` stands for the file in messages."""
     with blamed_on(name, "the saved plan is damaged", _PLAN_ADVICE):
         fields = _envelope(data, name)
         _restore_notes(fields)
-        plan: Plan = model_from(Plan, fields)
-        resolved = resolve(plan.day)
-        problems = [*_carer_problems(plan, resolved), *_visit_problems(plan, resolved)]
-        problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, resolved)]
+        found = model_from(Week if "plans" in fields else Plan, fields)
+        problems = []
+        for plan in found.plans if isinstance(found, Week) else [found]:
+            resolved = resolve(plan.day)
+            problems += [*_carer_problems(plan, resolved), *_visit_problems(plan, resolved)]
+            problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, resolved)]
         if problems:
             more = f" (and {count(len(problems) - 1, 'more fault')})" if problems[1:] else ""
             raise DamageError(problems[0] + more, "it")
-        return plan
+        return found
 
 
 def _envelope(data: bytes, name: str) -> dict[str, Any]:
@@ -111,10 +125,10 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
     try:
         fields = json.loads(data)
     except (ValueError, RecursionError):
-        if FORMAT.encode() in data[:200]:
+        if any(name.encode() in data[:200] for name in (FORMAT, WEEK_FORMAT)):
             raise DamageError("is cut short or garbled") from None
         raise _refusal(name, _FOREIGN) from None
-    if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:
+    if not isinstance(fields, dict) or fields.pop("format", None) not in (FORMAT, WEEK_FORMAT):
         raise _refusal(name, _FOREIGN)
     version = fields.pop("version", None)
     if type(version) is not int or version < 1:
@@ -125,7 +139,10 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
             f"it was saved by a newer hssp, in format {version}; this one reads up to format {VERSION}. "
             "Update hssp to open it.",
         )
-    upgrade(fields, version, PLAN_STEPS)
+    plans = fields.get("plans", [fields])
+    for plan in plans if isinstance(plans, list) else ():
+        upgrade(plan, version, PLAN_STEPS)
+        _restore_notes(plan)
     return fields
 
 

@@ -5,7 +5,7 @@ import importlib
 import os
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
@@ -36,6 +36,8 @@ class Outcome:
     report: _SearchReport
     starts: Mapping[int, float] = field(default_factory=dict)
     """Where hours are limited, a start for each served task that keeps within them."""
+    paid: Sequence[float] = ()
+    """And each route's paid minutes with those starts."""
 
 
 def prepare(progress: Progress | None = None, *, rota: bool = False) -> None:
@@ -116,8 +118,9 @@ def evolve(
         convergence=(*steps[:: 1 + len(steps) // 200], (seconds, score.cost)),
         shares=tuple(zip(anneal.OPERATORS, population.adaptation.shares.tolist(), strict=True)),
     )
-    genome, starts = best.genome(best=True), {}
+    genome, starts, paid = best.genome(best=True), {}, []
     if job.budgets:
         transfer.load(problem, best.state, *genome)
         starts = {kept[task]: float(best.starts()[task]) for task in genome.order.tolist()}
-    return Outcome(genome.rounds().renumbered(dict(enumerate(kept))), score.cost, report, starts)
+        paid = best.state.spans["paid"].tolist()
+    return Outcome(genome.rounds().renumbered(dict(enumerate(kept))), score.cost, report, starts, paid)

@@ -61,6 +61,8 @@ class Route:
     """Whose shift it is. With None, the person has no other."""
     budget: int | None = None
     """Its entry in `Job.budgets`."""
+    week_budget: int | None = None
+    """A second entry, which more routes share."""
     paid_before: float = 0.0
     """Of a route under way: the paid minutes up to its start, should it go on."""
     paid_if_idle: float = 0.0

@@ -181,6 +181,7 @@ def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
         for name in ("spare", "underway", "care_done", "shift_minutes", "paid_before", "paid_if_idle"):
             carer[name] = getattr(route, name)
         carer["budget"] = NONE if route.budget is None else route.budget
+        carer["week_budget"] = NONE if route.week_budget is None else route.week_budget
         if route.rest:
             carer["rest_minutes"], carer["rest_earliest"], carer["rest_latest"] = route.rest
     unnamed = itertools.count(1 + max((route.person or 0 for route in job.routes), default=0))

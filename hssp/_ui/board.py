@@ -40,6 +40,7 @@ _OBSTACLES = {
     "shift": "Would overrun the shift",
     "break": "Would miss the break",
     "max-hours": "Over their paid hours",
+    "weekly-hours": "Over their weekly hours",
     **dict.fromkeys(("gap", "spacing", "overlap"), "Clashes with another call"),
 }
 

@@ -14,6 +14,7 @@ from support import A, at
 
 from hssp import _export as export
 from hssp._model import Carer, InputError, Note, Proof, Unassigned, Visit
+from hssp._model.day import _Elsewhere
 from hssp._model.plan import _Booking, _History
 from hssp._saved import dumps, load, loads
 from hssp._saved.kept import Kept, keep, kept_path, recall
@@ -31,7 +32,14 @@ def newest_plan():
     day, (ann, bo) = plan.day, plan.rounds
     costs = {"aim": "continuity", "waiting_cost": 0.5, "new_carer_cost": 30, "shift_cost": 10}
     settings = replace(
-        day.settings, **costs, next_morning=True, spacing=90, commute="own", show=["Key safe"], units="miles"
+        day.settings,
+        **costs,
+        next_morning=True,
+        spacing=90,
+        commute="own",
+        show=["Key safe"],
+        units="miles",
+        rest_hours=9,
     )
     wishes = {"windows": [(450, 480), (900, 960)], "finish_by": 1020, "carer_gender": "male", "days": ["Fri"]}
     visits = [*day.visits[:2], replace(day.visits[2], patient_id="P3", **wishes), day.visits[3]]
@@ -40,6 +48,7 @@ def newest_plan():
     visits.append(Visit(id="V5", **A, days=["Sat", "Sun"], **july, **stopped))
     person = {
         "max_hours": 7.5,
+        "weekly_hours": 30,
         "gender": "male",
         "phone": "01632 960009",
         "end_lat": HOME[0],
@@ -53,7 +62,13 @@ def newest_plan():
     lost = _Booking(carer="Cy", kind="visit", key="V3", start=at("07:50"), end=at("08:35"))
     return replace(
         plan,
-        day=replace(day, settings=settings, visits=visits, carers=carers),
+        day=replace(
+            day,
+            settings=settings,
+            visits=visits,
+            carers=carers,
+            _elsewhere=_Elsewhere(paid=[("bo", 600)], faces=[("V1", ["Bo"])]),
+        ),
         rounds=[
             ann,
             replace(bo, shift=1, stops=[bo.stops[0], replace(bo.stops[1], commute=True), *bo.stops[2:]]),
@@ -98,7 +113,7 @@ def test_the_newest_file_is_what_is_written_today():
 
 def test_every_field_of_the_model_is_saved_and_used_in_the_fixture():
     found = list(records(load(NEWEST)))
-    assert len(set(map(type, found))) == 13
+    assert len(set(map(type, found))) == 14
     for kind in set(map(type, found)):
         assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(stored_fields(kind))
         for field in dataclasses.fields(kind):

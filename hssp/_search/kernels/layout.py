@@ -63,6 +63,7 @@ CARER = _record(
     person="i4",
     next_shift="i4",  # the routes of one person form a ring, in order
     budget="i4",  # its entry in `Problem.budgets`, or NONE
+    week_budget="i4",  # a second, which it has only with a first
     cap="i4",
     outward="u4",  # layer of `Problem.travel`
     inward="u4",  # the layer that holds its transpose, so that both legs of an insertion lie in one row

@@ -24,7 +24,7 @@ from hssp._search.kernels.layout import (
 )
 from hssp._search.kernels.rounds import care_of_person
 from hssp._search.kernels.timing import leg_minutes, refresh_slack, start_cost
-from hssp._search.kernels.waiting import added_waiting, refresh_leeway
+from hssp._search.kernels.waiting import added_waiting, refresh_leeway, unspent_by
 
 # With more open routes than this, only those of a task's neighbours are scanned as a rule.
 FEW_ROUTES = 48
@@ -52,10 +52,12 @@ def _list_route(state: State, route: int, count: int) -> int:
 
 
 @kernel
-def _list_shifts(problem: Problem, state: State, person: int, count: int) -> int:
-    route = NONE if person == NONE else int(problem.first_shifts[person])
+def _list_shifts(problem: Problem, state: State, person: int, task: int, count: int) -> int:
+    """Those in which the person may do the task, which in a week are of one date."""
+    route, fit = int(problem.first_shifts[person]), problem.fit[problem.tasks[task].profile]
     while route != NONE:
-        count = _list_route(state, route, count)
+        if fit[route] < NEVER:
+            count = _list_route(state, route, count)
         following = problem.carers[route].next_shift
         route = following if following > route else NONE
     return count
@@ -63,9 +65,13 @@ def _list_shifts(problem: Problem, state: State, person: int, count: int) -> int
 
 @kernel
 def _list_known_shifts(problem: Problem, state: State, task: int, count: int) -> int:
-    """Those of everyone who sees the task's patient."""
+    """Those of everyone who sees the task's patient. Each is marked as known again, and so listed once."""
+    state.meter.marking += 1
     for index in range(problem.extras[task].first_kin, problem.extras[task].end_kin):
-        count = _list_shifts(problem, state, person_of_kin(problem, state, index), count)
+        person = person_of_kin(problem, state, index)
+        if person != NONE and state.known[person] != state.meter.marking:
+            state.known[person] = state.meter.marking
+            count = _list_shifts(problem, state, person, task, count)
     return count
 
 
@@ -77,7 +83,7 @@ def _list_routes(problem: Problem, state: State, task: int, everywhere: bool) ->
         mark_known_faces(problem, state, task)
     meter.scan += 1
     if is_rota(problem) and meter.only_person != NONE:
-        return _list_shifts(problem, state, meter.only_person, 0)
+        return _list_shifts(problem, state, meter.only_person, task, 0)
     if meter.only_route != NONE and problem.tasks[task].twin == NONE:
         lists[SCANNED, 1] = meter.only_route
         return 1 if state.routes[meter.only_route].pool != NONE else 0
@@ -141,7 +147,7 @@ def _note_leeway(
         return True
     # The estimate may be too high, so when every visit must have its chance only what is sure counts.
     more = longer + added_waiting(task, spot, start) if state.meter.blink > 0 else task.minutes - span.waiting
-    return more <= state.unspent[carer.budget]
+    return more <= unspent_by(state, carer)
 
 
 @kernel

@@ -29,7 +29,7 @@ from hssp._search.kernels.rounds import (
 )
 from hssp._search.kernels.ruin import set_aside
 from hssp._search.kernels.timing import enqueue, retime
-from hssp._search.kernels.waiting import settle
+from hssp._search.kernels.waiting import settle, unspent_by
 
 Numbers = NDArray[np.int64]
 
@@ -74,8 +74,8 @@ def _overtime(problem: Problem, state: State) -> int:
     if not has_spans(problem) or settle(problem, state):
         return NONE
     for number in range(len(state.routes)):
-        budget = problem.carers[number].budget
-        if budget != NONE and state.unspent[budget] < -TOLERANCE and state.routes[number].size > 0:
+        carer = problem.carers[number]
+        if carer.budget != NONE and unspent_by(state, carer) < -TOLERANCE and state.routes[number].size > 0:
             return int(state.nodes[head_of(problem.rules, number) + 1].prev)
     return NONE
 

@@ -52,6 +52,21 @@ def _paid_leg(problem: Problem, state: State, origin: int) -> float:
 
 
 @kernel
+def _spend(state: State, budget: int, minutes: float) -> None:
+    if budget != NONE:
+        state.meter.overrun -= int(state.unspent[budget] < -TOLERANCE)
+        state.unspent[budget] -= minutes
+        state.meter.overrun += int(state.unspent[budget] < -TOLERANCE)
+
+
+@kernel
+def unspent_by(state: State, carer: Any) -> float:
+    """The paid minutes left to a route that has a budget."""
+    daily = float(state.unspent[carer.budget])
+    return daily if carer.week_budget == NONE else min(daily, float(state.unspent[carer.week_budget]))
+
+
+@kernel
 def _settle_route(problem: Problem, state: State, number: int) -> None:
     nodes, route, carer = state.nodes, state.routes[number], problem.carers[number]
     head = head_of(problem.rules, number)
@@ -92,10 +107,8 @@ def _settle_route(problem: Problem, state: State, number: int) -> None:
         paid += 0.0 if carer.underway else _paid_leg(problem, state, head)
     meter, span = state.meter, state.spans[number]
     meter.waiting += waiting - span.waiting
-    if carer.budget != NONE:
-        meter.overrun -= int(state.unspent[carer.budget] < -TOLERANCE)
-        state.unspent[carer.budget] -= paid - span.paid
-        meter.overrun += int(state.unspent[carer.budget] < -TOLERANCE)
+    _spend(state, carer.budget, paid - span.paid)
+    _spend(state, carer.week_budget, paid - span.paid)
     span.waiting, span.paid = waiting, paid
     meter.work += 3 * route.size + 5
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hssp._model import Fault, InputError, Mode, Point, Progress
+from hssp._model import Fault, InputError, Mode, Point, Progress, Shift
 from hssp._model.words import listing
 from hssp._rules.resolving import ResolvedDay
 from hssp._rules.travel_times import Matrix
@@ -30,9 +30,15 @@ class RoadTravel(Travel):
     """Measures every mode in use on creation, so that faults and stopping come before any search."""
 
     def __init__(
-        self, places: Iterable[Point], resolved: ResolvedDay, modes: Sequence[Mode], progress: Progress
+        self,
+        places: Iterable[Point],
+        resolved: ResolvedDay,
+        modes: Sequence[Mode],
+        progress: Progress,
+        shifts: Sequence[Shift] = (),
     ) -> None:
         super().__init__(places)
+        self._shifts = shifts or resolved.shifts
         self._resolved, self._settings, self._progress = resolved, resolved.day.settings, progress
         self._source = read_sources(self._settings, modes)
         self._graphs = (
@@ -82,7 +88,7 @@ class RoadTravel(Travel):
         self._raise_for_bases(mode, problems)
 
         matrix = self._road_minutes(mode, [at for at in range(len(kerbs)) if at not in problems])
-        bases = [0, *(self.index[shift.base] for shift in self._resolved.shifts if shift.mode == mode)]
+        bases = [0, *(self.index[shift.base] for shift in self._shifts if shift.mode == mode)]
         joined = (np.isfinite(matrix[bases]) & np.isfinite(matrix[:, bases].T)).any(axis=0)
         starts = "the office or a carer's home" if any(bases) else "the office"
         reasons = {at: f"The position is {problem}" for at, problem in problems.items()}
@@ -156,7 +162,7 @@ class RoadTravel(Travel):
         if 0 in problems:
             lat, lon = self.places[0]
             raise InputError(f"The office at {lat:g}, {lon:g} is {problems[0]}")
-        shifts = [shift for shift in self._resolved.shifts if shift.mode == mode]
+        shifts = [shift for shift in self._shifts if shift.mode == mode]
         homes = dict.fromkeys((s.carer, self.index[end]) for s in shifts for end in (s.base, s.finish))
         faults = [
             Fault(f"Carer {carer}", f"their home is {problems[at]}") for carer, at in homes if at in problems

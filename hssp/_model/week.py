@@ -1,0 +1,57 @@
+"""Several dates that were planned together."""
+
+import datetime
+from dataclasses import dataclass, field
+
+from hssp._model.day import Day
+from hssp._model.errors import Checked, InputError
+from hssp._model.plan import Plan, _SearchReport
+from hssp._model.words import date_words
+
+MAX_DAYS = 14
+MAX_WEEK_VISITS = 12_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Week(Checked):
+    """`days` dates from `start`, with an ordinary plan for each that has visits, in order."""
+
+    start: datetime.date
+    days: int
+    plans: tuple[Plan, ...]
+    cost: float = 0.0
+    """As a plan's, with each patient's carers and each carer's work counted over all the dates."""
+    warnings: tuple[str, ...] = ()
+    """Those that concern more than one date. Each plan has its own."""
+    _paid_before: tuple[tuple[str, int], ...] = ()
+    """Each carer's paid minutes from the Monday before `start`, where an earlier plan told."""
+    _report: _SearchReport | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        dates = [plan.day.settings.date for plan in self.plans]
+        if not (
+            1 <= self.days <= MAX_DAYS and dates and dates == [one for one in self.dates if one in dates]
+        ):
+            raise InputError(f"A week has 1 to {MAX_DAYS} days, and plans for some of them in order of date.")
+
+    @property
+    def dates(self) -> tuple[datetime.date, ...]:
+        return tuple(self.start + datetime.timedelta(days=number) for number in range(self.days))
+
+    def on(self, date: datetime.date) -> Plan:
+        """That date's plan."""
+        for plan in self.plans:
+            if plan.day.settings.date == date:
+                return plan
+        raise InputError(f"The week has no visits on {date_words(date)}. Choose one of its other dates.")
+
+
+def date_on(day: Day) -> datetime.date:
+    """Every day of a week has one."""
+    assert day.settings.date is not None
+    return day.settings.date
+
+
+def date_in_week(plan: Plan) -> datetime.date:
+    return date_on(plan.day)
