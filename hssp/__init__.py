@@ -27,6 +27,7 @@ from hssp._planning.replan import replan
 from hssp._planning.week import plan_week, replan_week
 from hssp._proof import prove
 from hssp._read import ReadOptions, read_day
+from hssp._rules.weeks import with_plan
 from hssp._saved import load
 
 __all__ = [
@@ -54,5 +55,6 @@ __all__ = [
     "read_day",
     "replan",
     "replan_week",
+    "with_plan",
     "write",
 ]

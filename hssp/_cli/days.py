@@ -12,8 +12,10 @@ import hssp
 from hssp._cli.options import DayOptions, Roads, clock_option, date_option
 from hssp._cli.terminal import emit, say, say_meanings, shown_progress, summarise
 from hssp._export import check_targets, schedule_csv, write_all
-from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Visit
+from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Visit, Week
 from hssp._model.due import split_carers, split_visits
+from hssp._model.settings import local_now
+from hssp._model.week import MAX_DAYS
 from hssp._model.words import count, date_words, listing
 from hssp._read import (
     Context,
@@ -24,14 +26,12 @@ from hssp._read import (
     open_table,
     read_carers,
     read_lists,
-    read_schedule,
     read_visits,
     visits_csv,
 )
 from hssp._read.locating import places_for
 from hssp._read.reading import Reading
-from hssp._read.schedule_check import schedule_violations
-from hssp._travel import travel_for
+from hssp._rules.weeks import with_plan, with_settings
 
 T = TypeVar("T")
 NOT_ALL_WELL = 3
@@ -45,6 +45,10 @@ Out = Annotated[
         metavar="FILE",
         help="Write .csv, .xlsx, .html, .geojson, .json or .zip instead of printing. Repeatable.",
     ),
+]
+Days = Annotated[
+    int | None,
+    typer.Option("--days", metavar="N", min=1, max=MAX_DAYS, help="So many dates together, from --date."),
 ]
 Prove = Annotated[
     bool, typer.Option("--prove", help="Say how close to the best possible a plain day's plan is.")
@@ -70,18 +74,26 @@ def plan(
     not_due: Annotated[
         bool, typer.Option("--not-due", help="List every visit that is not due, and why.")
     ] = False,
+    days: Days = None,
 ) -> None:
-    """Plan a day."""
+    """Plan a day, or several together."""
+    if prove and days:
+        raise InputError([Fault("--prove", "it works on one day at a time. Leave out it or --days.")])
     _check_targets(out, [visits, carers, reading.places])
     try:
         Search(seconds=prove_seconds)
     except InputError as error:
         raise InputError(Fault("--prove-seconds", fault.message) for fault in error.faults) from None
     with shown_progress() as progress:
-        given = _read_day(visits, carers, day, reading, progress)
+        given = read_day(visits, carers, day, reading, progress, days or 1)
+        watch: dict[str, Any] = {"progress": progress.callback, "stop": progress.stop}
         earlier = None if previous is None else hssp.load(previous)
-        found = hssp.plan(given, search, previous=earlier, progress=progress.callback, stop=progress.stop)
-        if prove:
+        found: Plan | Week
+        if days:
+            found = hssp.plan_week(given, days, search, start=day.settings.date, previous=earlier, **watch)
+        else:
+            found = hssp.plan(given, search, previous=earlier, **watch)
+        if prove and isinstance(found, Plan):
             found = hssp.prove(found, seconds=prove_seconds, progress=progress.callback, stop=progress.stop)
     _deliver(found, out, not_due)
 
@@ -108,10 +120,19 @@ def replan(
         bool | None,
         typer.Option("--next-morning/--same-day", help="With a night shift, which day --at is on."),
     ] = None,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="In a saved week, the date that --at is on.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="In a saved week, the last date of the absence.")
+    ] = None,
 ) -> None:
-    """Repair a day under way."""
+    """Repair a day under way, or some days of a week."""
     _check_targets(out, [*(add or ()), reading.places])
     time, old = clock_option("--at", at), hssp.load(saved)
+    week, first, last = old if isinstance(old, Week) else None, date_option(date), date_option(until)
+    if week is None and (first or last):
+        raise InputError([Fault(saved, "it holds one day. Leave out --date and --until.")])
     if roads:
         if not old.day.settings.roads:
             raise InputError(
@@ -123,13 +144,31 @@ def replan(
                 ]
             )
         old = replace(old, day=replace(old.day, settings=replace(old.day.settings, roads=tuple(roads))))
+        week = week and with_settings(week, roads=tuple(roads))
     elif any("://" in source for source in old.day.settings.roads):
         # A saved file must not be able to send patients' positions anywhere by itself.
         raise InputError(
             [Fault(saved, "it was planned with a routing server. Name the server again with --roads.")]
         )
+    if week:
+        first = first or local_now(week.day.settings).date()
+        old = week.on(first)
     new: list[Visit] = []
     with shown_progress() as progress:
+        if week and first and last:
+            week = hssp.replan_week(
+                week,
+                absent=absent or (),
+                first=first,
+                last=last,
+                at=time,
+                search=search,
+                progress=progress.callback,
+                stop=progress.stop,
+            )
+            old, absent = week.on(first), None
+            if not (add or cancel):
+                return _deliver(week, out)
         for path in add or ():
             known = {visit.id for visit in (*old.day.visits, *new)}
             read_new = functools.partial(read_visits, known_ids=known)
@@ -147,7 +186,7 @@ def replan(
             progress=progress.callback,
             stop=progress.stop,
         )
-    _deliver(found, out)
+    return _deliver(with_plan(week, found) if week else found, out)
 
 
 def read(
@@ -176,37 +215,14 @@ def read(
     emit(carers_csv(rows) if as_carers else visits_csv(rows, found.office))
 
 
-def check(
-    schedule: Annotated[
-        str, typer.Argument(metavar="SCHEDULE", help="A schedule as CSV or a workbook, edited or not.")
-    ],
-    visits: Visits,
-    day: DayOptions,
-    reading: ReadOptions,
-    carers: Carers = None,
-) -> None:
-    """Name every rule that a schedule breaks."""
-    with shown_progress() as progress:
-        given = _read_day(visits, carers, day, reading, progress)
-        rows = read_schedule(schedule, reading)
-        broken = schedule_violations(rows, given, travel_for(given, progress))
-    for warning in given.warnings:
-        say(f"Warning: {warning}")
-    if unassigned := [row.visit_id for row in rows if row.kind == "unassigned"]:
-        say(f"Listed as unassigned: {listing(unassigned, 20)}.")
-    emit("".join(f"{fault}\n" for fault in broken) or "No rule is broken.\n")
-    if broken:
-        raise typer.Exit(NOT_ALL_WELL)
-
-
-def _read_day(
-    visits: str, carers: str | None, day: DayOptions, options: ReadOptions, progress: Progress
+def read_day(
+    visits: str, carers: str | None, day: DayOptions, options: ReadOptions, progress: Progress, days: int = 1
 ) -> Day:
     lists = read_lists(visits, carers, options, day.settings.date, progress)
     for reading in lists:
         if reading and not reading.is_as_named:
             say_meanings(reading)
-    return make_day(*lists, office=day.office, settings=day.settings)
+    return make_day(*lists, office=day.office, settings=day.settings, days=days)
 
 
 def _read(
@@ -240,7 +256,7 @@ def _check_targets(out: list[str] | None, inputs: list[object]) -> None:
             )
 
 
-def _deliver(found: Plan, out: list[str] | None, all_not_due: bool = False) -> None:
+def _deliver(found: Plan | Week, out: list[str] | None, all_not_due: bool = False) -> None:
     if out:
         write_all(found, out)
     else:
@@ -248,5 +264,5 @@ def _deliver(found: Plan, out: list[str] | None, all_not_due: bool = False) -> N
     summarise(found, all_not_due)
     if out:
         say(f"Wrote {listing(out, 20)}.")
-    if found.unassigned:
+    if any(plan.unassigned for plan in (found.plans if isinstance(found, Week) else [found])):
         raise typer.Exit(NOT_ALL_WELL)

@@ -93,6 +93,9 @@ def day_options(
     commute: Annotated[
         str, _day("WHOSE", "paid, or own: the way from and to home is outside the shift.")
     ] = "paid",
+    rest_hours: Annotated[
+        float, _day("HOURS", "With --days, warn of less rest between working days.")
+    ] = 11.0,
     units: Annotated[str, _day("UNITS", "km or miles, for run sheets and reports.", "--units")] = "km",
     show: Annotated[
         list[str] | None, _day("HEADER", "Put this other column of the visits on the run sheets. Repeatable.")
@@ -120,6 +123,7 @@ def day_options(
         shift_cost=shift_cost,
         spacing=parsed("--spacing", parse_minutes, spacing),
         commute=commute.lower(),  # type: ignore[arg-type]
+        rest_hours=rest_hours,
         units=units.lower(),  # type: ignore[arg-type]
         show=tuple(show or ()),
     )

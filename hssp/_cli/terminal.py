@@ -5,12 +5,12 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from types import FrameType
 from typing import Any
 
 from hssp._export.rows import rota_words, with_phone
-from hssp._model import Day, Plan, Progress
+from hssp._model import Day, Plan, Progress, Week
 from hssp._model.day import off_that_day
 from hssp._model.due import is_stopped, not_due_words, why_not_due
 from hssp._model.notes import kind_of
@@ -94,24 +94,45 @@ def _say_who_is_due(day: Day, in_full: bool) -> None:
         say(f"Not working that day: {listing(off, 20)}.")
 
 
-def summarise(plan: Plan, all_not_due: bool = False) -> None:
-    for warning in plan.warnings:
+def summarise(planned: Plan | Week, all_not_due: bool = False) -> None:
+    plans, settings = planned.plans if isinstance(planned, Week) else [planned], planned.day.settings
+    for warning in dict.fromkeys([*planned.warnings, *(note for plan in plans for note in plan.warnings)]):
         say(f"Warning: {warning}")
-    served = len(plan.day.visits) - len(plan.unassigned)
-    figures = f"{served:,} of {count(len(plan.day.visits), 'visit')} in {count(len(plan.rounds), 'round')}"
-    if plan.rounds:
-        finish = clock(max(round_.stops[-1].arrive for round_ in plan.rounds))
-        way = distance(plan.travel_km, plan.day.settings.units, ",.2f")
-        figures += f": {way}, {duration(plan.travel_min)} of travel, last finish {finish}"
-    _say_who_is_due(plan.day, all_not_due)
-    say(f"{figures}.")
-    if (rota := figures_of(plan)).is_rota:
+    for plan in plans:
+        _say_who_is_due(plan.day, all_not_due)
+        say(f"{_served([plan])}.")
+        if isinstance(planned, Week):
+            _say_what_to_do(plan)
+    if isinstance(planned, Week):
+        say(f"In all, {count(planned.days, 'day')} from {date_words(planned.start)}: {_served(plans)}.")
+    if (rota := figures_of(planned)).is_rota:
         words = ", ".join(f"{name} {value}" for name, value in rota_words(rota))
-        say(f"Rota: {words}; cost {plan.cost:,.1f} ({plan.day.settings.aim}).")
-    say(f"Travel: {plan.travel_model.rstrip('.')}.")
-    if report := plan._report:
+        say(f"Rota: {words}; cost {planned.cost:,.1f} ({settings.aim}).")
+    say(f"Travel: {plans[0].travel_model.rstrip('.')}.")
+    if report := planned._report:
         stopped = ", stopped early with the best so far" if report.stopped_early else ""
         say(f"Search: {report.seconds:.2f} s, {count(report.generations, 'generation')}{stopped}.")
+    if isinstance(planned, Plan):
+        _say_what_to_do(planned)
+
+
+def _served(plans: Sequence[Plan]) -> str:
+    rounds, visits = (
+        [one for plan in plans for one in plan.rounds],
+        sum(len(plan.day.visits) for plan in plans),
+    )
+    served = visits - sum(len(plan.unassigned) for plan in plans)
+    words = f"{served:,} of {count(visits, 'visit')} in {count(len(rounds), 'round')}"
+    if not rounds:
+        return words
+    way = distance(sum(plan.travel_km for plan in plans), plans[0].day.settings.units, ",.2f")
+    words += f": {way}, {duration(sum(plan.travel_min for plan in plans))} of travel"
+    return (
+        words if plans[1:] else f"{words}, last finish {clock(max(one.stops[-1].arrive for one in rounds))}"
+    )
+
+
+def _say_what_to_do(plan: Plan) -> None:
     if plan.continuity is not None:
         say(f"Continuity: {plan.continuity:.0%} of visits to returning patients keep their carer.")
     if plan.proof:

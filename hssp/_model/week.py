@@ -16,6 +16,8 @@ MAX_WEEK_VISITS = 12_000
 class Week(Checked):
     """`days` dates from `start`, with an ordinary plan for each that has visits, in order."""
 
+    day: Day
+    """The standing lists and settings. A change to one date is in that date's plan alone."""
     start: datetime.date
     days: int
     plans: tuple[Plan, ...]

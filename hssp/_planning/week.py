@@ -3,8 +3,9 @@
 import datetime
 import threading
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from hssp._model import Day, InputError, Note, Plan, Progress, Search
 from hssp._model.day import _Elsewhere
@@ -13,16 +14,17 @@ from hssp._model.progress import ProgressCallback
 from hssp._model.settings import local_now
 from hssp._model.week import Week, date_in_week, date_on
 from hssp._model.words import date_words, listing, name_key
-from hssp._planning.fresh import after_previous, earlier_carers, keeping_carers
+from hssp._planning.fresh import after_previous, earlier_carers, keeping_carers, plan_day
 from hssp._planning.pose import Places, Posed
-from hssp._planning.replan import replan
+from hssp._planning.replan import amend, replan
 from hssp._planning.solve import lawful, solve
 from hssp._rules.costs import weights_of
 from hssp._rules.resolving import resolve
 from hssp._rules.situation import Orders, Situation
-from hssp._rules.weeks import days_of, monday_of, paid_elsewhere, paid_on, settled, with_plan
+from hssp._rules.weeks import days_of, in_context, monday_of, paid_elsewhere, paid_on, settled, with_plan
 from hssp._travel import Travel, travel_for
 
+T = TypeVar("T")
 # Without a carers list, this much goes on finding how few carers each date needs.
 _COUNTING_SHARE = 0.5
 _MENDING = Search(generations=1)
@@ -81,6 +83,7 @@ def plan_week(
     is_used = any(shift.base == office for one in dated for shift in resolve(one).shifts)
     return settled(
         Week(
+            day=day,
             start=start,
             days=days,
             plans=tuple(after_previous(plan, previous, own) for plan, own in zip(plans, had, strict=True)),
@@ -148,7 +151,7 @@ def replan_week(
             f"The week runs from {date_words(week.start)} to {date_words(week.dates[-1])}. "
             "Give a first date in it, and a last one that is no earlier."
         )
-    known = {name_key(name): name for plan in week.plans for name in _carers_of(plan)}
+    known = {name_key(name): name for plan in week.plans for name in carers_of(plan)}
     if strangers := [name for name in absent if name_key(name) not in known]:
         raise InputError(
             f"{listing(strangers)} is not one of this week's carers. "
@@ -157,7 +160,7 @@ def replan_week(
     dates = [date for date in map(date_in_week, week.plans) if first <= date <= last]
     for date in dates:
         plan = week.on(date)
-        if off := [name for name in absent if name_key(name) in map(name_key, _carers_of(plan))]:
+        if off := [name for name in absent if name_key(name) in map(name_key, carers_of(plan))]:
             since = max(at if date == first else 0, plan.replanned_at or 0)
             own = _share(search, 1 / len(dates))
             repaired = replan(
@@ -167,5 +170,50 @@ def replan_week(
     return week
 
 
-def _carers_of(plan: Plan) -> list[str]:
+def amend_week(week: Week, day: Day, search: Search, progress: Progress) -> Week:
+    """The week with other standing lists or settings. Hand work, and what was changed on one date, stay."""
+    office = day.office or week.plans[0].day.office
+    was = {
+        date_on(one): one
+        for one in days_of(replace(week.day, office=week.plans[0].day.office), week.start, week.days)
+    }
+    now = {date_on(one): one for one in days_of(replace(day, office=office), week.start, week.days)}
+    plans = {date_in_week(plan): plan for plan in week.plans}
+    for date in sorted(plans.keys() - now.keys()):
+        if plans[date].replanned_at is not None:
+            raise InputError(
+                f"{date_words(date)} has been re-planned, but now has no visits. Plan the week afresh."
+            )
+        del plans[date]
+    for date, new in now.items():
+        week = replace(week, plans=tuple(plans[one] for one in sorted(plans)) or week.plans)
+        if date not in plans:
+            plans[date] = plan_day(in_context(week, new), search, None, progress)
+        elif (merged := _merged(was[date], plans[date].day, new)) != plans[date].day:
+            plans[date] = amend(plans[date], in_context(week, merged), _share(search, 1 / len(now)), progress)
+    return settled(replace(week, day=day, plans=tuple(plans[date] for date in sorted(plans))))
+
+
+def _merged(was: Day, own: Day, now: Day) -> Day:
+    """A date's own changes stand, but for visits and carers that the standing lists have since changed."""
+
+    def merge(key: Callable[[T], str], *lists: Sequence[T]) -> tuple[T, ...]:
+        before, changed, after = groups = [dict[str, list[T]]() for _ in lists]
+        for rows, group in zip(lists, groups, strict=True):
+            for row in rows:
+                group.setdefault(key(row), []).append(row)
+        return tuple(
+            row
+            for name in {**changed, **after}
+            for row in (changed if before.get(name) == after.get(name) else after).get(name, ())
+        )
+
+    visits = merge(lambda visit: visit.id, was.visits, own.visits, now.visits)
+    carers = now.carers and merge(
+        lambda carer: name_key(carer.name), was.carers or (), own.carers or (), now.carers
+    )
+    return replace(now, visits=visits, carers=carers)
+
+
+def carers_of(plan: Plan) -> list[str]:
     return [one.carer for one in (resolve(plan.day).shifts if plan.day.carers else plan.rounds)]

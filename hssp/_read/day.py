@@ -7,10 +7,12 @@ from typing import Any, TypeVar
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Point, Progress, Settings, Visit
 from hssp._model.carer import carer_place
-from hssp._model.due import nothing_due
+from hssp._model.due import nothing_due, split_visits
 from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
+from hssp._model.settings import local_now
+from hssp._model.week import MAX_DAYS
 from hssp._model.words import name_key
 from hssp._read.carers import read_carers
 from hssp._read.context import Context
@@ -86,8 +88,19 @@ def make_day(
     *,
     office: Point | None = None,
     settings: Settings | None = None,
+    days: int = 1,
 ) -> Day:
-    """Raises InputError with the faults of both readings, and with those that lie between them."""
+    """Raises InputError with the faults of both readings, and with those that lie between them.
+
+    Of several `days`, it is the first on which a visit is due.
+    """
+    settings = settings or Settings()
+    if days > 1:
+        start = settings.date or local_now(settings).date()
+        dates = (start + datetime.timedelta(days=number) for number in range(min(days, MAX_DAYS)))
+        settings = replace(
+            settings, date=next((date for date in dates if split_visits(visits.items, date)[0]), start)
+        )
     readings: list[Reading[Any]] = [visits, carers] if carers else [visits]
     faults = [
         reading.unmet[option]
@@ -119,7 +132,7 @@ def make_day(
         "visits": visits.items,
         "carers": carers.items if carers else None,
         "office": visits.office if office is None else office,
-        "settings": settings or Settings(),
+        "settings": settings,
     }
     faults += _contradictions(fields, visits, carers, faults)
     for fault, is_swapped in _outliers(visits, carers, office, faults):

@@ -1,11 +1,13 @@
 """A schedule file's rows, as we wrote them or as they were edited in a spreadsheet."""
 
 import contextlib
+import datetime
 from dataclasses import dataclass
 
 from hssp._model import Fault, InputError
 from hssp._model.words import DAY_MIN, listing, name_key
 from hssp._read import values
+from hssp._read.due import DueReader
 from hssp._read.layout import find_layout
 from hssp._read.options import ReadOptions
 from hssp._read.points import on_earth, read_coordinate
@@ -32,13 +34,16 @@ class ScheduleRow:
     arrive: int | None
     start: int | None
     end: int | None
+    date: datetime.date | None = None
 
 
 def read_schedule(path: StrPath, options: ReadOptions | None = None) -> list[ScheduleRow]:
-    """Of the options only the encoding applies: the rest describe the visits and carers files."""
+    """Of the options only the encoding and the order of dates apply. The rest are for the lists."""
     table = open_table(path, encoding=options.encoding if options else None)
     ours = next((name for name in table.sheet_names if name_key(name) == "schedule"), None)
-    layout = find_layout(table, SCHEDULE, ReadOptions(sheet=ours))
+    layout = find_layout(
+        table, SCHEDULE, ReadOptions(sheet=ours, day_first=options.day_first if options else None)
+    )
     missing = [name for name in ("carer", "id", "start") if name not in layout.columns.index]
     if missing and not layout.faults:
         message = f"it has no {listing(missing, joiner='or')} column. Give a schedule as hssp plan writes it."
@@ -46,11 +51,12 @@ def read_schedule(path: StrPath, options: ReadOptions | None = None) -> list[Sch
     if layout.faults:
         raise InputError(layout.faults)
     rows = list(entries(table, layout))
-    stops = [_stop(row) for row in rows]
+    due = DueReader(layout, rows)
+    stops = [_stop(row, due.date(row, "date")) for row in rows]
     return list(gather(table, layout, rows, stops, skip=False).checked().items)
 
 
-def _stop(row: Row) -> ScheduleRow:
+def _stop(row: Row, date: datetime.date | None) -> ScheduleRow:
     row.label = row.text("id")
     kind = name_key(row.text("kind")) or "visit" * bool(row.label)
     if kind not in _KINDS:
@@ -75,4 +81,5 @@ def _stop(row: Row) -> ScheduleRow:
         arrive=arrive,
         start=start,
         end=end,
+        date=date,
     )

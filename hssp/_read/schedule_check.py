@@ -14,7 +14,15 @@ from hssp._travel.base import Travel
 
 
 def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -> list[Violation]:
-    """Positions and travel come from the day, not the rows, and a round runs in the order of its times."""
+    plan, found = schedule_plan(rows, day, travel)
+    return found + violations(plan, travel)
+
+
+def schedule_plan(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -> tuple[Plan, list[Violation]]:
+    """With the faults of rows that have no place in it.
+
+    Positions and travel come from the day, not the rows, and a round runs in the order of its times.
+    """
     resolved = resolve(day)
     found, unassigned = [], []
     by_carer: dict[str, list[ScheduleRow]] = {}
@@ -42,7 +50,7 @@ def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -
     rounds = tuple(
         _round(*part, resolved, travel) for own in by_carer.values() for part in _by_shift(resolved, own)
     )
-    return found + violations(Plan(day=day, rounds=rounds, unassigned=tuple(unassigned)), travel)
+    return Plan(day=day, rounds=rounds, unassigned=tuple(unassigned)), found
 
 
 def _with_zeros_restored(rows: Sequence[ScheduleRow], resolved: ResolvedDay) -> list[ScheduleRow]:

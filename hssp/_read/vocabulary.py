@@ -167,7 +167,8 @@ SCHEDULE = Kind(
     "schedule",
     dict.fromkeys(
         ("carer", "stop", "kind", "id", "lat", "lon", "arrive", "start", "end"), Column("text", "", "")
-    ),
+    )
+    | {"date": Column("date", "", "")},
 )
 
 

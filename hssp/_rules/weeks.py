@@ -1,16 +1,18 @@
 """What holds between the dates of a week: weekly hours, rest, and the figures that count over all of them."""
 
 import datetime
+import functools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hssp._model import Day, Fault, InputError, Note, Plan, Round, Violation
 from hssp._model.day import _Elsewhere
 from hssp._model.due import nothing_due, split_visits
-from hssp._model.geography import centre
+from hssp._model.errors import checks_arguments
+from hssp._model.geography import centre, km_between
 from hssp._model.plan import point_of
 from hssp._model.week import MAX_DAYS, MAX_WEEK_VISITS, Week, date_in_week, date_on
 from hssp._model.words import DAY_MIN, clock, count, date_words, day_words, duration, name_key
@@ -49,7 +51,10 @@ def days_of(day: Day, start: datetime.date, days: int) -> list[Day]:
         )
     if not total:
         raise InputError(nothing_due("visit", start, rows))
-    office = day.office or centre([point_of(visit) for visits in due.values() for visit in visits])
+    homes = [point_of(visit) for visits in due.values() for visit in visits]
+    office = day.office or centre(homes)
+    if day.office is None and day.settings.roads:
+        office = min(set(homes), key=functools.partial(km_between, office))  # the centre may be in a field
     found, faults = [], []
     for date in (date for date in dates if due[date]):
         # Other dates' own rows are in their own plans.
@@ -68,8 +73,7 @@ def days_of(day: Day, start: datetime.date, days: int) -> list[Day]:
             )
         except InputError as error:
             faults += [
-                replace(fault, where=f"{date_words(date)}: {fault.where}".strip(": "))
-                for fault in error.faults
+                replace(one, where=one.where and f"{date_words(date)}: {one.where}") for one in error.faults
             ]
     if faults := faults or list(_overlapping_shifts(found)):
         raise InputError(faults)
@@ -142,9 +146,8 @@ def in_context(week: Week, day: Day) -> Day:
                 met.setdefault(standing_key(visits[id_]), set()).add(round_.carer)
     firsts = {standing_key(visit): visit.id for visit in reversed(day.visits)}
     faces = tuple((id_, tuple(sorted(met[key]))) for key, id_ in firsts.items() if key in met)
-    return replace(
-        day, _elsewhere=_Elsewhere(paid=paid_elsewhere(date_on(day), _paid_by_date(week)), faces=faces)
-    )
+    elsewhere = _Elsewhere(paid=paid_elsewhere(date_on(day), _paid_by_date(week)), faces=faces)
+    return day if elsewhere == day._elsewhere else replace(day, _elsewhere=elsewhere)
 
 
 def settled(week: Week) -> Week:
@@ -158,6 +161,7 @@ def settled(week: Week) -> Week:
     return replace(week, plans=plans, cost=cost, warnings=(*kept, *_short_rests(week)))
 
 
+@checks_arguments
 def with_plan(week: Week, plan: Plan) -> Week:
     """The week with this plan in the place of its date's."""
     if (date := plan.day.settings.date) not in week.dates:
@@ -166,6 +170,16 @@ def with_plan(week: Week, plan: Plan) -> Week:
         )
     plans = [*(other for other in week.plans if date_in_week(other) != date), plan]
     return settled(replace(week, plans=tuple(sorted(plans, key=date_in_week))))
+
+
+def with_settings(week: Week, **changes: Any) -> Week:
+    """For settings on which no round depends, or for the same roads in another place."""
+
+    def changed(day: Day) -> Day:
+        return replace(day, settings=replace(day.settings, **changes))
+
+    plans = tuple(replace(plan, day=changed(plan.day)) for plan in week.plans)
+    return replace(week, day=changed(week.day), plans=plans)
 
 
 def rests(week: Week) -> Iterator[tuple[str, Plan, int]]:

@@ -2,7 +2,7 @@
 
 import hashlib
 
-from hssp._model import Fault, InputError, Plan
+from hssp._model import Fault, InputError, Plan, Week
 from hssp._saved.plans import dumps, load
 from hssp._system.files import write_file
 from hssp._system.folders import config_folder
@@ -16,10 +16,10 @@ class DayFile:
     def exists(self) -> bool:
         return self.path.is_file()
 
-    def read(self) -> Plan:
+    def read(self) -> Plan | Week:
         return load(self.path)
 
-    def write(self, plan: Plan) -> None:
+    def write(self, plan: Plan | Week) -> None:
         try:
             for folder in (self.path.parent.parent, self.path.parent):
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)

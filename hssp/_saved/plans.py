@@ -30,8 +30,7 @@ _PLAN_ADVICE = "Open another copy, or plan the day again."
 def dumps(planned: Plan | Week) -> bytes:
     if isinstance(planned, Week):
         data = {"format": WEEK_FORMAT, "version": VERSION, **to_data(planned)}
-        data["plans"] = list(map(_finished, data["plans"]))
-        data["notes"] = _notes(_worded(data))
+        data = _finished(data | {"plans": list(map(_finished, data["plans"]))})
     else:
         data = {"format": FORMAT, "version": VERSION, **_finished(to_data(planned))}
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n"
@@ -53,9 +52,9 @@ def _notes(places: Iterator[tuple[Any, Any]]) -> list[dict[str, Any]]:
 def _worded(data: Any) -> Iterator[tuple[Any, Any]]:
     """Each list or record that holds a warning, reason or change, with its place there."""
     yield from ((data["warnings"], place) for place in range(len(data["warnings"])))
+    yield from ((data["day"]["warnings"], place) for place in range(len(data["day"]["warnings"])))
     if "plans" in data:
         return
-    yield from ((data["day"]["warnings"], place) for place in range(len(data["day"]["warnings"])))
     yield from ((entry, "reason") for entry in data["unassigned"])
     yield from ((change, "message") for change in data["changes"])
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from hssp import _export
-from hssp._model import Plan
+from hssp._model import Plan, Week
 from hssp._model.words import name_key
 from hssp._saved import dumps
 from hssp._ui.overview import dated
@@ -13,7 +13,7 @@ from hssp._ui.text import heading, quiet
 from hssp._ui.workspace import Workspace
 
 
-def _download(label: str, make: Callable[[], bytes], name: str, icon: str, *, main: bool = False) -> None:
+def download(label: str, make: Callable[[], bytes], name: str, icon: str, *, main: bool = False) -> None:
     st.download_button(
         label,
         make,
@@ -28,12 +28,12 @@ def _download(label: str, make: Callable[[], bytes], name: str, icon: str, *, ma
 def _for_one_carer(plan: Plan, carer: str, stem: str) -> None:
     has_round = any(round_.carer == carer for round_ in plan.rounds)
     if has_round:
-        _download(
+        download(
             "Run sheet", lambda: _export.run_sheet_file(plan, carer), dated(plan, stem, "html"), "description"
         )
-    _download("Calendar", lambda: _export.calendar_file(plan, carer), dated(plan, stem, "ics"), "event")
+    download("Calendar", lambda: _export.calendar_file(plan, carer), dated(plan, stem, "ics"), "event")
     if has_round:
-        _download("Schedule (CSV)", lambda: _export.csv_file(plan, carer), dated(plan, stem, "csv"), "table")
+        download("Schedule (CSV)", lambda: _export.csv_file(plan, carer), dated(plan, stem, "csv"), "table")
         quiet("These hold only that carer's patients.")
     else:
         quiet(f"{carer} no longer has a round. This calendar cancels the one that they had.")
@@ -59,24 +59,24 @@ def render(space: Workspace, plan: Plan) -> None:
     everyone, one, later = (column.container(border=True) for column in st.columns(3))
     with everyone:
         heading("For the office")
-        _download(
+        download(
             "Everything (zip)",
             lambda: _export.zip_file(plan),
             dated(plan, "rounds", "zip"),
             "folder_zip",
             main=True,
         )
-        _download(
+        download(
             "All run sheets, to print",
             lambda: _export.run_sheet_file(plan),
             dated(plan, "run-sheets", "html"),
             "print",
         )
-        _download(
+        download(
             "Excel workbook", lambda: _export.workbook_file(plan), dated(plan, "schedule", "xlsx"), "table"
         )
-        _download("Map", lambda: _export.map_file(plan), dated(plan, "map", "html"), "map")
-        _download("GeoJSON", lambda: _export.geojson_file(plan), dated(plan, "rounds", "geojson"), "polyline")
+        download("Map", lambda: _export.map_file(plan), dated(plan, "map", "html"), "map")
+        download("GeoJSON", lambda: _export.geojson_file(plan), dated(plan, "rounds", "geojson"), "polyline")
     with one:
         heading("For one carer")
         stems = _export.file_stems(plan)
@@ -84,13 +84,18 @@ def render(space: Workspace, plan: Plan) -> None:
         if carer := st.selectbox("Carer", carers, label_visibility="collapsed", key="handout_carer"):
             _for_one_carer(plan, carer, stems[carer])
     with later:
-        heading("For later")
-        _download("Save the plan", lambda: dumps(plan), dated(plan, "plan", "json"), "save")
-        quiet("A saved plan opens on any computer, and keeps patients with their carer tomorrow.")
-        _keeping(space, plan)
+        for_later(space, space.planned)
 
 
-def _keeping(space: Workspace, plan: Plan) -> None:
+def for_later(space: Workspace, planned: Plan | Week) -> None:
+    heading("For later")
+    what = "week" if isinstance(planned, Week) else "plan"
+    download(f"Save the {what}", lambda: dumps(planned), dated(planned, "plan", "json"), "save")
+    quiet("The saved file opens on any computer, and keeps patients with their carers next time.")
+    _keeping(space, planned)
+
+
+def _keeping(space: Workspace, plan: Plan | Week) -> None:
     if space.plan_is_example:
         return
     file = space.day_file

@@ -90,10 +90,13 @@ class Inputs:
     visits: Source | None = None
     carers: Source | None = None
     is_example: bool = False
+    is_opened_week: bool = False
     office: Point | None = None
     """Chosen in the app. It wins over the list's own, which wins over `usual_office`."""
     usual_office: Point | None = None
     settings: Settings = field(default_factory=Settings)
+    days: int = 1
+    """How many are planned together."""
     crs: str | None = None
     geocoder: str | None = None
 
@@ -123,6 +126,10 @@ class Inputs:
         return any(
             is_dated(row) for read in (self.visits_read, self.carers_read) if read for row in read.items
         )
+
+    @property
+    def days_to_plan(self) -> int:
+        return self.days if self.has_dates or self.is_opened_week else 1
 
     def read(self, look_up: LookUp) -> "Inputs":
         """Call after a change to either list, to how they are read, or to the date."""
@@ -155,7 +162,9 @@ class Inputs:
         settings = replace(self.settings, roads=(), show=()) if self.is_example else self.settings
         office = None if self.office is None and self.visits_read.office else self.office_in_use
         try:
-            day = make_day(self.visits_read, self.carers_read, office=office, settings=settings)
+            day = make_day(
+                self.visits_read, self.carers_read, office=office, settings=settings, days=self.days_to_plan
+            )
         except InputError as error:
             return replace(self, day=None, faults=error.faults)
         if office is None and day.office and self.usual_office and not self.is_example:

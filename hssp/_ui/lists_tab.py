@@ -53,7 +53,11 @@ def as_table(header: Sequence[str], lines: Sequence[Line], name: str) -> Table |
 
 def use_button(space: Workspace, key: str) -> None:
     plan = space.plan
-    how = f"update the day from {clock(plan.replanned_at or 0)}" if plan and space.is_under_way else "plan"
+    how = (
+        f"update the day from {clock(plan.replanned_at or 0)}"
+        if plan and space.is_under_way and not space.week
+        else "plan"
+    )
     if st.button(f"Use these lists and {how}", type="primary", key=key):
         tables = [
             as_table(header, space.drafts.get(name, Draft()).lines(listed), name.title())

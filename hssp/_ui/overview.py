@@ -10,7 +10,7 @@ import hssp
 from hssp._export import build_map, csv_file
 from hssp._export.look import BRAND
 from hssp._export.rows import not_due_rows, rota_words
-from hssp._model import Day, InputError, Note, Plan, Progress
+from hssp._model import Day, InputError, Note, Plan, Progress, Week
 from hssp._model.day import off_that_day
 from hssp._model.due import not_due_words
 from hssp._model.notes import framed, has_voices, kind_of
@@ -31,40 +31,41 @@ def _notes(plan: Plan) -> list[str]:
     return [warning for warning in plan.warnings if kind_of(warning) != "broken-rule"]
 
 
-def dated(plan: Plan, stem: str, ending: str) -> str:
+def dated(planned: Plan | Week, stem: str, ending: str) -> str:
     """A download's name, so that today's is not taken for yesterday's."""
-    return f"{stem}-{date_of(plan)}.{ending}"
+    date = f"week-{planned.start}" if isinstance(planned, Week) else date_of(planned)
+    return f"{stem}-{date}.{ending}"
 
 
-def render(space: Workspace, plan: Plan) -> None:
-    _headline(plan)
-    if broken := [
-        note.facts.get("message")
-        for note in plan.warnings
-        if isinstance(note, Note) and note.kind == "broken-rule"
-    ]:
-        notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
+def actions(space: Workspace, planned: Plan | Week, words: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
         with st.container(width="stretch"):
-            old = (
-                f"Made on {date_words(plan._history.planned_on)}. "
-                if space.is_from_an_earlier_day and plan._history.planned_on
-                else ""
-            )
-            quiet(_invitation(space) if space.plan_is_example else old + _provenance(plan))
+            quiet(_invitation(space) if space.plan_is_example else words)
         if space.history:
             st.button("Undo", on_click=space.undo, icon=":material/undo:")
         if space.undone:
             st.button("Redo", on_click=space.redo, icon=":material/redo:")
         st.download_button(
             "Download schedule",
-            lambda: csv_file(plan),
-            dated(plan, "schedule", "csv"),
+            lambda: csv_file(planned),
+            dated(planned, "schedule", "csv"),
             "text/csv",
             on_click="ignore",
             type="primary",
             icon=":material/download:",
         )
+
+
+def render(space: Workspace, plan: Plan) -> None:
+    headline(plan)
+    if broken := [
+        note.facts.get("message")
+        for note in plan.warnings
+        if isinstance(note, Note) and note.kind == "broken-rule"
+    ]:
+        notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
+    made = plan._history.planned_on if space.is_from_an_earlier_day else None
+    actions(space, plan, (f"Made on {date_words(made)}. " if made else "") + _provenance(plan))
     board_side, map_side = st.container(key="desk_top").columns([3, 2], gap="xsmall")
     with board_side:
         board.render(space)
@@ -111,15 +112,16 @@ def _provenance(plan: Plan) -> str:
     )
 
 
-def _headline(plan: Plan) -> None:
-    total, left_out = len(plan.day.visits), len(plan.unassigned)
-    rota = figures_of(plan)
+def headline(planned: Plan | Week) -> None:
+    plans, rota = planned.plans if isinstance(planned, Week) else [planned], figures_of(planned)
+    total, left_out = sum(len(one.day.visits) for one in plans), sum(len(one.unassigned) for one in plans)
+    plan = plans[0]
     entries = [
         (f"{total - left_out:,} of {total:,}", f"visits, {left_out:,} unassigned", True)
         if left_out
         else (f"{total:,}", "visit" if total == 1 else "visits", False),
         (f"{rota.carers:,}", "carer" if rota.carers == 1 else "carers", False),
-        (distance(plan.travel_km, plan.day.settings.units), "distance", False),
+        (distance(sum(one.travel_km for one in plans), plan.day.settings.units), "distance", False),
     ]
     if rota.is_rota:
         entries += [(value, name, False) for name, value in rota_words(rota)]
@@ -132,7 +134,7 @@ def _headline(plan: Plan) -> None:
         entries.append(
             (f"{abs(saving):.0%} {'shorter' if saving > -0.005 else 'longer'}", "than in list order", False)
         )
-    if plan.continuity is not None:
+    if plan.continuity is not None and not plans[1:]:
         entries.append((f"{plan.continuity:.0%}", "keep their carer", False))
     figures(entries)
 

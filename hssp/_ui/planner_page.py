@@ -15,6 +15,7 @@ from hssp._ui import (
     sidebar,
     timetable_tab,
     uploads,
+    week_page,
 )
 from hssp._ui.text import READING_CHOICES, notice
 from hssp._ui.workspace import Workspace
@@ -45,7 +46,11 @@ def render() -> None:
     space.drawn = space.plan_number, jobs.is_running()
     if space.question:
         st.dialog("Are you sure?", on_dismiss=lambda: setattr(space, "question", None))(_ask)(space)
-    if space.plan is not None:
+    if space.week:
+        week_page.day_chooser(space, space.week)
+    if space.week and space.shows_week:
+        week_page.render(space, space.week)
+    elif space.plan is not None:
         overview.render(space, space.plan)
         _tabs(space)
 
@@ -73,7 +78,7 @@ def _status(space: Workspace) -> None:
         )
         with message:
             notice(words, tone="warning")
-        button.button("Plan again", type="primary", on_click=space.plan_day, width="stretch")
+        button.button("Plan again", type="primary", on_click=space.plan_afresh, width="stretch")
     elif missed := [warning for warning in space.inputs.day.warnings if kind_of(warning) == "column-missed"]:
         title = f"Some columns may have been missed. “{READING_CHOICES}” is in the Visits and carers tab."
         notice(title, missed, "warning")
@@ -110,11 +115,11 @@ def _choose_how_to_go_on(space: Workspace) -> None:
         if not is_other_list:
             update = (
                 "Update the plan, keeping my changes"
-                if since is None
+                if since is None or space.week
                 else f"Update the day from {clock(since)}"
             )
             st.button(update, type="primary", on_click=space.update_day)
-        st.button("Plan the whole day afresh", on_click=space.plan_day)
+        st.button(f"Plan the whole {'week' if space.week else 'day'} afresh", on_click=space.plan_day)
         st.button("Go back to the plan's lists", on_click=space.back_to_planned_lists)
 
 

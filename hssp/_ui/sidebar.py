@@ -25,6 +25,7 @@ from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 
+_SPANS = {1: "A day", 7: "A week", 14: "Two weeks"}
 _UNITS = ("km", "miles")
 _AIMS: dict[Aim, str] = {
     "balanced": "A balance",
@@ -90,6 +91,9 @@ def render(space: Workspace) -> None:
             ).strip()
             or None
         )
+    if space.inputs.has_dates or space.week:
+        with top:
+            _how_many_days(space)
     try:
         if (settings := replace(old, **chosen)) != old:
             inputs = replace(space.inputs, settings=settings)
@@ -101,6 +105,26 @@ def render(space: Workspace) -> None:
         _keeping(space)
     with st.expander("Search settings"):
         _search(space)
+
+
+def _how_many_days(space: Workspace) -> None:
+    days, key = space.inputs.days, f"days_{space.edition}"
+
+    def chosen() -> None:
+        space.inputs = replace(space.inputs, days=st.session_state[key]).judged()
+        if space.inputs.day and not space.hand_work:
+            space.plan_day()
+
+    choices = sorted({*_SPANS, days})
+    st.radio(
+        "Plan",
+        choices,
+        choices.index(days),
+        lambda number: _SPANS.get(number, f"{number} days"),
+        horizontal=True,
+        key=key,
+        on_change=space.unless_replaced("edition", chosen),
+    )
 
 
 def _usual_settings(old: Settings, key: int, carers: Sequence[Carer]) -> dict[str, Any]:
@@ -168,7 +192,7 @@ def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
             space.plan_day()
 
     st.file_uploader(
-        "Yesterday's saved plan, to keep patients with their carer",
+        "The last saved day or week, to keep patients with their carer",
         key="previous_file",
         max_upload_size=MAX_MEGABYTES,
         on_change=on_upload(space, "previous_file", use, lambda: use(None)),
@@ -190,6 +214,16 @@ def _rota_settings(old: Settings, key: int) -> dict[str, Any]:
     is_own = st.toggle(
         "The way from and to home is in carers' own time", old.commute == "own", key=f"commute_{key}"
     )
+    rest = st.number_input(
+        "Hours of rest between working days",
+        0.0,
+        48.0,
+        old.rest_hours,
+        0.5,
+        "%.1f",
+        help="A week warns of less.",
+        key=f"rest_{key}",
+    )
     quiet("Minutes of driving that it is worth to save")
     usual = weights_of(Settings(aim=old.aim))
     weights = {
@@ -202,7 +236,7 @@ def _rota_settings(old: Settings, key: int) -> dict[str, Any]:
             ("shift_cost", "A shift", 1000.0, usual.shift),
         )
     }
-    return {"spacing": spacing, "commute": "own" if is_own else "paid", **weights}
+    return {"spacing": spacing, "rest_hours": rest, "commute": "own" if is_own else "paid", **weights}
 
 
 def _set_office(space: Workspace, office: Point | None) -> None:

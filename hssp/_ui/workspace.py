@@ -6,14 +6,17 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import hssp
-from hssp._model import Day, InputError, Plan, Progress, Search
+from hssp._model import Day, InputError, Plan, Progress, Search, Week
+from hssp._model.week import date_in_week
 from hssp._model.words import count
 from hssp._planning.adjust import Adjuster
 from hssp._planning.history import date_of, replacing
 from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
+from hssp._planning.week import amend_week
 from hssp._read import LookUp, Table
 from hssp._read.vocabulary import CARERS, VISITS
+from hssp._rules.weeks import with_plan, with_settings
 from hssp._saved.days import DayFile
 from hssp._saved.kept import Kept, recall, remember
 from hssp._travel.base import Travel
@@ -25,7 +28,7 @@ _MOST_UNDO = 30
 
 
 class _Version(NamedTuple):
-    plan: Plan
+    planned: Plan | Week
     inputs: Inputs
     """Those that it was made from."""
     drafts: Mapping[str, Draft]
@@ -35,6 +38,9 @@ class _Version(NamedTuple):
 class Workspace:
     def __init__(self, token: str = "") -> None:
         self.plan: Plan | None = None
+        """In a week, that of the date which is open."""
+        self.week: Week | None = None
+        self.shows_week = False
         self.plan_is_example = False
         self.plan_number = 0
         """Goes into the keys of widgets that must start afresh with each plan."""
@@ -56,7 +62,7 @@ class Workspace:
         self._window: object = None
         self._used_drafts: Mapping[str, Draft] = {}
         self.search, self.look_up = Search(), LookUp()
-        self.previous: Plan | None = None
+        self.previous: Plan | Week | None = None
         self.refusal: tuple[str, InputError] | None = None
         self.staffing = ""
         self.last_move = ""
@@ -94,6 +100,7 @@ class Workspace:
     def forget_day(self) -> None:
         """Nothing of the patients is left, in memory or on disk."""
         self.day_file.erase()
+        self.week = None
         self.plan, self.previous, self.history, self.undone, self.drafts = None, None, [], [], {}
         self._used_drafts, self._planned_inputs, self.look_up = {}, Inputs(), LookUp()
         self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
@@ -101,7 +108,28 @@ class Workspace:
 
     @property
     def is_stale(self) -> bool:
-        return self.plan is not None and self.plan.day != self.inputs.day
+        if self.plan is None:
+            return False
+        inputs, planned = self.inputs, self._planned_inputs
+        if self.week or inputs.days_to_plan > 1:
+            return (inputs.day, inputs.days_to_plan, inputs.settings.date) != (
+                planned.day,
+                planned.days_to_plan,
+                planned.settings.date,
+            )
+        return self.plan.day != inputs.day
+
+    @property
+    def planned(self) -> Plan | Week:
+        assert self.plan is not None
+        return self.week or self.plan
+
+    def turn_to(self, date: datetime.date | None) -> None:
+        """Open one date of the week, or with None all of it."""
+        self.shows_week, self.plan_number = date is None, self.plan_number + 1
+        if self.week and date:
+            self.plan, self._adjuster, self._travel = self.week.on(date), None, None
+            self.news, self.last_move, self.staffing = self.news + 1, "", ""
 
     @property
     def is_under_way(self) -> bool:
@@ -122,6 +150,13 @@ class Workspace:
         day, plan = self.inputs.day, self.plan
         if plan is None or self.plan_is_example != self.inputs.is_example:
             return False
+        if self.inputs.days_to_plan != self._planned_inputs.days_to_plan:
+            return False
+        if self.week:
+            return (self.inputs.settings.date or (day and day.settings.date)) in (
+                self.week.start,
+                self.week.day.settings.date,
+            )
         is_new_list = self.inputs.visits is not self._planned_inputs.visits
         dates = {one.settings.date for one in (day, plan.day) if one} - {None}
         return len(dates) < 2 and not (is_new_list and self.is_from_an_earlier_day)
@@ -131,9 +166,13 @@ class Workspace:
         """What planning afresh would discard, in words. Empty if nothing."""
         if self.plan is None:
             return ""
-        moves = len(self.plan._history.by_hand)
+        plans = self.week.plans if self.week else [self.plan]
+        moves, is_replanned = (
+            sum(len(plan._history.by_hand) for plan in plans),
+            any(plan.replanned_at is not None for plan in plans),
+        )
         words = [f"{count(moves, 'visit')} that you placed by hand"] * bool(moves)
-        return " and ".join(words + ["who is off and what has begun"] * (self.plan.replanned_at is not None))
+        return " and ".join(words + ["who is off and what has begun"] * is_replanned)
 
     @property
     def has_hand_work(self) -> bool:
@@ -158,15 +197,14 @@ class Workspace:
             step()
 
     def plan_afresh(self) -> None:
-        if self.has_hand_work:
+        if self.plan_is_example == self.inputs.is_example:
             self.sparing_hand_work(self.plan_day)
         else:
             self.plan_day()
 
     def discard_drafts(self) -> None:
-        assert self.plan is not None
         self._use_up_drafts()
-        self._show(self.plan, self._planned_inputs)
+        self._show(self.planned, self._planned_inputs)
 
     def _use_up_drafts(self) -> None:
         self._used_drafts, self.drafts, self.edition = self.drafts, {}, self.edition + 1
@@ -227,7 +265,7 @@ class Workspace:
         if self.inputs.is_example:
             self.drafts = {}
         is_own = self.plan is not None and not self.plan_is_example
-        self.take(replace(inputs, earlier=self.plan.day if self.plan and is_own else None))
+        self.take(replace(inputs, earlier=self.planned.day if is_own else None, is_opened_week=False))
 
     def take_visits(self, source: Source) -> None:
         inputs, source = self.own_inputs(), source.with_answers(VISITS, self.kept.answers)
@@ -271,13 +309,14 @@ class Workspace:
             return replace(inputs, settings=settings, day=inputs.day and showing(inputs.day))
 
         self.plan, self._adjuster = self.plan and replace(self.plan, day=showing(self.plan.day)), None
+        self.week = self.week and with_settings(self.week, **changes)
         self.inputs, self._planned_inputs = following(self.inputs), following(self._planned_inputs)
         self._keep_on_disk()
 
     def _keep_on_disk(self) -> None:
-        if (plan := self.plan) and not self.plan_is_example and self.day_file.exists():
+        if self.plan and not self.plan_is_example and self.day_file.exists():
             try:
-                self.day_file.write(plan)
+                self.day_file.write(self.planned)
             except InputError as error:
                 self.refusal = "The copy on this computer is out of date.", error
 
@@ -311,12 +350,18 @@ class Workspace:
     def plan_day(self) -> None:
         inputs, search, previous = self.inputs, self.search, self.previous
         if (day := inputs.day) and self.attempt("The day cannot be planned yet.", self._check_servers):
-            jobs.start(
-                lambda progress: hssp.plan(
-                    day, search, previous=previous, progress=progress.callback, stop=progress.stop
-                ),
-                lambda plan: self._show(plan, inputs),
-            )
+
+            def work(progress: Progress) -> Plan | Week:
+                shared: dict[str, Any] = {
+                    "previous": previous,
+                    "progress": progress.callback,
+                    "stop": progress.stop,
+                }
+                if inputs.days_to_plan == 1:
+                    return hssp.plan(day, search, **shared)
+                return hssp.plan_week(day, inputs.days_to_plan, search, start=inputs.settings.date, **shared)
+
+            jobs.start(work, lambda planned: self._show(planned, inputs))
 
     def update_day(self) -> None:
         """Bring the plan into line with the inputs, keeping hand work and whatever has begun."""
@@ -324,6 +369,12 @@ class Workspace:
         if plan is None or not self.has_hand_work:
             self.plan_day()
         elif (day := inputs.day) and self.attempt("The plan cannot be changed yet.", self._check_servers):
+            if week := self.week:
+                jobs.start(
+                    lambda progress: amend_week(week, day, search, progress),
+                    lambda amended: self._show(amended, inputs),
+                )
+                return
 
             def finish(amended: Plan) -> None:
                 # The plan fills in the office where the inputs have none, which is no cause to call it stale.
@@ -339,11 +390,20 @@ class Workspace:
             plan = self.routable_plan()
             jobs.start(lambda progress: work(plan, progress), self.adopt)
 
-    def adopt(self, plan: Plan, *, opened: bool = False, said: str = "") -> None:
+    def rework_week(self, work: Callable[[Week, Progress], Week]) -> None:
+        if self.week and self.attempt("The week cannot be changed yet.", self.routable_plan):
+            week = with_settings(self.week, roads=self.routable_plan().day.settings.roads)
+            jobs.start(
+                lambda progress: work(week, progress), lambda found: self._show(found, self._planned_inputs)
+            )
+
+    def adopt(self, plan: Plan | Week, *, opened: bool = False, said: str = "") -> None:
         """Show a changed or opened plan. Where its day is another, the inputs follow it."""
         jobs.abandon()
         inputs, day = self._planned_inputs, plan.day
-        if opened or day != inputs.day:
+        if self.week and isinstance(plan, Plan) and not opened:
+            plan = with_plan(self.week, plan)
+        elif opened or day != inputs.day:
             # A re-plan fixes the patients' centre as its office, but that is no choice of the user's.
             inputs = replace(
                 inputs,
@@ -352,7 +412,13 @@ class Workspace:
                 carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
                 is_example=inputs.is_example and not opened,
                 office=None,
-                settings=inputs.settings if inputs.is_example and not opened else day.settings,
+                settings=inputs.settings
+                if inputs.is_example and not opened
+                else replace(day.settings, date=plan.start)
+                if isinstance(plan, Week)
+                else day.settings,
+                days=plan.days if isinstance(plan, Week) else 1,
+                is_opened_week=isinstance(plan, Week),
                 crs=None,
                 geocoder=None,
             )
@@ -363,7 +429,7 @@ class Workspace:
         self._show(plan, inputs)
         self.last_move = said
 
-    def open(self, plan: Plan) -> None:
+    def open(self, plan: Plan | Week) -> None:
         self._use_up_drafts()
         self.uploads, self._opened_date = self.uploads + 1, plan.day.settings.date
         self.adopt(plan, opened=True)
@@ -375,10 +441,9 @@ class Workspace:
         self._go_to(self.undone, self.history)
 
     def _go_to(self, versions: list[_Version], opposite: list[_Version]) -> None:
-        assert self.plan is not None
         jobs.abandon()
         plan, inputs, drafts = versions.pop()
-        opposite.append(_Version(self.plan, self._planned_inputs, {}))
+        opposite.append(_Version(self.planned, self._planned_inputs, {}))
         # Lists and settings that wait to be planned stay, unless this step is the one that changed them.
         if inputs is not self._planned_inputs:
             self.uploads += (inputs.visits, inputs.carers) != (self.inputs.visits, self.inputs.carers)
@@ -389,13 +454,27 @@ class Workspace:
         )
         self._show(plan, inputs, undoable=False)
 
-    def _show(self, plan: Plan, inputs: Inputs, *, undoable: bool = True) -> None:
-        if self.plan_is_example == inputs.is_example:
-            # However it was reached, this plan's calendars must overrule those handed out before.
-            plan = replacing(self.plan, plan)
+    def _show(self, planned: Plan | Week, inputs: Inputs, *, undoable: bool = True) -> None:
+        olds = {date_of(plan): plan for plan in (self.week.plans if self.week else filter(None, [self.plan]))}
+
+        def newest(plan: Plan) -> Plan:
+            """However it was reached, its calendars must overrule those handed out before."""
+            old = olds.get(date_of(plan)) if self.plan_is_example == inputs.is_example else None
+            return plan if old and old.rounds is plan.rounds else replacing(old, plan)
+
         if self.plan and undoable:
-            version = _Version(self.plan, self._planned_inputs, self._used_drafts)
+            version = _Version(self.planned, self._planned_inputs, self._used_drafts)
             self.history, self.undone, self._used_drafts = [*self.history, version][-_MOST_UNDO:], [], {}
+        if isinstance(planned, Week):
+            week = replace(planned, plans=tuple(map(newest, planned.plans)))
+            same = [
+                one
+                for one in week.plans
+                if self.week and self.plan and date_in_week(one) == date_in_week(self.plan)
+            ]
+            plan, self.week, self.shows_week = (*same, *week.plans)[0], week, self.shows_week or not same
+        else:
+            plan, self.week, self.shows_week = newest(planned), None, False
         if not inputs.is_example:
             self.history = [version for version in self.history if not version.inputs.is_example]
         if self.plan is None or self.plan.day != plan.day:

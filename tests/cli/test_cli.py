@@ -306,3 +306,25 @@ def test_a_carers_list_can_be_printed_as_it_was_understood(hssp_):
     Path("staff.csv").write_text("Name,Mon,Tue\nAnn,7am-2pm,OFF\nBo,OFF,09:00-17:00\n")
     code, out, _ = hssp_("read", "staff.csv", "--as-carers", "--date", "2027-01-05")
     assert (code, [(row["carer"], row["end"]) for row in rows(out)]) == (0, [("Bo", "17:00")])
+
+
+def test_a_week_is_planned_checked_and_repaired(hssp_):
+    Path("week.csv").write_text("id,name,lat,lon,days\nA,Al,51.75,-1.25,Mon-Fri\nD,Di,51.76,-1.25,Tue\n")
+    Path("staff.csv").write_text("carer,days,weekly_hours\nAnn,Mon-Fri,30\nBo,Mon-Fri,30\n")
+    lists = "week.csv", "--carers", "staff.csv"
+    code, _, err = hssp_(
+        "plan", *lists, "--date", "2027-01-03", "--days", "7", "--out", "w.json", "--out", "w.csv"
+    )
+    assert (code, "7 days from Sunday 3 January 2027: 6 of 6 visits" in err) == (0, True)
+    visits = [row for row in rows(Path("w.csv").read_text(encoding="utf-8-sig")) if row["id"] == "A"]
+    assert [row["date"] for row in visits] == [f"2027-01-0{day}" for day in range(4, 9)]
+    assert hssp_("check", "w.csv", *lists)[:2] == (0, "No rule is broken.\n")
+
+    off = "--absent", visits[0]["carer"], "--date", "2027-01-06", "--until", "2027-01-07", "--at", "00:00"
+    code, out, _ = hssp_("replan", "w.json", *off)
+    kept = [row["carer"] == visits[0]["carer"] for row in rows(out) if row["id"] == "A"]
+    assert (code, kept) == (0, [True, True, False, False, True])
+
+    Path("staff.csv").write_text("carer,days,weekly_hours\nAnn,Mon-Fri,3\nBo,Mon-Fri,3\n")
+    code, out, _ = hssp_("check", "w.csv", *lists)
+    assert (code, out.count("[weekly-hours]")) == (3, 1)

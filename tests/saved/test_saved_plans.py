@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from support import A, at
 
 from hssp import _export as export
-from hssp._model import Carer, InputError, Note, Proof, Unassigned, Visit
+from hssp._model import Carer, InputError, Note, Proof, Unassigned, Visit, Week
 from hssp._model.day import _Elsewhere
 from hssp._model.plan import _Booking, _History
 from hssp._saved import dumps, load, loads
@@ -81,6 +81,20 @@ def newest_plan():
             by_hand=[("V1", None), ("V2", 600)],
         ),
     )
+
+
+def newest_week():
+    plan = newest_plan()
+    rest = Note("short-rest", carer="Bo", minutes=480, date="Friday 3 July", least=540)
+    whole = {"cost": 812.5, "warnings": [rest], "_paid_before": [("bo", 600)], "_report": plan._report}
+    return Week(day=plan.day, start=datetime.date(2026, 7, 2), days=7, plans=[plan], **whole)
+
+
+def test_a_saved_week_opens_whole_and_is_what_is_written_today():
+    path = NEWEST.with_name("week-v2.json")
+    assert dataclasses.asdict(load(path)) == dataclasses.asdict(newest_week())
+    assert load(path).warnings[0].kind == "short-rest"
+    assert json.loads(dumps(newest_week())) == json.loads(path.read_bytes())
 
 
 def edited(path, value):

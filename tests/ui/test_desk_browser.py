@@ -186,3 +186,42 @@ def test_a_corrected_file_in_mid_day_is_matched_and_nothing_is_discarded_unasked
     assert user.page.get_by_text("Re-planned at").count() == 0
     user.press("Undo")
     assert user.schedule() == schedule
+
+
+@pytest.mark.slow
+def test_a_week_keeps_what_is_done_to_its_days(chromium, url):
+    user = Coordinator(chromium, url)
+    assert user.page.get_by_text("A week", exact=True).count() == 0
+    user.upload("carers_file", "carers.csv", CARERS)
+    user.upload(
+        "visits_file", "week.csv", "name,lat,lon,window,days\nAl Ash,51.758,-1.25,09:00-11:00,daily\n"
+    )
+    user.page.get_by_text("A week", exact=True).click()
+    user.sees("7 days from")
+
+    def comes():
+        return [row["carer"] for row in user.schedule() if row["name"] == "Al Ash"]
+
+    (usual,) = set(comes())
+    user.page.locator('[class*="st-key-carers_grid"] .dvn-scroller').click(position={"x": 250, "y": 52})
+    user.sees("Every visit has a carer")
+    other = moved_by_hand(user)
+    user.press("Whole week", "radio")
+    assert sorted(comes()) == sorted([other, *[usual] * 6])
+
+    user.press("Someone is off", "tab")
+    user.choose("week_absent", usual)
+    user.press("Re-plan those days")
+    after = comes()
+    assert after[0] != usual
+    user.press("Hand out the week", "tab")
+    assert b"Al Ash" in user.download("All patients")
+    saved = user.download("Save the week")
+    user.press("Undo")
+    user.press("Paste or open")
+    user.upload("plan_file", "week.json", saved)
+    user.press("Go ahead")
+    user.page.reload()
+    user.sees("7 days from")
+    assert (comes(), user.page.get_by_text("no longer matches").count(), user.troubles) == (after, 0, [])
+    user.page.context.close()

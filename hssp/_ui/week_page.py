@@ -1,0 +1,237 @@
+"""A planned week: who works when, who sees each patient, and what is done for several dates at once."""
+
+import datetime
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+import hssp
+from hssp import _export
+from hssp._export.rows import visit_title, with_phone
+from hssp._model import Week
+from hssp._model.week import date_in_week
+from hssp._model.words import clock, count, day_words, distance, listing, name_key
+from hssp._planning.week import carers_of
+from hssp._rules.patients import standing_key
+from hssp._rules.resolving import resolve
+from hssp._rules.weeks import hours_of
+from hssp._ui import handout_tab, jobs, lists_tab, overview
+from hssp._ui.handout_tab import download
+from hssp._ui.text import heading, notice, quiet
+from hssp._ui.workspace import Workspace
+
+_WHOLE = "Whole week"
+_GRID_HEIGHT = 420
+_NOBODY = "⚠ nobody"
+
+
+def _short(date: datetime.date) -> str:
+    return f"{date:%a} {date.day}"
+
+
+def day_chooser(space: Workspace, week: Week) -> None:
+    dates = {_short(date): date for date in map(date_in_week, week.plans)}
+    now = _WHOLE if space.shows_week or space.plan is None else _short(date_in_week(space.plan))
+    key = f"day_chooser_{space.plan_number}"
+    st.segmented_control(
+        "Day shown",
+        [_WHOLE, *dates],
+        default=now,
+        required=True,
+        key=key,
+        label_visibility="collapsed",
+        on_change=lambda: space.turn_to(dates.get(st.session_state.get(key, now))),
+    )
+
+
+def render(space: Workspace, week: Week) -> None:
+    overview.headline(week)
+    overview.actions(
+        space,
+        week,
+        f"{count(week.days, 'day')} from {day_words(week.start)}. Click a day in a grid to open it.",
+    )
+    tabs = st.tabs(
+        ["Carers", "Patients", "Someone is off", "Hand out the week", "Visits and carers"],
+        key="week_tab",
+        on_change="rerun",
+    )
+    for tab, draw in zip(tabs, (_carers, _patients, _absence, _hand_out, _lists), strict=True):
+        if tab.open:
+            with tab:
+                draw(space, week)
+    left_out = [
+        f"{day_words(date_in_week(plan))}: {resolve(plan.day).label(entry.visit_id)}"
+        for plan in week.plans
+        for entry in plan.unassigned
+    ]
+    if left_out:
+        notice(
+            f"{count(len(left_out), 'visit')} without a carer. Open the day to see why, and what would help.",
+            left_out,
+            "alert",
+        )
+    if notes := dict.fromkeys([*week.warnings, *(note for plan in week.plans for note in plan.warnings)]):
+        notice("Please check", notes, "warning")
+
+
+def _grid(
+    space: Workspace, week: Week, rows: list[dict[str, object]], key: str, formats: Mapping[str, str]
+) -> None:
+    dates, key = {_short(date): date for date in map(date_in_week, week.plans)}, f"{key}_{space.plan_number}"
+
+    def clicked() -> None:
+        for _, column in st.session_state[key].selection.cells if key in st.session_state else ():
+            if column in dates:
+                space.turn_to(dates[column])
+
+    st.dataframe(
+        pd.DataFrame(rows),
+        hide_index=True,
+        height=_GRID_HEIGHT if rows[10:] else "auto",
+        column_config={name: st.column_config.NumberColumn(format=form) for name, form in formats.items()},
+        placeholder="",
+        key=key,
+        on_select=clicked,
+        selection_mode="single-cell",
+    )
+
+
+def _carers(space: Workspace, week: Week) -> None:
+    days = [_short(date_in_week(plan)) for plan in week.plans]
+    rows: dict[str, dict[str, object]] = {}
+    totals: dict[str, tuple[int, float]] = {}
+    for day, plan in zip(days, week.plans, strict=True):
+        for carer in carers_of(plan):
+            row = rows.setdefault(
+                name_key(carer), {"Carer": carer, **dict.fromkeys(days, ""), "Paid hours": 0.0}
+            )
+            row[day] = "Off" if carer in dict(plan.absences) else "Free"
+            if (most := resolve(plan.day).shifts_of(carer)[0].weekly_paid_min) is not None:
+                row["Weekly limit"] = most / 60
+        for hours in hours_of(plan):
+            minutes, km = totals.get(key := name_key(hours.carer), (0, 0.0))
+            totals[key] = minutes + hours.paid_min, km + hours.travel_km
+            rows[key][day] = f"{hours.paid_min // 60} h {hours.paid_min % 60:02}"
+    for key, (minutes, km) in totals.items():
+        rows[key] |= {"Paid hours": minutes / 60, "Distance": distance(km, week.day.settings.units)}
+    _grid(space, week, list(rows.values()), "carers_grid", {"Paid hours": "%.1f", "Weekly limit": "%.1f"})
+
+
+def _patients(space: Workspace, week: Week) -> None:
+    days = [_short(date_in_week(plan)) for plan in week.plans]
+    rows: dict[object, dict[str, object]] = {}
+    met: dict[object, set[str]] = {}
+    for day, plan in zip(days, week.plans, strict=True):
+        calls = sorted(
+            (stop.start, one.carer, stop.visit_id)
+            for one in plan.rounds
+            for stop in one.stops
+            if stop.visit_id
+        )
+        coming: dict[object, dict[str, None]] = {}
+        for carer, id_ in [
+            *(call[1:] for call in calls),
+            *((_NOBODY, entry.visit_id) for entry in plan.unassigned),
+        ]:
+            visit = resolve(plan.day).visits[id_]
+            rows.setdefault(
+                standing_key(visit), {"Patient": visit_title(visit), "Faces": 0, **dict.fromkeys(days, "")}
+            )
+            coming.setdefault(standing_key(visit), {})[carer] = None
+        for patient, carers in coming.items():
+            met.setdefault(patient, set()).update(carers.keys() - {_NOBODY})
+            rows[patient] |= {day: ", ".join(carers), "Faces": len(met[patient])}
+    _grid(
+        space, week, sorted(rows.values(), key=lambda row: name_key(str(row["Patient"]))), "patients_grid", {}
+    )
+
+
+def _absence(space: Workspace, week: Week) -> None:
+    for plan in week.plans:
+        if plan.changes:
+            lines = (f"{with_phone(plan, change.carer)}: {change.message}" for change in plan.changes)
+            with st.expander(f"Whom to ring about {day_words(date_in_week(plan))}"):
+                notice(
+                    f"Off from {clock(plan.replanned_at or 0)}: {listing(dict(plan.absences)) or 'nobody'}",
+                    lines,
+                )
+    dates, key = list(map(date_in_week, week.plans)), space.plan_number
+    who, since, until = st.columns([2, 1, 1])
+    names = list(dict.fromkeys(carer for plan in week.plans for carer in carers_of(plan)))
+    absent = who.multiselect("Carers who are off", names, key=f"week_absent_{key}", select_all=False)
+    first = since.selectbox("From the start of", dates, format_func=day_words, key=f"week_first_{key}")
+    last = until.selectbox(
+        "To the end of", dates[dates.index(first) :], format_func=day_words, key=f"week_last_{key}_{first}"
+    )
+    quiet(
+        "As little else moves as can be. For someone who goes off during a day, open that day and re-plan it."
+    )
+    if st.button("Re-plan those days", type="primary", disabled=not absent or jobs.is_running()):
+        search = space.repair_search
+        space.rework_week(
+            lambda old, progress: hssp.replan_week(
+                old,
+                absent=absent,
+                first=first,
+                last=last,
+                search=search,
+                progress=progress.callback,
+                stop=progress.stop,
+            )
+        )
+        st.rerun()
+    jobs.echo()
+
+
+def _hand_out(space: Workspace, week: Week) -> None:
+    def named(stem: str, ending: str) -> str:
+        return overview.dated(week, stem, ending)
+
+    office, people, later = (column.container(border=True) for column in st.columns(3))
+    with office:
+        heading("For the office")
+        download(
+            "Everything (zip)",
+            lambda: _export.zip_file(week),
+            named("rounds", "zip"),
+            "folder_zip",
+            main=True,
+        )
+        download("Excel workbook", lambda: _export.workbook_file(week), named("schedule", "xlsx"), "table")
+        download("Hours for payroll", lambda: _export.payroll_file(week), named("payroll", "csv"), "payments")
+        download("All carers' weeks", lambda: _export.carer_week_file(week), named("carers", "html"), "print")
+        download(
+            "All patients' weeks", lambda: _export.patient_week_file(week), named("patients", "html"), "print"
+        )
+    with people:
+        heading("For one person")
+        stems, working = _export.file_stems(week), {one.carer for plan in week.plans for one in plan.rounds}
+        if carer := st.selectbox("Carer", _export.carers_to_tell(week), key="week_carer"):
+            if carer in working:
+                download(
+                    "The carer's week",
+                    lambda: _export.carer_week_file(week, carer),
+                    named(stems[carer], "html"),
+                    "description",
+                )
+            download(
+                "Calendar", lambda: _export.calendar_file(week, carer), named(stems[carer], "ics"), "event"
+            )
+        patients = _export.patients_of_week(week)
+        if patient := st.selectbox(
+            "Patient", list(patients), format_func=patients.__getitem__, key="week_patient"
+        ):
+            download(
+                "The patient's week, in large print",
+                lambda: _export.patient_week_file(week, patient),
+                named("patient", "html"),
+                "description",
+            )
+    with later:
+        handout_tab.for_later(space, week)
+
+
+def _lists(space: Workspace, week: Week) -> None:
+    lists_tab.render(space, week.plans[0])
