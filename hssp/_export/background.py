@@ -19,11 +19,13 @@ _MOST_POINTS = 200_000
 _MOST_NAMES = 8_000
 
 
-def scenery_of(day: Day) -> Scenery | None:
+def scenery_of(day: Day, *others: Day) -> Scenery | None:
     """It follows the day and not the plan, so that no move by hand makes it afresh."""
     if not day.settings.roads:
         return None
-    listed: list[Visit | Carer] = [*day.visits, *(day.carers or ())]
+    days = (day, *others)
+    listed: list[Visit | Carer] = [visit for one in days for visit in one.visits]
+    listed += [carer for one in days for carer in one.carers or ()]
     places = [(one.lat, one.lon) for one in listed if one.lat is not None and one.lon is not None]
     return scenery_around([resolve(day).office, *places], day.settings)
 

@@ -1,14 +1,15 @@
-"""A carer's round as an iCalendar file (RFC 5545)."""
+"""A carer's rounds as an iCalendar file (RFC 5545)."""
 
 import datetime
 import json
 import re
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from hssp._export.dates import timetables_of, worked_by
 from hssp._export.rows import Row, Timetables, needs_words, own_id, travel_words, utf8, window_words
-from hssp._model import InputError, Plan, Round
+from hssp._model import InputError, Plan, Week
 from hssp._model.plan import _Booking
 from hssp._model.settings import time_zone
 from hssp._model.words import name_key
@@ -26,12 +27,12 @@ _CANCELLED = {
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 
-def calendar_file(plan: Plan, carer: str) -> bytes:
+def calendar_file(plan: Plan | Week, carer: str) -> bytes:
     """The carer's visits, breaks and journeys out and back; whatever they have lost is cancelled."""
-    return calendar_of(Timetables(plan), carer)
+    return calendar_of(timetables_of(plan), carer)
 
 
-def calendar_of(tables: Timetables, carer: str) -> bytes:
+def calendar_of(days: Sequence[Timetables], carer: str) -> bytes:
     import icalendar
 
     class Text(icalendar.vText):
@@ -43,16 +44,16 @@ def calendar_of(tables: Timetables, carer: str) -> bytes:
         def to_ical(self) -> str:
             return f"{self.latitude:z.6f};{self.longitude:z.6f}"
 
-    lost = tables.withdrawn(carer)
-    rounds = () if lost and not tables.has_round(carer) else tables.rounds(carer)
-    diary = _Diary(tables, rounds[0].carer if rounds else carer)
+    told = [tables for tables in days if tables.has_round(carer) or tables.withdrawn(carer)]
+    diaries = [_Diary(tables, carer) for tables in told or worked_by(days, carer)]
+    diary = diaries[0]
     calendar = icalendar.Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//hssp//Rounds//EN")
     calendar.add("x-wr-calname", Text(f"{diary.carer}'s round"))
     if zone_name := getattr(diary.zone, "key", None):
         calendar.add("x-wr-timezone", zone_name)
-    for properties in (*diary.events(rounds), *map(diary.cancellation, lost)):
+    for properties in (event for one in diaries for event in one.entries()):
         event = icalendar.Event()
         for name, value in properties.items():
             if name == "geo":
@@ -66,13 +67,18 @@ def calendar_of(tables: Timetables, carer: str) -> bytes:
 class _Diary:
     def __init__(self, tables: Timetables, carer: str) -> None:
         settings = tables.plan.day.settings
-        self.tables, self.carer = tables, carer
+        self.rounds = tables.rounds(carer) if tables.has_round(carer) else ()
+        self.tables, self.carer = tables, self.rounds[0].carer if self.rounds else carer
         self.zone = time_zone(settings)
         self.now = datetime.datetime.now(datetime.UTC)
         self.date = tables.date
 
-    def events(self, rounds: Iterable[Round]) -> Iterator[dict[str, Any]]:
-        for round_ in rounds:
+    def entries(self) -> Iterator[dict[str, Any]]:
+        yield from self.events()
+        yield from map(self.cancellation, self.tables.withdrawn(self.carer))
+
+    def events(self) -> Iterator[dict[str, Any]]:
+        for round_ in self.rounds:
             rows = self.tables.rows(round_)
             for row, booking in zip(rows, bookings(round_), strict=True):
                 if row.visit:

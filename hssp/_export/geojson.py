@@ -4,26 +4,33 @@ import itertools
 import json
 import math
 
+from hssp._export.dates import timetables_of
 from hssp._export.look import ALERT, carer_colours
 from hssp._export.rows import Timetables, lon_near, round_path, utf8
 from hssp._export.schedule import Record, records
-from hssp._model import Plan, Point, Round
+from hssp._model import Plan, Point, Round, Week
 from hssp._model.words import clock
 
 
-def geojson_file(plan: Plan) -> bytes:
+def geojson_file(plan: Plan | Week) -> bytes:
     """A line for each round, and a point for each row of the schedule."""
-    tables, colours = Timetables(plan), carer_colours(plan)
-    features = [_line(tables, round_, colours[round_.carer]) for round_ in plan.rounds]
-    for record in records(tables):
-        colour = ALERT if record["kind"] == "unassigned" else colours[str(record["carer"])]
-        point = [record.pop("lon"), record.pop("lat")]
-        features.append(_feature("Point", point, record | {"marker-color": colour}))
-    collection = {"type": "FeatureCollection", "travel_model": tables.travel_model, "features": features}
+    days, colours = timetables_of(plan), carer_colours(plan)
+    features = []
+    for tables in days:
+        dated: Record = {"date": tables.date.isoformat()} if isinstance(plan, Week) else {}
+        features += [_line(tables, round_, colours[round_.carer], dated) for round_ in tables.rounds()]
+        features += [_point(record, colours) for record in records(tables)]
+    collection = {"type": "FeatureCollection", "travel_model": days[0].travel_model, "features": features}
     return utf8(json.dumps(collection, ensure_ascii=False, separators=(",", ":")) + "\n")
 
 
-def _line(tables: Timetables, round_: Round, colour: str) -> dict[str, object]:
+def _point(record: Record, colours: dict[str, str]) -> dict[str, object]:
+    colour = ALERT if record["kind"] == "unassigned" else colours[str(record["carer"])]
+    point = [record.pop("lon"), record.pop("lat")]
+    return _feature("Point", point, record | {"marker-color": colour})
+
+
+def _line(tables: Timetables, round_: Round, colour: str, dated: Record) -> dict[str, object]:
     properties: Record = {
         "carer": round_.carer,
         "kind": "round",
@@ -34,6 +41,7 @@ def _line(tables: Timetables, round_: Round, colour: str) -> dict[str, object]:
         "travel_km": round(round_.travel_km, 3),
         "travel_model": tables.travel_model,
         "stroke": colour,
+        **dated,
     }
     parts = _cut_at_180(round_path(tables.rows(round_)))
     if len(parts) == 1:

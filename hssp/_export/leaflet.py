@@ -33,24 +33,30 @@ class _Drawing(folium.MacroElement):
         self.scene = _JSON_TEXT.sub(lambda match: match[0].translate(_ESCAPES), text)
 
 
-def drawn_map(centre: Point, painter: str, scene: Mapping[str, object]) -> folium.Map:
-    """A map on which the function `painter` of map.js draws `scene`."""
+def drawn_map(centre: Point, painter: str, scene: Mapping[str, object], extra: str = "") -> folium.Map:
+    """A map on which the function `painter` of map.js draws `scene`.
+
+    `extra` names a script and a style in the templates that only this map needs.
+    """
     map_ = folium.Map(
         location=centre, tiles=None, zoom_start=12, font_size="13px", zoom_snap=0.25, zoom_delta=1
     )
-    map_.default_js, map_.default_css = map(list, _links())
+    map_.default_js, map_.default_css = map(list, _links(extra))
     map_.glyphicons_css = ""
     map_.add_child(_Drawing(painter, scene))
     return map_
 
 
 @functools.cache
-def _links() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+def _links(extra: str) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
     leaflet = resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet"
     our_script = b"\n".join((TEMPLATES / name).read_bytes() for name in _SCRIPTS)
     our_style = theme_css().encode() + (TEMPLATES / "map.css").read_bytes()
     scripts = {"leaflet": (leaflet / "leaflet.js").read_bytes(), "hssp": our_script}
     styles = {"leaflet_css": (leaflet / "leaflet.css").read_bytes(), "hssp_css": our_style}
+    if extra:
+        scripts[extra] = (TEMPLATES / f"{extra}.js").read_bytes()
+        styles[f"{extra}_css"] = (TEMPLATES / f"{extra}.css").read_bytes()
     return _data_urls("text/javascript", scripts), _data_urls("text/css", styles)
 
 

@@ -6,7 +6,8 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from hssp._model import Plan
+from hssp._export.dates import plans_of
+from hssp._model import Plan, Week
 from hssp._model.carer import unnamed_carer_number
 from hssp._model.words import name_key
 
@@ -44,14 +45,17 @@ def theme_css() -> str:
     return ":root { " + " ".join(f"--{name}: {colour};" for name, colour in THEME.items()) + " }\n"
 
 
-def carer_colours(plan: Plan) -> dict[str, str]:
+def carer_colours(plan: Plan | Week) -> dict[str, str]:
     """Each carer's colour as #RRGGBB.
 
     It follows the place in the carers list, or the number in "Carer 3", so moving visits never changes it.
     """
-    listed = list({name_key(carer.name): carer.name for carer in plan.day.carers or ()}.values())
+    plans = plans_of(plan)
+    listed = list(
+        {name_key(carer.name): carer.name for one in plans for carer in one.day.carers or ()}.values()
+    )
     places = {name_key(name): place for place, name in enumerate(listed)}
-    names = [*listed, *(round_.carer for round_ in plan.rounds)]
+    names = [*listed, *(round_.carer for one in plans for round_ in one.rounds)]
     if not listed:
         places = {name_key(name): number - 1 for name in names if (number := unnamed_carer_number(name))}
     taken = set(places.values())

@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from hssp._export.dates import short_date, timetables_of, worked_by
 from hssp._export.look import carer_colours
 from hssp._export.periods import period_at, period_hours, periods_between
 from hssp._export.rows import Row, Timetables, lon_near, needs_words, round_hours, utf8, window_words
-from hssp._model import Plan, Point, Settings, Visit
+from hssp._model import Plan, Point, Settings, Visit, Week
 from hssp._model.geography import centre as centre_of
 from hssp._model.words import count, distance
 
@@ -22,8 +23,8 @@ _FEW_CALLS = 20
 _Data = dict[str, Any]
 
 
-def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None) -> folium.Map:
-    """The whole day, or one carer's round alone.
+def build_map(plan: Plan | Week, *, carer: str | None = None, tiles: str | None = None) -> folium.Map:
+    """The whole day, or one carer's round alone. A week's has a button for each date.
 
     The background is drawn from the day's road extract. Without one, `tiles` is a URL with {z}, {x} and {y},
     or "none"; by default HSSP_TILES, or else OpenStreetMap.
@@ -31,28 +32,38 @@ def build_map(plan: Plan, *, carer: str | None = None, tiles: str | None = None)
     from hssp._export.background import background, scenery_of
     from hssp._export.leaflet import drawn_map
 
-    tables = Timetables(plan)
-    office = tables.resolved.office
-    colours = carer_colours(plan)
+    days, colours = worked_by(timetables_of(plan), carer), carer_colours(plan)
+    office = days[0].resolved.office
+    behind = background(scenery_of(*(tables.plan.day for tables in days)), tiles)
+    if not isinstance(plan, Week):
+        return drawn_map(office, "showPlan", behind | _scene(days[0], carer, colours))
+    scenes = [
+        _scene(tables, carer, colours)
+        | _filled(date=short_date(tables.date), unassigned=carer is None and len(tables.left_out))
+        for tables in days
+    ]
+    return drawn_map(office, "showWeek", behind | {"days": scenes}, extra="week_map")
+
+
+def _scene(tables: Timetables, carer: str | None, colours: dict[str, str]) -> _Data:
     days = {
         name: [row for round_ in tables.rounds(name) for row in tables.rows(round_)]
         for name in (tables.carers if carer is None else [carer])
     }
     patients = list(_patients(tables, _calls(tables, days.values(), with_unassigned=carer is None)))
-    scene = background(scenery_of(plan.day), tiles) | {
-        "title": tables.day_words() if plan.day.settings.date else "Rounds",
+    return {
+        "title": tables.day_words() if tables.plan.day.settings.date else "Rounds",
         "headline": tables.headline() if carer is None else "",
         "travel": tables.travel_model,
         "miles": tables.units == "miles",
-        "office": office,
+        "office": tables.resolved.office,
         "rounds": [_day(tables, name, rows, colours) for name, rows in days.items()],
         "patients": patients,
         "periods": _periods(patients),
     }
-    return drawn_map(office, "showPlan", scene)
 
 
-def map_file(plan: Plan, *, carer: str | None = None, tiles: str | None = None) -> bytes:
+def map_file(plan: Plan | Week, *, carer: str | None = None, tiles: str | None = None) -> bytes:
     """The map as one page that needs no other file."""
     figure: Any = build_map(plan, carer=carer, tiles=tiles).get_root()
     figure.title = "Map of the rounds"

@@ -1,10 +1,11 @@
-"""Carers' names as names of files and of sheets, which allow less and ignore case."""
+"""People's names as names of files and of sheets, which allow less and ignore case."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 
-from hssp._model import Plan
+from hssp._export.dates import each_once, plans_of
+from hssp._model import Plan, Week
 from hssp._model.words import name_key
 from hssp._planning.history import withdrawn
 
@@ -16,38 +17,44 @@ _LONGEST_STEM = 60
 _LONGEST_SHEET_NAME = 31
 
 
-def carers_to_tell(plan: Plan) -> list[str]:
+def carers_to_tell(plan: Plan | Week) -> list[str]:
     """Those with a round, and those who had one in an earlier version of the plan."""
-    names: dict[str, str] = {}
-    for name in (*(round_.carer for round_ in plan.rounds), *(booking.carer for booking in withdrawn(plan))):
-        names.setdefault(name_key(name), name)
-    return list(names.values())
+    return each_once(_told(plan))
 
 
-def file_stems(plan: Plan) -> dict[str, str]:
+def _told(planned: Plan | Week) -> list[str]:
+    plans = plans_of(planned)
+    working = [round_.carer for plan in plans for round_ in plan.rounds]
+    return [*working, *(booking.carer for plan in plans for booking in withdrawn(plan))]
+
+
+def file_stems(plan: Plan | Week) -> dict[str, str]:
     """For each carer, a file name without an ending that is safe on any system and unlike the others."""
     names = _in_steady_order(plan)
-    stems = _unique(map(_stem, names), _WINDOWS_DEVICES, _LONGEST_STEM, "-{}")
-    return dict(zip(names, stems, strict=True))
+    return dict(zip(names, stems_of(names), strict=True))
 
 
-def sheet_names(plan: Plan, reserved: Iterable[str]) -> dict[str, str]:
-    names = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
+def stems_of(names: Iterable[str], blank: str = "carer") -> list[str]:
+    return _unique((_stem(name) or blank for name in names), _WINDOWS_DEVICES, _LONGEST_STEM, "-{}")
+
+
+def sheet_names(names: list[str], reserved: Iterable[str]) -> dict[str, str]:
     # Excel keeps "History" for itself.
     sheets = _unique(map(_sheet_name, names), [*reserved, "History"], _LONGEST_SHEET_NAME, " ({})")
     return dict(zip(names, sheets, strict=True))
 
 
-def _in_steady_order(plan: Plan) -> list[str]:
+def _in_steady_order(plan: Plan | Week) -> list[str]:
     """Of two carers with like names, each keeps the same file name when the rounds change."""
-    names = [*(carer.name for carer in plan.day.carers or ()), *carers_to_tell(plan)]
+    listed = (carer.name for one in plans_of(plan) for carer in one.day.carers or ())
+    names = [*listed, *carers_to_tell(plan)]
     return list(dict.fromkeys(names))
 
 
 def _stem(name: str) -> str:
     letters = unicodedata.normalize("NFKC", name)
     kept = "".join(letter if unicodedata.category(letter)[0] in "LMN" else " " for letter in letters)
-    return "-".join(kept.split()) or "carer"
+    return "-".join(kept.split())
 
 
 def _sheet_name(name: str) -> str:

@@ -188,6 +188,12 @@ def visit_title(visit: Visit) -> str:
     return visit.name if visit.name.strip() else visit.id
 
 
+def patient_name(visit: Visit) -> str:
+    """Never an id that the reader made up from a row's number."""
+    id_ = "" if _ROW_ID.fullmatch(visit.id) else visit.id
+    return visit.name.strip() or visit.patient_id.strip() or id_ or "Unnamed patient"
+
+
 def own_id(visit: Visit) -> str:
     """The id where it adds to the title: not one that the reader made up from a row's number."""
     return "" if visit.id == visit_title(visit) or _ROW_ID.fullmatch(visit.id) else visit.id

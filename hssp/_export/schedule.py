@@ -2,11 +2,12 @@
 
 import codecs
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from types import SimpleNamespace
 
+from hssp._export.dates import timetables_of, worked_by
 from hssp._export.rows import Row, Timetables, utf8
-from hssp._model import Plan, Visit
+from hssp._model import Plan, Visit, Week
 from hssp._model.words import clock
 from hssp._system.formulas import shield
 
@@ -18,27 +19,36 @@ COLUMNS = (
 Record = dict[str, str | int | float | None]
 
 
-def schedule_csv(plan: Plan, carer: str | None = None) -> str:
-    """Every round and then the unassigned visits, or one carer's round alone."""
-    return _text(Timetables(plan), carer)
+def schedule_csv(plan: Plan | Week, carer: str | None = None) -> str:
+    """Date by date, every round and then the unassigned visits, or one carer's rounds alone."""
+    return _text(timetables_of(plan), carer)
 
 
-def _text(tables: Timetables, carer: str | None) -> str:
+def _text(days: Sequence[Timetables], carer: str | None) -> str:
+    rows = (record.values() for tables in worked_by(days, carer) for record in records(tables, carer))
+    return csv_text(COLUMNS, rows)
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Iterable[str | int | float | None]]) -> str:
     lines: list[str] = []
     # Python before 3.13 quotes a line break in a cell only if it is in the writer's own line ending.
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    writer.writerow(COLUMNS)
-    writer.writerows(map(_cell, record.values()) for record in records(tables, carer))
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in rows)
     return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
-def csv_file(plan: Plan, carer: str | None = None) -> bytes:
+def csv_file(plan: Plan | Week, carer: str | None = None) -> bytes:
+    return csv_of(timetables_of(plan), carer)
+
+
+def csv_of(days: Sequence[Timetables], carer: str | None) -> bytes:
+    return for_excel(_text(days, carer))
+
+
+def for_excel(text: str) -> bytes:
     """With the byte-order mark by which Excel knows UTF-8."""
-    return csv_of(Timetables(plan), carer)
-
-
-def csv_of(tables: Timetables, carer: str | None) -> bytes:
-    return codecs.BOM_UTF8 + utf8(_text(tables, carer))
+    return codecs.BOM_UTF8 + utf8(text)
 
 
 def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:

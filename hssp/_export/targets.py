@@ -9,13 +9,13 @@ from hssp._export.geojson import geojson_file
 from hssp._export.maps import map_file
 from hssp._export.schedule import csv_file
 from hssp._export.workbook import workbook_file
-from hssp._model import Fault, InputError, Plan
+from hssp._model import Fault, InputError, Plan, Week
 from hssp._model.errors import checks_arguments
 from hssp._model.words import listing
 from hssp._saved.plans import dumps
 from hssp._system.files import StrPath, check_writable, write_files
 
-FORMATS: dict[str, Callable[[Plan], bytes]] = {
+FORMATS: dict[str, Callable[[Plan | Week], bytes]] = {
     ".csv": csv_file,
     ".xlsx": workbook_file,
     ".html": map_file,
@@ -26,17 +26,18 @@ FORMATS: dict[str, Callable[[Plan], bytes]] = {
 
 
 @checks_arguments
-def write(plan: Plan, path: StrPath) -> None:
-    """Write the plan to one file, whole or not at all.
+def write(plan: Plan | Week, path: StrPath) -> None:
+    """Write the plan or week to one file, whole or not at all.
 
     The ending chooses what: `.csv` the schedule, `.xlsx` a workbook, `.html` the map, `.geojson` stops and
     rounds, `.json` a saved plan, `.zip` all of these with a run sheet and a calendar per carer.
+    A week's zip also has each carer's week, each patient's week and the payroll.
     Raises InputError for any other ending, or where the file cannot be written.
     """
     write_all(plan, [path])
 
 
-def write_all(plan: Plan, paths: Iterable[StrPath]) -> None:
+def write_all(plan: Plan | Week, paths: Iterable[StrPath]) -> None:
     """Like `write`; if one file cannot be written, none is."""
     paths = list(paths)
     check_targets(paths)

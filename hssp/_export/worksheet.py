@@ -8,6 +8,7 @@ from hssp._export.look import BRAND, INK, MUTED, RULE
 from hssp._export.rows import utf8
 
 Cell = str | int | float | None
+WHOLE, DISTANCE, HOURS, CLOCK, DEGREES = "#,##0", "#,##0.0", "#,##0.00", "hh:mm", "0.00000"
 _A4 = 9
 _LINE_POINTS = 15
 

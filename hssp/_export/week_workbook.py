@@ -1,0 +1,118 @@
+"""The sheets of a week's workbook."""
+
+from hssp._export import day_workbook as day
+from hssp._export.dates import WeekTables, short_date, worked_by
+from hssp._export.day_workbook import NOT_DUE, OVERVIEW, SCHEDULE, UNASSIGNED, NewSheet
+from hssp._export.look import BRAND, INK, PANEL, carer_colours
+from hssp._export.names import sheet_names
+from hssp._export.payroll import payroll_rows
+from hssp._export.rows import not_due_rows, own_id, patient_name, round_hours
+from hssp._export.worksheet import DISTANCE, HOURS, WHOLE, Cell, Column
+from hssp._model import Week
+from hssp._model.due import is_stopped
+from hssp._model.words import day_words, distance, duration
+
+PAYROLL = "Payroll"
+_DATE = Column("Date", 13)
+_PAYROLL_COLUMNS = (
+    *(Column("Carer", 28), Column("Row", 9), _DATE),
+    *(Column(f"{name} (min)", 19, WHOLE) for name in ("Care", "Travel", "Waiting", "Clock change", "Paid")),
+    *(Column("Paid (hours)", 15, HOURS), Column("Distance ({units})", 18, DISTANCE)),
+)
+
+
+def add_week(new_sheet: NewSheet, week: Week) -> None:
+    tables, colours = WeekTables(week), carer_colours(week)
+    names = sheet_names(tables.carers, (OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE, PAYROLL))
+    _overview(new_sheet, tables, names, colours)
+    _unassigned(new_sheet, tables)
+    day.add_schedule(new_sheet, tables.days)
+    _payroll(new_sheet, tables)
+    for carer in tables.carers:
+        _carer(new_sheet, tables, carer, names[carer], colours[carer])
+    _stopped(new_sheet, tables)
+
+
+def _overview(new_sheet: NewSheet, week: WeekTables, names: dict[str, str], colours: dict[str, str]) -> None:
+    dates = week.week.dates
+    columns = [Column("Paid hours", 30), *(Column(short_date(date), 14, HOURS) for date in dates)]
+    sheet = new_sheet(OVERVIEW, [*columns, Column("Total", 14, HOURS)], BRAND)
+    sheet.title(week.span_words())
+    day.say_figures(sheet, week.week, week.headline(), week.travel_model)
+    sheet.skip()
+    sheet.headings()
+    totals = dict.fromkeys(dates, 0)
+    for carer in week.carers:
+        paid = {date: hours.paid_min for date, hours in week.hours(carer).items()}
+        sheet.add(
+            [None, *(paid[date] / 60 if date in paid else None for date in dates), sum(paid.values()) / 60]
+        )
+        sheet.link_last_row(carer, names[carer], colours[carer])
+        totals |= {date: totals[date] + minutes for date, minutes in paid.items()}
+    minutes = [*totals.values(), sum(totals.values())]
+    sheet.add(["Total", *(total / 60 for total in minutes)], bold=True, bg_color=PANEL)
+    changes = [
+        f"{short_date(date)}, {change.carer}: {change.message}"
+        for date, tables in week.on.items()
+        for change in tables.plan.changes
+    ]
+    day.say_paragraphs(sheet, "Changes", changes)
+    day.say_paragraphs(sheet, "Warnings", _warnings(week))
+
+
+def _warnings(week: WeekTables) -> list[str]:
+    """Each once, with its dates unless it holds on all of them."""
+    dates: dict[str, list[str]] = {}
+    for date, tables in week.on.items():
+        for warning in dict.fromkeys((*tables.plan.day.warnings, *tables.plan.warnings)):
+            dates.setdefault(warning, []).append(short_date(date))
+    own = [text if len(on) == len(week.days) else f"{', '.join(on)}: {text}" for text, on in dates.items()]
+    return list(dict.fromkeys((*week.week.warnings, *own)))
+
+
+def _unassigned(new_sheet: NewSheet, week: WeekTables) -> None:
+    rows: list[list[Cell]] = [
+        [short_date(date), own_id(visit), patient_name(visit), *day.unassigned_cells(tables, visit, reason)]
+        for date, tables in week.on.items()
+        for visit, reason in tables.left_out
+    ]
+    day.add_unassigned(new_sheet, (_DATE, *day.UNASSIGNED_COLUMNS), week.span_words(), rows)
+
+
+def _payroll(new_sheet: NewSheet, week: WeekTables) -> None:
+    sheet = new_sheet(PAYROLL, day.headed(_PAYROLL_COLUMNS, week.units), BRAND)
+    sheet.title(PAYROLL)
+    sheet.say(f"{week.span_words()}. Paid time is care, travel and waiting between calls.")
+    sheet.skip()
+    sheet.headings()
+    for row in payroll_rows(week):
+        sheet.add(row, **({"bold": True, "bg_color": PANEL} if row[1] == "total" else {}))
+    sheet.allow_filtering()
+
+
+def _carer(new_sheet: NewSheet, week: WeekTables, carer: str, name: str, colour: str) -> None:
+    sheet, hours = new_sheet(name, day.headed(day.ROUND_COLUMNS, week.units), colour), week.hours(carer)
+    paid_min, km = sum(one.paid_min for one in hours.values()), sum(one.travel_km for one in hours.values())
+    sheet.title(carer, colour)
+    sheet.say(f"{week.span_words()} · {duration(paid_min)} paid · {distance(km, week.units)}", INK)
+    sheet.say(f"Travel: {week.travel_model}")
+    sheet.skip()
+    sheet.headings(colour)
+    for tables in worked_by(week.days, carer):
+        rounds, paid = tables.rounds(carer), f"{duration(hours[tables.date].paid_min)} paid"
+        facts = day_words(tables.date), round_hours(rounds), paid, tables.absence(rounds[0].carer)
+        sheet.say(" · ".join(filter(None, facts)), colour, bold=True)
+        day.add_rounds(sheet, tables, carer, lambda visit: (patient_name(visit), own_id(visit)))
+        sheet.skip()
+
+
+def _stopped(new_sheet: NewSheet, week: WeekTables) -> None:
+    """Only those that a status stops: a Monday's visit is no news on the other six days."""
+    rows = [
+        [short_date(date), own_id(visit), patient_name(visit), why]
+        for date, tables in week.on.items()
+        for visit, why in not_due_rows(tables.plan.day)
+        if is_stopped(visit, date)
+    ]
+    if rows:
+        day.add_not_due(new_sheet, (_DATE, *day.NOT_DUE_COLUMNS), week.span_words(), rows)
