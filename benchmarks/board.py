@@ -19,7 +19,7 @@ UNTIL = """([type, selector]) => {
   window.timed = new Promise((done) => addEventListener(type, () => {
     const began = performance.now();
     const look = () =>
-      host.querySelector(selector) ? done(performance.now() - began) : requestAnimationFrame(look);
+      host.querySelector(selector) || performance.now() - began > 10000 ? done(performance.now() - began) : requestAnimationFrame(look);
     requestAnimationFrame(look);
   }, { once: true }));
 }"""
@@ -46,13 +46,13 @@ def one_drop(user: Coordinator, number: int) -> tuple[float, float | None]:
     page.evaluate(UNTIL, ["pointermove", '.row[data-offer^="can"]'])
     page.mouse.move(box["x"] + 8, box["y"] + 22)
     lit_ms = page.evaluate("window.timed")
-    user.settle()
+    page.wait_for_timeout(500)
     rows = page.locator('.row[data-offer="can"]')
     if not rows.count():
         page.mouse.up()
         return lit_ms, None
-    rows.first.evaluate("row => { row.closest('.scroller').scrollTop = row.offsetTop - 400; }")
-    rows.first.locator(".who").scroll_into_view_if_needed()
+    page.mouse.move(box["x"] + 8, 300)  # off the rows, so that the board does not scroll by itself
+    rows.first.evaluate("row => row.scrollIntoView({block: 'center'})")
     goal = rows.first.locator(".who").bounding_box()
     page.mouse.move(goal["x"] + 40, goal["y"] + 20)
     page.evaluate(UNTIL, ["pointerup", ".board:not(.waiting)"])

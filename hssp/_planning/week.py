@@ -3,9 +3,8 @@
 import datetime
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from hssp._model import Day, InputError, Note, Plan, Progress, Search
 from hssp._model.day import _Elsewhere
@@ -15,6 +14,7 @@ from hssp._model.settings import local_now
 from hssp._model.week import Week, date_in_week, date_on
 from hssp._model.words import date_words, listing, name_key
 from hssp._planning.fresh import after_previous, earlier_carers, keeping_carers, plan_day
+from hssp._planning.merging import merged
 from hssp._planning.pose import Places, Posed
 from hssp._planning.replan import amend, replan
 from hssp._planning.solve import lawful, solve
@@ -24,7 +24,6 @@ from hssp._rules.situation import Orders, Situation
 from hssp._rules.weeks import days_of, in_context, monday_of, paid_elsewhere, paid_on, settled, with_plan
 from hssp._travel import Travel, travel_for
 
-T = TypeVar("T")
 # Without a carers list, this much goes on finding how few carers each date needs.
 _COUNTING_SHARE = 0.5
 _MENDING = Search(generations=1)
@@ -189,30 +188,9 @@ def amend_week(week: Week, day: Day, search: Search, progress: Progress) -> Week
         week = replace(week, plans=tuple(plans[one] for one in sorted(plans)) or week.plans)
         if date not in plans:
             plans[date] = plan_day(in_context(week, new), search, None, progress)
-        elif (merged := _merged(was[date], plans[date].day, new)) != plans[date].day:
-            plans[date] = amend(plans[date], in_context(week, merged), _share(search, 1 / len(now)), progress)
+        elif (whole := merged(was[date], plans[date].day, new)) != plans[date].day:
+            plans[date] = amend(plans[date], in_context(week, whole), _share(search, 1 / len(now)), progress)
     return settled(replace(week, day=day, plans=tuple(plans[date] for date in sorted(plans))))
-
-
-def _merged(was: Day, own: Day, now: Day) -> Day:
-    """A date's own changes stand, but for visits and carers that the standing lists have since changed."""
-
-    def merge(key: Callable[[T], str], *lists: Sequence[T]) -> tuple[T, ...]:
-        before, changed, after = groups = [dict[str, list[T]]() for _ in lists]
-        for rows, group in zip(lists, groups, strict=True):
-            for row in rows:
-                group.setdefault(key(row), []).append(row)
-        return tuple(
-            row
-            for name in {**changed, **after}
-            for row in (changed if before.get(name) == after.get(name) else after).get(name, ())
-        )
-
-    visits = merge(lambda visit: visit.id, was.visits, own.visits, now.visits)
-    carers = now.carers and merge(
-        lambda carer: name_key(carer.name), was.carers or (), own.carers or (), now.carers
-    )
-    return replace(now, visits=visits, carers=carers)
 
 
 def carers_of(plan: Plan) -> list[str]:

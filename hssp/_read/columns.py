@@ -367,7 +367,9 @@ class ColumnMatcher:
             if is_status:
                 shown = list(map(values.shown, list(dict.fromkeys(cells))[:4]))
                 columns.notes.append(Note("status-unread", header=header, cells=shown))
-            elif name not in _CHECKED or self._fits(name, index):
+            elif name not in _CHECKED or (
+                self._fits(name, index) and not (name == "time" and {"earliest", "window"} & {*taken})
+            ):
                 columns.unsure.add(name)
                 columns.notes.append(Note("column-missed", header=header, name=name))
 

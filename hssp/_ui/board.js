@@ -336,7 +336,7 @@ class Board {
     const { visit, grip, at, x, scrolled } = this.held;
     const under = this.host.elementFromPoint(at.x, at.y);
     const row = under?.closest(".tray") ? null : under?.closest(".row")?.own;
-    const isTimed = !visit.row || Math.abs(at.x - x + this.scroller.scrollLeft - scrolled) > SAME_TIME_PX;
+    const isTimed = !visit.row || Math.abs(at.x - x + this.scroller.scrollLeft - scrolled) > (row === visit.row ? DRAG_PX : SAME_TIME_PX);
     const minute = this.first + (at.x - this.sheet.getBoundingClientRect().left - NAMES_PX) / this.scale - grip;
     const isOnName = Boolean(under?.closest(".who"));
     this.held.onto = under?.closest(".row .visit")?.own?.id;

@@ -26,6 +26,7 @@ HEIGHT = 480
 # The rows must light up while the visit is still being dragged.
 _SECONDS_FOR_OFFERS = 0.2
 _MOST_CHANGES_SHOWN = 12
+_MOST_MOVED_UNASKED = 3
 _OBSTACLES = {
     "absent": "Is off",
     "off-shift": "Not on shift then",
@@ -73,10 +74,12 @@ def _state(space: Workspace, plan: Plan) -> _State:
 def listen(space: Workspace) -> None:
     """Called before the page is drawn, so that a move shows everywhere at once."""
     request = st.session_state["board"].get("request")
-    if not isinstance(request, dict) or space.plan is None or request.get("plan") != space.plan_number:
+    if not isinstance(request, dict) or space.plan is None:
         return
     state = _state(space, space.plan)
     try:
+        if request["plan"] != space.plan_number:
+            raise InputError("The plan had just changed, perhaps in another tab. Here it is now: try again.")
         if jobs.is_running() and request["do"] not in ("pick", "cancel"):
             raise InputError("Wait until the work in hand is done, or stop it.")
         state.reply = _answer(space, state, request) | {"asked": request["number"]}
@@ -92,7 +95,7 @@ def render(space: Workspace) -> None:
     mount = st.components.v2.component("hssp_board", css=_asset("board.css"), js=_asset("board.js"))
     data = {"plan": space.plan_number, "scene": state.proposed_scene or state.scene, "reply": state.reply}
     mount(key="board", data=data, height=HEIGHT, on_request_change=lambda: listen(space))
-    if space.drawn != (space.plan_number, jobs.is_running()):
+    if st.session_state.get("drawn") != (space.plan_number, jobs.is_running()):
         st.rerun()
 
 
@@ -117,7 +120,8 @@ def _answer(space: Workspace, state: _State, request: Data) -> Data:
         adjustment, needs_a_look = _dropped(space.adjuster(), request)
         if not adjustment.changes:
             return {"said": f"{_where(adjustment.plan, id_)} That is as near as it can be."}
-        if needs_a_look or request.get("preview") or _newly_broken(state.plan, adjustment):
+        is_wide = len({change.visit_id for change in adjustment.changes}) > 1 + _MOST_MOVED_UNASKED
+        if needs_a_look or is_wide or request.get("preview") or _newly_broken(state.plan, adjustment):
             state.proposed, state.proposed_scene = adjustment, json.dumps(scene(adjustment.plan))
             return {"preview": _preview(state.plan, adjustment, id_)}
         _make(space, adjustment, id_)
@@ -148,8 +152,10 @@ def _newly_broken(plan: Plan, adjustment: Adjustment) -> list[str]:
 
 
 def _make(space: Workspace, adjustment: Adjustment, id_: str) -> None:
-    others = len({change.visit_id for change in adjustment.changes} - {id_})
-    also = f" {count(others, 'other visit')} moved too." * bool(others)
+    visits = resolve(adjustment.plan.day).visits
+    moved = (visits[change.visit_id] for change in adjustment.changes if change.visit_id != id_)
+    others = dict.fromkeys(visit.name or label(visit) for visit in moved)
+    also = f" Also moved: {listing(others, _MOST_MOVED_UNASKED)}." * bool(others)
     space.adopt(adjustment.plan, said=f"{_where(adjustment.plan, id_)} {_travel(adjustment)}{also}")
 
 
@@ -162,7 +168,11 @@ def _where(plan: Plan, id_: str) -> str:
 
 def _travel(adjustment: Adjustment) -> str:
     way = distance(adjustment.extra_km, adjustment.plan.day.settings.units, "+.1f")
-    return f"Travel {adjustment.extra_min:+} min, {way}."
+    return (
+        f"Travel {adjustment.extra_min:+} min, {way}."
+        if abs(adjustment.extra_km) > 0.01
+        else "Travel is the same."
+    )
 
 
 def _preview(plan: Plan, adjustment: Adjustment, id_: str) -> Data:

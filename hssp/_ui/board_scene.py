@@ -12,6 +12,8 @@ from hssp._planning.adjust import shifts_on_offer
 from hssp._rules.check import violations
 
 Data = dict[str, Any]
+# Those who start before noon come first, and otherwise the list's order holds.
+_PART_OF_DAY_MIN = 12 * 60
 
 
 def scene(plan: Plan) -> Data:
@@ -53,7 +55,10 @@ def scene(plan: Plan) -> Data:
 
     return {
         "now": plan.replanned_at,
-        "rows": [row(carer, own) for carer, own in shifts.items()],
+        "rows": [
+            row(carer, own)
+            for carer, own in sorted(shifts.items(), key=lambda item: item[1][0].start // _PART_OF_DAY_MIN)
+        ],
         "tray": [
             _visit(tables, visit, marks) | {"reason": in_voice(why, "app")} for visit, why in tables.left_out
         ],

@@ -9,7 +9,8 @@ from hssp._model import Carer, Day, Fault, InputError, Note, Point, Settings, Vi
 from hssp._model.due import is_dated
 from hssp._model.geography import km_between
 from hssp._model.words import name_key
-from hssp._planning.matching import Matched, matched
+from hssp._planning.matching import Matched
+from hssp._planning.merging import corrected
 from hssp._read import (
     Context,
     LookUp,
@@ -50,6 +51,8 @@ class Source:
     """The file as it came, in case its code page was guessed wrongly."""
     deleted: Gone = field(default_factory=dict)
     """Visits that were in the list before it was edited."""
+    is_copy: bool = False
+    """Made from a day or from the editor, and not given by the user."""
     notes: tuple[str, ...] = ()
     """What the reader said of the files that it was made from."""
 
@@ -78,7 +81,11 @@ def file_source(data: bytes, name: str, encoding: str | None = None) -> Source:
 
 
 def visits_source(day: Day, office: Point | None) -> Source:
-    return Source(rows_table(*visit_rows((*day.visits, *day.not_due), office), "Visits"), notes=day.warnings)
+    return Source(
+        rows_table(*visit_rows((*day.visits, *day.not_due), office), "Visits"),
+        is_copy=True,
+        notes=day.warnings,
+    )
 
 
 def carers_source(carers: Iterable[Carer] | None) -> Source | None:
@@ -100,8 +107,10 @@ class Inputs:
     crs: str | None = None
     geocoder: str | None = None
 
-    earlier: Day | None = None
-    """The day in hand when these lists came. If they are a correction of it, its ids are kept."""
+    earlier: tuple[Day, Day] | None = None
+    """What was `given` before these lists came, and what it had become. A correction keeps those changes."""
+    given: Day | None = None
+    """The day as the user's last file had it."""
 
     visits_read: Reading[Visit] | None = None
     carers_read: Reading[Carer] | None = None
@@ -174,9 +183,17 @@ class Inputs:
         notes = self.visits.notes if self.visits else ()
         if notes:
             day = replace(day, warnings=tuple(dict.fromkeys((*notes, *day.warnings))))
-        difference = matched(self.earlier, day) if self.earlier else None
-        day = difference.day if difference and difference.is_same_list else day
-        return replace(self, day=day, faults=(), difference=difference)
+        given, difference = day, None
+        if self.earlier:
+            try:
+                given, difference = corrected(*self.earlier, day)
+            except InputError as error:
+                return replace(self, day=None, faults=error.faults)
+            day = difference.day if difference.is_same_list else day
+        is_copy = self.visits is not None and self.visits.is_copy
+        return replace(
+            self, day=day, faults=(), difference=difference, given=self.given if is_copy else given
+        )
 
     @cached_property
     def listed(self) -> dict[str, tuple[list[str], dict[Key, Cells]]]:

@@ -84,7 +84,10 @@ def _mend_rows(
         "Your file is not changed."
     )
     edited = st.data_editor(
-        frame, column_config=labels, hide_index=True, key=f"mend_{kind}_{space.edition}"
+        frame,
+        column_config=labels,
+        hide_index=True,
+        key=f"mend_{kind}_{id(source.table)}_{hash(tuple(numbers))}",
     ).fillna("")
     with st.container(horizontal=True):
         mend = st.button("Use these corrections", type="primary", key=f"mended_{kind}")

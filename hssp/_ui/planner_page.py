@@ -43,7 +43,7 @@ def render() -> None:
     uploads.render(space)
     with st.container():
         _status(space)
-    space.drawn = space.plan_number, jobs.is_running()
+    st.session_state["drawn"] = space.plan_number, jobs.is_running()
     if space.question:
         st.dialog("Are you sure?", on_dismiss=lambda: setattr(space, "question", None))(_ask)(space)
     if space.week:
@@ -52,6 +52,8 @@ def render() -> None:
         week_page.render(space, space.week)
     elif space.plan is not None:
         overview.render(space, space.plan)
+        if not space.is_stale and (changes := _what_changed(space)):
+            notice("What changed with the last upload", changes)
         _tabs(space)
 
 
@@ -82,9 +84,6 @@ def _status(space: Workspace) -> None:
     elif missed := [warning for warning in space.inputs.day.warnings if kind_of(warning) == "column-missed"]:
         title = f"Some columns may have been missed. “{READING_CHOICES}” is in the Visits and carers tab."
         notice(title, missed, "warning")
-    if not space.is_stale and (changes := _what_changed(space)):
-        with st.expander(f"What changed in the lists ({len(changes):,})"):
-            notice("Since the last upload", changes)
     if space.rows_typed:
         message, button = st.columns([3, 2], vertical_alignment="center")
         with message:

@@ -51,8 +51,10 @@ def _visit_labels(plan: Plan) -> dict[str, str]:
 def _whom_to_ring(plan: Plan, since: int) -> None:
     heading(f"Whom to ring, from {clock(since)}")
     calls: dict[str, list[str]] = {}
+    newest = {(change.carer, change.visit_id): change for change in plan.changes}
     for change in plan.changes:
-        calls.setdefault(change.carer, []).append(change.message)
+        is_old = newest[change.carer, change.visit_id] is not change
+        calls.setdefault(change.carer, []).append(change.message + " (No longer so: see below.)" * is_old)
     columns = st.columns(2)
     for number, (carer, messages) in enumerate(calls.items()):
         with columns[2 * number // len(calls)]:

@@ -11,6 +11,7 @@ from hssp._saved import loads
 from hssp._saved.plans import MAX_MEGABYTES
 from hssp._ui.inputs import EXAMPLES, Source, file_source
 from hssp._ui.templates import carers_template, visits_template
+from hssp._ui.text import literal
 from hssp._ui.workspace import Workspace
 
 
@@ -34,9 +35,11 @@ def on_upload(
 
 def render(space: Workspace) -> None:
     listed, own_office = space.inputs.carers_read, space.inputs.own_office
+    source = None if space.inputs.is_example else space.inputs.visits
+    in_use = "Excel or CSV" if source is None else "as changed here" if source.is_copy else source.table.name
     visits, carers, more = st.container(key="uploads").columns([5, 5, 4], vertical_alignment="bottom")
     visits.file_uploader(
-        "**Today's visits** (Excel or CSV)",
+        f"**Today's visits** ({literal(in_use)})",
         key=f"visits_file_{space.uploads}",
         max_upload_size=MAX_FILE_MB,
         on_change=on_upload(

@@ -50,8 +50,6 @@ class Workspace:
         """Likewise for the upload boxes, which must not show files that are no longer in use."""
         self.news = 0
         """Likewise for the re-plan's form."""
-        self.drawn = 0, False
-        """The plan's number, and whether a job ran, when the whole page was last drawn."""
         self.history: list[_Version] = []
         self.undone: list[_Version] = []
         self.drafts: Mapping[str, Draft] = {}
@@ -171,8 +169,8 @@ class Workspace:
             sum(len(plan._history.by_hand) for plan in plans),
             any(plan.replanned_at is not None for plan in plans),
         )
-        words = [f"{count(moves, 'visit')} that you placed by hand"] * bool(moves)
-        return " and ".join(words + ["who is off and what has begun"] * is_replanned)
+        words = [f"your changes to {count(moves, 'visit')}"] * bool(moves)
+        return " and ".join(words + ["the re-plan (who is off, and what has begun)"] * is_replanned)
 
     @property
     def has_hand_work(self) -> bool:
@@ -264,8 +262,12 @@ class Workspace:
     def _take_list(self, inputs: Inputs) -> None:
         if self.inputs.is_example:
             self.drafts = {}
-        is_own = self.plan is not None and not self.plan_is_example
-        self.take(replace(inputs, earlier=self.planned.day if is_own else None, is_opened_week=False))
+        earlier = None
+        if self.plan is not None and not self.plan_is_example:
+            own, is_new_file = self.planned.day, inputs.visits is not None and not inputs.visits.is_copy
+            is_today = is_new_file and not self.is_from_an_earlier_day
+            earlier = (is_today and self._planned_inputs.given) or own, own
+        self.take(replace(inputs, earlier=earlier, is_opened_week=False))
 
     def take_visits(self, source: Source) -> None:
         inputs, source = self.own_inputs(), source.with_answers(VISITS, self.kept.answers)
@@ -324,7 +326,8 @@ class Workspace:
         before = {visit.id: visit.after for visit in self.inputs.day.visits} if self.inputs.day else {}
         notes = self.inputs.day.warnings if self.inputs.day else ()
         sources = [
-            Source(table, deleted=before, notes=notes) if table else None for table in (visits, carers)
+            Source(table, deleted=before, is_copy=True, notes=notes) if table else None
+            for table in (visits, carers)
         ]
         self._use_up_drafts()
         self.take(replace(self.inputs, visits=sources[0], carers=sources[1], earlier=None), self.update_day)
@@ -409,6 +412,7 @@ class Workspace:
                 inputs,
                 visits=visits_source(day, day.office if opened or inputs.office_in_use else None),
                 earlier=None,
+                given=None if opened else inputs.given,
                 carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
                 is_example=inputs.is_example and not opened,
                 office=None,
@@ -431,7 +435,8 @@ class Workspace:
 
     def open(self, plan: Plan | Week) -> None:
         self._use_up_drafts()
-        self.uploads, self._opened_date = self.uploads + 1, plan.day.settings.date
+        self.uploads += 1
+        self._opened_date = plan.start if isinstance(plan, Week) else plan.day.settings.date
         self.adopt(plan, opened=True)
 
     def undo(self) -> None:

@@ -11,6 +11,7 @@ from support import A, F, at
 import hssp
 from hssp import Carer, Day, Settings, Visit
 from hssp._planning.matching import matched
+from hssp._planning.merging import corrected
 
 
 def call(name, time="08:30", place=A, **more):
@@ -133,3 +134,23 @@ def test_rows_that_are_sorted_deleted_and_inserted_keep_their_ids(seed):
     assert now.pop("new")[0] not in {visit.id for visit in old.visits}
     assert now == {key: value for key, value in was.items() if key not in gone}
     assert (len(found.added), len(found.changed), len(found.removed)) == (1, 1, len(gone))
+
+
+def test_a_corrected_list_keeps_the_changes_to_rows_that_it_leaves_alone():
+    def day(*rows):
+        return Day(
+            visits=[
+                Visit(id=f"R{n}", name=name, lat=51.7 + ord(name) / 1e4, lon=-1.2, minutes=minutes)
+                for n, (name, minutes) in enumerate(rows, 2)
+            ]
+        )
+
+    was = day(("A", 30), ("B", 30), ("C", 30), ("D", 30), ("E", 30))
+    own = replace(was, visits=[was.visits[0], replace(was.visits[1], minutes=45), *was.visits[3:]])
+    _, found = corrected(was, own, day(("B", 30), ("C", 30), ("D", 20), ("E", 30)))
+    assert [(v.id, v.name, v.minutes) for v in found.day.visits] == [
+        ("R3", "B", 45),
+        ("R5", "D", 20),
+        ("R6", "E", 30),
+    ]
+    assert (len(found.added), len(found.changed), len(found.removed)) == (0, 1, 1)

@@ -94,6 +94,12 @@ def test_the_board_by_keyboard_and_a_remedy_in_one_click(user):
     assert (list(calls(user, "Gus Gow")), list(calls(user, "Al Ash"))) == (["Ann"], [after])
     assert user.page.get_by_text("no longer matches").count() == 0
 
+    user.upload(
+        "visits_file", "corrected.csv", VISITS.replace("Di Dee,51.76,-1.24,30", "Di Dee,51.76,-1.24,20")
+    )
+    user.press("Update the plan")
+    assert list(calls(user, "Gus Gow")) == ["Ann"]
+
 
 def test_the_day_survives_a_reload_and_sleep_and_is_one_browsers_alone(user, chromium):
     moved_by_hand(user)
@@ -177,7 +183,7 @@ def test_a_corrected_file_in_mid_day_is_matched_and_nothing_is_discarded_unasked
     schedule = user.schedule()
     user.press("Paste or open")
     user.press("Simple day")
-    user.sees("This discards 1 visit that you placed by hand")
+    user.sees("This discards your changes to 1 visit")
     user.press("Keep what I have")
     assert user.schedule() == schedule
     user.unfold("Search settings")
