@@ -20,7 +20,7 @@ hssp.showWeek = (first, { days, ...background }) => {
   for (const day of days) {
     const button = bar.appendChild(document.createElement("button"));
     button.textContent = day.date;
-    if (day.unassigned) button.appendChild(document.createElement("small")).textContent = `${day.unassigned} unassigned`;
+    if (day.unassigned) button.appendChild(document.createElement("small")).textContent = ` ${day.unassigned} unassigned`;
     button.addEventListener("click", () => show(day, button));
   }
   return show(days[0], bar.firstChild);
