@@ -1,5 +1,7 @@
 """The background drawn from a road extract, and what happens without one."""
 
+import datetime
+
 import numpy as np
 import pytest
 from hand_plans import plan_of
@@ -8,7 +10,7 @@ from support import OFFICE, A
 
 from hssp._export import map_file, picker_map, run_sheet_file
 from hssp._export.background import scenery_of
-from hssp._model import Settings, Visit
+from hssp._model import Settings, Visit, Week
 from hssp._travel.roads import scenery, tools
 from hssp._travel.roads.coast import sea_rings
 from hssp._travel.roads.shapes import Box, Shapes
@@ -172,3 +174,13 @@ def test_a_big_area_loses_its_minor_roads_first():
     shapes = Shapes(np.tile(zigzag, (3, 1)), np.full(3, 100), kinds, np.full(3, "", object))
     kept = [list(scenery.Scenery(BOX, shapes).drawn(BOX, 1, most).kinds) for most in (300, 200, 100)]
     assert kept == [["lane", "street", "main"], ["street", "main"], ["main"]]
+
+
+def test_a_weeks_map_holds_one_background_and_draws_it_for_each_date(show, extract):
+    dates = datetime.date(2027, 1, 4), datetime.date(2027, 1, 5)
+    plans = [plan_of({"Ann": [Visit(id="V1", **A)]}, roads=(str(extract),), date=date) for date in dates]
+    data = map_file(Week(day=plans[0].day, start=dates[0], days=2, plans=tuple(plans)))
+    assert data.count(b"Sandby") == 1
+    page = show(data)
+    page.get_by_role("button", name="Tue 5 Jan").click()
+    assert bytes(page.evaluate(COLOUR_AT, (51.73, -1.24))[:3]).hex() == WATER
