@@ -18,8 +18,10 @@ UNTIL = """([type, selector]) => {
   const host = [...root.querySelectorAll("*")].find((node) => node.shadowRoot).shadowRoot;
   window.timed = new Promise((done) => addEventListener(type, () => {
     const began = performance.now();
-    const look = () =>
-      host.querySelector(selector) || performance.now() - began > 10000 ? done(performance.now() - began) : requestAnimationFrame(look);
+    const look = () => {
+      const took = performance.now() - began;
+      host.querySelector(selector) || took > 10000 ? done(took) : requestAnimationFrame(look);
+    };
     requestAnimationFrame(look);
   }, { once: true }));
 }"""
@@ -39,7 +41,7 @@ def one_drop(user: Coordinator, number: int) -> tuple[float, float | None]:
     """Milliseconds until the rows light up, and until a drop on the nearest lit row is answered."""
     page, blocks = user.page, user.page.locator(".row .visit")
     block = blocks.nth(number * blocks.count() // DROPS)
-    block.evaluate("node => node.scrollIntoView({block: 'nearest', inline: 'center'})")
+    block.evaluate("node => node.scrollIntoView({block: 'center', inline: 'center'})")
     box = block.bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 12)
     page.mouse.down()
