@@ -22,7 +22,6 @@ from hssp._ui import jobs
 from hssp._ui.board_scene import Data, scene
 from hssp._ui.workspace import Workspace
 
-HEIGHT = 480
 # The rows must light up while the visit is still being dragged.
 _SECONDS_FOR_OFFERS = 0.2
 _MOST_CHANGES_SHOWN = 12
@@ -56,6 +55,11 @@ class _State:
     proposed: Adjustment | None = None
     proposed_scene: str = ""
     remedies: Sequence[Remedy] = ()
+
+
+def height(space: Workspace) -> int:
+    """What is left of a screen of 768 pixels. A week has a row of days above."""
+    return 435 if space.week else 480
 
 
 @cache
@@ -94,7 +98,7 @@ def render(space: Workspace) -> None:
     state = _state(space, space.plan)
     mount = st.components.v2.component("hssp_board", css=_asset("board.css"), js=_asset("board.js"))
     data = {"plan": space.plan_number, "scene": state.proposed_scene or state.scene, "reply": state.reply}
-    mount(key="board", data=data, height=HEIGHT, on_request_change=lambda: listen(space))
+    mount(key="board", data=data, height=height(space), on_request_change=lambda: listen(space))
     if st.session_state.get("drawn") != (space.plan_number, jobs.is_running()):
         st.rerun()
 

@@ -84,7 +84,7 @@ def _map(space: Workspace, plan: Plan) -> None:
     try:
         with st.spinner("Drawing the streets…"):
             drawn = build_map(plan)
-        st_folium(drawn, key=key, height=board.HEIGHT, use_container_width=True, returned_objects=[])
+        st_folium(drawn, key=key, height=board.height(space), use_container_width=True, returned_objects=[])
     except InputError as error:
         notice("The map cannot be drawn.", error.faults, "alert")
 

@@ -1,7 +1,9 @@
 """A planned week: who works when, who sees each patient, and what is done for several dates at once."""
 
 import datetime
+import re
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -28,6 +30,11 @@ _NOBODY = "⚠ nobody"
 
 def _short(date: datetime.date) -> str:
     return f"{date:%a} {date.day}"
+
+
+def _in_name_order(row: Mapping[str, object]) -> str:
+    """By the first cell, with Patient 2 before Patient 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name_key(str(next(iter(row.values())))))
 
 
 def day_chooser(space: Workspace, week: Week) -> None:
@@ -86,11 +93,20 @@ def _grid(
             if column in dates:
                 space.turn_to(dates[column])
 
+    frame = pd.DataFrame(sorted(rows, key=_in_name_order))
+    columns: dict[str, Any] = {
+        name: st.column_config.NumberColumn(format=form) for name, form in formats.items()
+    }
+    # Wide enough for every name, with the first column in sight while the days scroll.
+    columns |= {
+        day: st.column_config.TextColumn(width=max(70, 20 + 7 * max(map(len, frame[day])))) for day in dates
+    }
+    columns[frame.columns[0]] = st.column_config.TextColumn(pinned=True)
     st.dataframe(
-        pd.DataFrame(rows),
+        frame,
         hide_index=True,
         height=_GRID_HEIGHT if rows[10:] else "auto",
-        column_config={name: st.column_config.NumberColumn(format=form) for name, form in formats.items()},
+        column_config=columns,
         placeholder="",
         key=key,
         on_select=clicked,
@@ -143,9 +159,7 @@ def _patients(space: Workspace, week: Week) -> None:
         for patient, carers in coming.items():
             met.setdefault(patient, set()).update(carers.keys() - {_NOBODY})
             rows[patient] |= {day: ", ".join(carers), "Faces": len(met[patient])}
-    _grid(
-        space, week, sorted(rows.values(), key=lambda row: name_key(str(row["Patient"]))), "patients_grid", {}
-    )
+    _grid(space, week, list(rows.values()), "patients_grid", {})
 
 
 def _absence(space: Workspace, week: Week) -> None:

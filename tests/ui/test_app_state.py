@@ -14,6 +14,7 @@ from hssp._read import LookUp, paste_table, read_carers, read_visits
 from hssp._read.vocabulary import CARERS, VISITS
 from hssp._saved import dumps, loads
 from hssp._saved.kept import Kept, forget, keep, kept_path, recall
+from hssp._ui import jobs
 from hssp._ui.inputs import Inputs, file_source, sample
 from hssp._ui.templates import visits_template
 
@@ -108,3 +109,26 @@ def test_a_box_that_has_just_been_replaced_cannot_move_the_office():
     space.take_visits(file_source(visits_template(OFFICE), "v.xlsx"))
     box.set_value("55.8, -4.4").run()
     assert space.inputs.office_in_use == OFFICE
+
+
+@pytest.mark.parametrize(("step", "names"), [("update_day", "AC"), ("plan_day", "ABC")])
+def test_a_cancellation_outlasts_a_corrected_file_but_not_planning_afresh(step, names):
+    def settled():
+        while space.jobs.get("job"):
+            app.run()
+        return "".join(sorted(visit.name for visit in space.plan.day.visits))
+
+    def upload(minutes):
+        rows = f"name,lat,lon,minutes\nA,51.70,-1.25,{minutes}\nB,51.71,-1.25,30\nC,51.72,-1.25,30\n"
+        space.take_visits(file_source(rows.encode(), "v.csv"))
+
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    space = app.session_state["workspace"]
+    jobs.use(space.jobs)
+    upload(30)
+    assert settled() == "ABC"
+    space.adopt(hssp.replan(space.plan, at=0, cancel=["R3"]))
+    upload(20)
+    assert "what you changed in the lists" in space.hand_work
+    getattr(space, step)()
+    assert settled() == names

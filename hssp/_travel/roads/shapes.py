@@ -77,7 +77,7 @@ class Shapes:
 
     def touching(self, box: Box) -> Array:
         low, high = self.corners
-        return (high >= box[:2]).all(axis=1) & (low <= box[2:]).all(axis=1)
+        return np.asarray((high >= box[:2]).all(axis=1) & (low <= box[2:]).all(axis=1))
 
     def within(self, box: Box) -> Shapes:
         """The same inside `box`. What runs on outside is cut short, but not at the very edge."""
