@@ -89,7 +89,7 @@ def _say_who_is_due(day: Day, in_full: bool) -> None:
     for visit in listed if in_full else listed[:_MOST_STOPPED]:
         say(f"  Not due: {label(visit)}, {why_not_due(visit, date)}")
     if not in_full and len(day.not_due) > min(len(listed), _MOST_STOPPED):
-        say("  To list them all, give --not-due.")
+        say("  hssp plan --not-due lists them all.")
     if off := off_that_day(day):
         say(f"Not working that day: {listing(off, 20)}.")
 

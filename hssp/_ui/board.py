@@ -3,8 +3,6 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -20,6 +18,7 @@ from hssp._rules.eligibility import lacking
 from hssp._rules.resolving import resolve
 from hssp._ui import jobs
 from hssp._ui.board_scene import Data, scene
+from hssp._ui.text import asset
 from hssp._ui.workspace import Workspace
 
 # The rows must light up while the visit is still being dragged.
@@ -62,11 +61,6 @@ def height(space: Workspace) -> int:
     return 435 if space.week else 480
 
 
-@cache
-def _asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
-
-
 def _state(space: Workspace, plan: Plan) -> _State:
     state: _State | None = st.session_state.get("board_state")
     if state is None or state.plan is not plan:
@@ -96,7 +90,7 @@ def render(space: Workspace) -> None:
     """A fragment, so that picking a visit up does not draw the map again."""
     assert space.plan is not None
     state = _state(space, space.plan)
-    mount = st.components.v2.component("hssp_board", css=_asset("board.css"), js=_asset("board.js"))
+    mount = st.components.v2.component("hssp_board", css=asset("board.css"), js=asset("board.js"))
     data = {"plan": space.plan_number, "scene": state.proposed_scene or state.scene, "reply": state.reply}
     mount(key="board", data=data, height=height(space), on_request_change=lambda: listen(space))
     if st.session_state.get("drawn") != (space.plan_number, jobs.is_running()):

@@ -8,16 +8,13 @@ import time
 import streamlit as st
 
 from hssp._ui import jobs
+from hssp._ui.text import asset
 from hssp._ui.workspace import Workspace
 
 _COOKIE = "hssp_desk"
 _TOKEN = re.compile(r"[0-9a-f]{48}")
 _IDLE_SECONDS = 3 * 24 * 3600
 _MOST_DESKS = 20
-# In a cookie and not in the address, so that a copied link shows nothing and a new tab finds the day.
-_SET_COOKIE = f"""export default ({{ data }}) => {{
-  document.cookie = `{_COOKIE}=${{data}}; Path=/; Max-Age=31536000; SameSite=Strict`;
-}}"""
 
 _desks: dict[str, tuple[float, Workspace]] = {}
 _lock = threading.Lock()
@@ -39,7 +36,9 @@ def workspace() -> Workspace:
     state["workspace"] = space
     jobs.use(space.jobs)
     space.look_from(state["window"])
-    st.components.v2.component("hssp_desk", js=_SET_COOKIE)(key="desk", data=token)
+    st.components.v2.component("hssp_desk", js=asset("desk.js"))(
+        key="desk", data={"cookie": _COOKIE, "token": token}
+    )
     return space
 
 

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from html import escape
+from pathlib import Path
 from typing import Literal
 
 import streamlit as st
@@ -11,6 +13,12 @@ from hssp._model.notes import in_voice, wording
 
 READING_CHOICES = wording()["reading-choices"].strip("“”")
 _MOST_LINES = 200
+
+
+@cache
+def asset(name: str) -> str:
+    """One of the app's own scripts or style sheets."""
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def notice(

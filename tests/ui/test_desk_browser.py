@@ -101,17 +101,13 @@ def test_the_board_by_keyboard_and_a_remedy_in_one_click(user):
     assert list(calls(user, "Gus Gow")) == ["Ann"]
 
 
-def test_the_day_survives_a_reload_and_sleep_and_is_one_browsers_alone(user, chromium):
+def test_the_day_survives_a_reload_and_is_one_browsers_alone(user, chromium):
     moved_by_hand(user)
     schedule = user.schedule()
     user.page.reload()
     user.sees("1 visit without a carer")
     assert user.schedule() == schedule
 
-    user.page.goto("about:blank")
-    user.page.wait_for_timeout(2500)
-    user.page.goto(user.url)
-    user.sees("1 visit without a carer")
     user.press("Undo")
     assert user.schedule() != schedule
 
@@ -120,6 +116,32 @@ def test_the_day_survives_a_reload_and_sleep_and_is_one_browsers_alone(user, chr
     stranger.sees("invented patients")
     assert "Al Ash" not in stranger.page.content()
     stranger.page.context.close()
+
+
+@pytest.mark.slow
+def test_the_day_survives_a_sleeping_laptop(user):
+    user.page.add_init_script("""
+        const Real = WebSocket;
+        window.WebSocket = class extends Real {
+          constructor(address, ...more) {
+            super(window.asleep ? address + "/asleep" : address, ...more);
+            window.socket = this;
+          }
+        };""")
+    user.page.reload()
+    user.sees("1 visit without a carer")
+    user.upload("carers_file", "again.csv", CARERS)
+    moved_by_hand(user)
+    schedule = user.schedule()
+    user.page.evaluate("window.asleep = true; window.socket.close()")
+    user.page.wait_for_timeout(5000)
+    with user.page.expect_event("load"):
+        user.page.evaluate("window.asleep = false")
+    user.sees("1 visit without a carer")
+    user.press("Re-plan", "tab")
+    assert (user.schedule(), user.page.get_by_text("no longer matches").count()) == (schedule, 0)
+    user.sees("Carers on duty (4 listed)")
+    moved_by_hand(user)
 
 
 @pytest.mark.slow
