@@ -1,23 +1,28 @@
 """What would serve an unassigned visit. Each remedy is an edit to the day, with the plan that it allows."""
 
-import datetime
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations, islice, permutations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from hssp._model import Carer, Day, InputError, Note, Plan, Progress, Shift, Visit
-from hssp._model.day import shift_clocks
+from hssp._model import Carer, Day, Note, Plan, Progress, Shift
 from hssp._model.due import is_dated
-from hssp._model.nights import on_time_line
-from hssp._model.words import DAY_MIN, gender_key, listing, name_key
+from hssp._model.words import gender_key, listing
 from hssp._planning.changes import changes_since_replan, starts_by_visit
+from hssp._planning.day_edits import (
+    edited,
+    on_the_wall,
+    with_carers,
+    with_settings,
+    with_shifts,
+    with_windows_moved,
+)
 from hssp._planning.history import succeeding
 from hssp._planning.openings import Opening, Slack, Span
 from hssp._planning.solve import assemble
-from hssp._planning.staffing import extra_for, extra_names, hours_on_offer, in_words, on_the_same_night
+from hssp._planning.staffing import extra_for, extra_names, hours_on_offer, in_words
 from hssp._planning.timetable import timetable
 from hssp._planning.timing import Timing
 from hssp._rules.check import violations
@@ -125,7 +130,7 @@ class _Case:
             # A team that keeps failing is tried ever less often, so that it does not use up the attempts.
             failures.update(map(_places, teams))
             teams = [team for team in teams if _is_worth_retrying(failures[_places(team)])][:_TEAMS_A_STEP]
-            if teams and (day := _edited(self._day, _with_windows_moved, self._halves, sign * minutes)):
+            if teams and (day := edited(self._day, with_windows_moved, self._halves, sign * minutes)):
                 window = resolve(day).window(resolve(day).visits[self._visit.id])
                 if window[sign > 0] != (opens, closes)[sign > 0] + sign * minutes:
                     return  # it has crossed into another day
@@ -157,12 +162,10 @@ class _Case:
             field = "end" if sign > 0 else "start"
             if self._day.carers is None:
                 time = sign * max(sign * time for time in times.values())
-                day = _edited(self._day, _with_settings, {field: _on_the_wall(time)})
+                day = edited(self._day, with_settings, {field: on_the_wall(time)})
                 words: str = Note("remedy-day-ends" if sign > 0 else "remedy-day-starts", time=time)
             else:
-                day = _edited(
-                    self._day, _with_shifts, {s: {field: _on_the_wall(t)} for s, t in times.items()}
-                )
+                day = edited(self._day, with_shifts, {s: {field: on_the_wall(t)} for s, t in times.items()})
                 words = _joined(
                     Note("remedy-extend" if sign > 0 else "remedy-start", carer=shift.carer, time=time)
                     for shift, time in times.items()
@@ -174,7 +177,7 @@ class _Case:
         for team in self._granted([*self._seats(self._within()), *self._seats(self._within(), full, 1)]):
             edits = {s.shift: {"max_visits": (s.shift.max_visits or 0) + 1} for s in team if s.grant}
             words = Note("remedy-one-more", carers=_carers(seat for seat in team if seat.grant))
-            day = _edited(self._day, _with_shifts, edits)
+            day = edited(self._day, with_shifts, edits)
             yield self._tried(day, team, words, _ONE_MORE_VISIT_MIN * len(edits))
 
     def more_paid_hours(self) -> Iterator[_Found | None]:
@@ -199,7 +202,7 @@ class _Case:
                 for carer, most in needed.items()
                 for shift in self._resolved.shifts_of(carer)
             }
-            day = _edited(self._day, _with_shifts, edits) if edits else None
+            day = edited(self._day, with_shifts, edits) if edits else None
             words = _joined(Note("remedy-hours", carer=carer, minutes=most) for carer, most in needed.items())
             yield self._tried(day, team, words, minutes)
 
@@ -220,7 +223,7 @@ class _Case:
             )
             for name, half in zip(extra_names(day), halves, strict=False)
         ]
-        if not (roomy := _edited(day, _with_carers, extras)):
+        if not (roomy := edited(day, with_carers, extras)):
             return
         situation, names = Situation(roomy, self._travel, self._plan), [extra.name for extra in extras]
         new = self._seats(self._within(), [Slack(situation, name, (), {}, set()) for name in names], 1)
@@ -234,7 +237,7 @@ class _Case:
             rounds = {round_.carer: round_ for round_ in timetable(situation, orders, shapes=False)}
             needs = {name: extra_for(rounds[name], self._resolved, self._travel) for name in going}
             rows = [
-                replace(extra, start=_on_the_wall(max(0, hours[0])), end=_on_the_wall(hours[1]))
+                replace(extra, start=on_the_wall(max(0, hours[0])), end=on_the_wall(hours[1]))
                 for extra in extras
                 for hours in (needs[extra.name].hours if extra.name in needs else ())
             ]
@@ -242,7 +245,7 @@ class _Case:
             words = _joined(
                 Note("remedy-add", two=number > 1, hours=hours) for hours, number in alike.items()
             )
-            exact = _edited(day, _with_carers, rows)
+            exact = edited(day, with_carers, rows)
             yield self._tried(exact, team, words, math.inf)
 
     def _travel_by_usual_mode(self) -> Travel:
@@ -423,81 +426,3 @@ def _joined(parts: Iterable[str]) -> str:
     return (
         notes[0] if len(notes) == 1 else listing(chain(notes[:1], (n[0].lower() + n[1:] for n in notes[1:])))
     )
-
-
-def _on_the_wall(minute: int) -> int:
-    return minute if minute == DAY_MIN else minute % DAY_MIN
-
-
-def _edited(day: Day, edit: Callable[..., Day], *arguments: object) -> Day | None:
-    """None where the edit is not allowed, as when a shift would run into the carer's next."""
-    try:
-        edited = edit(day, *arguments)
-        if not _keeps_shifts(day, edited):
-            edited = edit(on_the_same_night(day), *arguments)
-    except InputError:
-        return None
-    return edited if _keeps_shifts(day, edited) else None
-
-
-def _keeps_shifts(old: Day, new: Day) -> bool:
-    """No shift has lost any time, as one would by being taken for another night's."""
-    now = resolve(new)
-    pairs = ((shift, now.shifts_of(shift.carer)[shift.number]) for shift in resolve(old).shifts)
-    return all(after.start <= before.start and before.end <= after.end for before, after in pairs)
-
-
-def _is_standing(row: Visit | Carer) -> bool:
-    return is_dated(row) and row.date is None
-
-
-def _today_only(day: Day) -> dict[str, Any]:
-    return {"days": (), "date": day.settings.date, "from_date": None, "to_date": None}
-
-
-def _with_settings(day: Day, edits: Mapping[str, Any]) -> Day:
-    return replace(day, settings=replace(day.settings, **edits))
-
-
-def _with_carers(day: Day, rows: Sequence[Carer]) -> Day:
-    return replace(day, carers=(*(day.carers or ()), *rows))
-
-
-def _with_shifts(day: Day, edits: Mapping[Shift, Mapping[str, Any]]) -> Day:
-    """A carer with standing rows gets rows for the date, which replace those on that date alone."""
-    by_row = {(name_key(shift.carer), shift.start): edit for shift, edit in edits.items()}
-    dated = {name_key(row.name) for row in day.carers or () if _is_standing(row)} & {who for who, _ in by_row}
-    rows, standing = [], []
-    for row, (start, _) in zip(
-        day.carers or (), on_time_line(shift_clocks(day), day.settings.next_morning), strict=True
-    ):
-        edit = by_row.get((name_key(row.name), start), {})
-        if name_key(row.name) in dated:
-            standing.append(row)
-            edit = {**edit, **_today_only(day)}
-        rows.append(replace(row, **edit) if edit else row)
-    return replace(day, carers=tuple(rows), off_duty=(*standing, *day.off_duty))
-
-
-def _with_windows_moved(day: Day, halves: Sequence[Visit], minutes: int) -> Day:
-    """A standing row is cut in three: before the date, on it and after it."""
-
-    def moved(minute: int | None) -> int | None:
-        return None if minute is None else _on_the_wall(minute + minutes)
-
-    ids, date, visits, elsewhen = {half.id for half in halves}, day.settings.date, [], []
-    for visit in day.visits:
-        if visit.id in ids:
-            edit: dict[str, Any] = {
-                name: moved(getattr(visit, name)) for name in ("earliest", "latest", "finish_by")
-            }
-            edit["windows"] = tuple((moved(opens), moved(closes)) for opens, closes in visit.windows)
-            if date and _is_standing(visit):
-                edit |= _today_only(day)
-                if visit.from_date != date:
-                    elsewhen.append(replace(visit, to_date=date - datetime.timedelta(days=1)))
-                if visit.to_date != date:
-                    elsewhen.append(replace(visit, from_date=date + datetime.timedelta(days=1)))
-            visit = replace(visit, **edit)
-        visits.append(visit)
-    return replace(day, visits=tuple(visits), not_due=(*elsewhen, *day.not_due))

@@ -85,6 +85,7 @@ def test_a_bad_file_lists_its_faults_and_keeps_the_plan(user):
     assert user.page.get_by_text("to mend before").count() == 0
 
 
+@pytest.mark.slow
 def test_the_templates_can_be_uploaded_as_they_are(user):
     user.upload("carers_file", "carers.xlsx", user.download("Carers template"))
     user.upload("visits_file", "visits.xlsx", user.download("Visits template"))
@@ -279,6 +280,7 @@ def test_a_small_hour_is_dated_and_a_further_call_starts_from_the_patients_other
     assert {row["carer"] for row in new} == {"Owl", "Bat", "Fox"} - {before[-1]["carer"]}
 
 
+@pytest.mark.slow
 def test_one_question_about_a_column_and_none_tomorrow(chromium, tmp_path):
     sheet = "Client,lat,lon,Flag,Key safe\nAl,51.75,-1.25,,Kq12\nDi,51.76,-1.25,{},Kq34\nEd,51.76,-1.24,{},\n"
     with served(tmp_path) as url:

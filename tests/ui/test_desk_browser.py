@@ -63,6 +63,9 @@ def test_the_board_shows_who_can_take_a_visit_and_moves_it(user):
 
     pair = calls(user, "Flo Fay")
     (idle,) = {"Ann", "Bo", "Cy"} - pair.keys()
+    zoom = user.map().evaluate("hsspView.map.getZoom()")
+    user.map().get_by_role("button", name="Zoom out").click()
+    user.map().wait_for_function(f"hsspView.map.getZoom() === {zoom - 1}")
     user.hold(FLO, idle, 90, source=max(pair))
     expect(user.row(idle)).to_have_attribute("data-offer", "can")
     user.page.mouse.up()
@@ -70,6 +73,7 @@ def test_the_board_shows_who_can_take_a_visit_and_moves_it(user):
     now = calls(user, "Flo Fay")
     assert (now.keys(), len(set(now.values()))) == ({min(pair), idle}, 1)
     assert now[idle] > pair[min(pair)]
+    assert user.map().evaluate("hsspView.map.getZoom()") == zoom - 1
     user.press("Undo this")
     assert calls(user, "Flo Fay") == pair
     user.press("Redo")
@@ -101,6 +105,7 @@ def test_the_board_by_keyboard_and_a_remedy_in_one_click(user):
     assert list(calls(user, "Gus Gow")) == ["Ann"]
 
 
+@pytest.mark.slow
 def test_the_day_survives_a_reload_and_is_one_browsers_alone(user, chromium):
     moved_by_hand(user)
     schedule = user.schedule()

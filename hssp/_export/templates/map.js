@@ -5,8 +5,11 @@
   const NARROW = 840;
 
   // A map in a hidden tab has no size, so it is fitted when it gets one, and until the user moves it.
-  function keepFitted(map, fit) {
+  // The app draws the map anew after each change, so a view of the user's own is held by the page around it.
+  function keepFitted(map, fit, viewName) {
+    const views = viewName && window.frameElement ? (parent.hsspViews ??= {}) : {};
     let moved = false;
+    map.on("moveend", () => moved && (views[viewName] = [map.getCenter().lat, map.getCenter().lng, map.getZoom()]));
     const container = map.getContainer();
     for (const type of ["pointerdown", "wheel", "keydown"]) {
       container.addEventListener(type, () => (moved = true), { capture: true, passive: true });
@@ -16,7 +19,10 @@
       map.invalidateSize();
       container.style.setProperty("--map-height", `${container.clientHeight}px`);
       container.classList.toggle("hssp-narrow", container.clientWidth < NARROW);
-      if (!moved) fit();
+      if (moved) return;
+      fit();
+      const [lat, lon, zoom] = views[viewName] ?? [];
+      if (zoom) map.setView([lat, lon], zoom, { animate: false });
     };
     new ResizeObserver(resized).observe(container);
     resized();
@@ -61,10 +67,11 @@
       this.filters = hssp.filters(scene, this);
       this.legend = hssp.legend(scene, this).addTo(map);
       this.tooltip = L.tooltip({ direction: "top", offset: [0, -12], opacity: 1 });
-      keepFitted(map, () => {
+      const fit = () => {
         this.legend.panel.open = !this.isNarrow();
         this.fit();
-      });
+      };
+      keepFitted(map, fit, scene.office.join());
       this.sheet.addTo(map);
       map.on("click", (event) => this.pickPins(this.sheet.pinsAt(event.layerPoint)));
       map.on("mousemove", (event) => this.hover(event));
