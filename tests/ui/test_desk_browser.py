@@ -236,7 +236,11 @@ def test_a_week_keeps_what_is_done_to_its_days(chromium, url):
         return [row["carer"] for row in user.schedule() if row["name"] == "Al Ash"]
 
     (usual,) = set(comes())
-    user.page.locator('[class*="st-key-carers_grid"] .dvn-scroller').click(position={"x": 250, "y": 52})
+    # Streamlit's grid misses a click that is quicker than a hand's.
+    grid = user.page.locator('[class*="st-key-carers_grid"] .dvn-scroller')
+    grid.hover(position={"x": 245, "y": 52})
+    user.page.wait_for_timeout(500)
+    grid.click(position={"x": 250, "y": 52}, delay=150)
     user.sees("Every visit has a carer")
     other = moved_by_hand(user)
     user.press("Whole week", "radio")
