@@ -15,7 +15,7 @@ from hssp._export import check_targets, schedule_csv, write_all
 from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Visit, Week
 from hssp._model.due import split_carers, split_visits
 from hssp._model.settings import local_now
-from hssp._model.week import MAX_DAYS
+from hssp._model.week import MAX_DAYS, plans_of
 from hssp._model.words import count, date_words, listing
 from hssp._read import (
     Context,
@@ -264,5 +264,5 @@ def _deliver(found: Plan | Week, out: list[str] | None, all_not_due: bool = Fals
     summarise(found, all_not_due)
     if out:
         say(f"Wrote {listing(out, 20)}.")
-    if any(plan.unassigned for plan in (found.plans if isinstance(found, Week) else [found])):
+    if any(plan.unassigned for plan in plans_of(found)):
         raise typer.Exit(NOT_ALL_WELL)

@@ -15,6 +15,7 @@ from hssp._model.day import off_that_day
 from hssp._model.due import is_stopped, not_due_words, why_not_due
 from hssp._model.notes import kind_of
 from hssp._model.visit import label
+from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._read import Reading
 from hssp._rules.figures import figures_of
@@ -95,7 +96,7 @@ def _say_who_is_due(day: Day, in_full: bool) -> None:
 
 
 def summarise(planned: Plan | Week, all_not_due: bool = False) -> None:
-    plans, settings = planned.plans if isinstance(planned, Week) else [planned], planned.day.settings
+    plans, settings = plans_of(planned), planned.day.settings
     for warning in dict.fromkeys([*planned.warnings, *(note for plan in plans for note in plan.warnings)]):
         say(f"Warning: {warning}")
     for plan in plans:

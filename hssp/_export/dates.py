@@ -5,13 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from hssp._export.rows import Timetables
 from hssp._model import InputError, Plan, Week
-from hssp._model.week import date_in_week
+from hssp._model.week import date_in_week, plans_of
 from hssp._model.words import count, date_words, day_words, distance, listing, name_key
 from hssp._rules.weeks import Hours, hours_of
-
-
-def plans_of(planned: Plan | Week) -> Sequence[Plan]:
-    return planned.plans if isinstance(planned, Week) else [planned]
 
 
 def timetables_of(planned: Plan | Week) -> list[Timetables]:

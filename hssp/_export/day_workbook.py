@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from hssp._export.dates import plans_of
 from hssp._export.look import ALERT, BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
 from hssp._export.rows import (
@@ -18,6 +17,7 @@ from hssp._export.rows import (
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import CLOCK, DEGREES, DISTANCE, WHOLE, Cell, Column, Sheet
 from hssp._model import Plan, Round, Visit, Week
+from hssp._model.week import plans_of
 from hssp._model.words import DAY_MIN, Units, count, distance, duration, in_units
 from hssp._rules.figures import figures_of
 

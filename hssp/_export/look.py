@@ -6,9 +6,9 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from hssp._export.dates import plans_of
 from hssp._model import Plan, Week
 from hssp._model.carer import unnamed_carer_number
+from hssp._model.week import plans_of
 from hssp._model.words import name_key
 
 BRAND = "#0F6B6B"

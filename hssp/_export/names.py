@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from hssp._export.dates import each_once, plans_of
+from hssp._export.dates import each_once
 from hssp._model import Plan, Week
+from hssp._model.week import plans_of
 from hssp._model.words import name_key
 from hssp._planning.history import withdrawn
 

@@ -49,6 +49,12 @@ class Week(Checked):
         raise InputError(f"The week has no visits on {date_words(date)}. Choose one of its other dates.")
 
 
+def plans_of(planned: Plan | Week | None) -> tuple[Plan, ...]:
+    if planned is None:
+        return ()
+    return planned.plans if isinstance(planned, Week) else (planned,)
+
+
 def date_on(day: Day) -> datetime.date:
     """Every day of a week has one."""
     assert day.settings.date is not None

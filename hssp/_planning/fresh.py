@@ -6,6 +6,7 @@ from dataclasses import replace
 from hssp._model import Day, Plan, Progress, Search, Visit, Week
 from hssp._model.carer import unnamed_carer_number
 from hssp._model.settings import local_now
+from hssp._model.week import plans_of
 from hssp._model.words import name_key
 from hssp._planning.history import date_of, replacing
 from hssp._planning.pose import Stability
@@ -32,7 +33,7 @@ def after_previous(plan: Plan, previous: Plan | Week | None, had: Mapping[str, f
     """With its continuity, and as the next version of an earlier plan for the same date."""
     kept = {id_ for round_ in plan.rounds for id_ in round_.visit_ids if round_.carer in had.get(id_, ())}
     plan = replace(plan, continuity=len(kept) / len(had) if had else None)
-    for old in previous.plans if isinstance(previous, Week) else [previous]:
+    for old in plans_of(previous):
         plan = replacing(old, plan)
     return plan
 
@@ -40,9 +41,8 @@ def after_previous(plan: Plan, previous: Plan | Week | None, had: Mapping[str, f
 def earlier_carers(day: Day, previous: Plan | Week | None) -> dict[str, frozenset[str]]:
     """By visit, who saw its patient before. Of a week, the last such weekday counts first."""
     date = day.settings.date or local_now(day.settings).date()
-    plans = previous.plans if isinstance(previous, Week) else [previous] if previous else []
     had: dict[str, frozenset[str]] = {}
-    for plan in sorted(plans, key=lambda plan: date_of(plan).weekday() == date.weekday()):
+    for plan in sorted(plans_of(previous), key=lambda plan: date_of(plan).weekday() == date.weekday()):
         had |= _earlier_carers(day, plan)
     return had
 

@@ -11,7 +11,7 @@ from hssp._model.day import _Elsewhere
 from hssp._model.errors import checks_arguments
 from hssp._model.progress import ProgressCallback
 from hssp._model.settings import local_now
-from hssp._model.week import Week, date_in_week, date_on
+from hssp._model.week import Week, date_in_week, date_on, plans_of
 from hssp._model.words import date_words, listing, name_key
 from hssp._planning.fresh import after_previous, earlier_carers, keeping_carers, plan_day
 from hssp._planning.merging import merged
@@ -101,7 +101,7 @@ def _paid_before(previous: Week | Plan | None, start: datetime.date) -> Counter[
     paid: Counter[str] = Counter()
     if isinstance(previous, Week) and monday_of(start) <= previous.start <= start:
         paid.update(dict(previous._paid_before))
-    for plan in previous.plans if isinstance(previous, Week) else filter(None, [previous]):
+    for plan in plans_of(previous):
         if (date := plan.day.settings.date) and monday_of(start) <= date < start:
             paid.update(paid_on(plan))
     return paid

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hssp._model import Plan, Week
+from hssp._model.week import plans_of
 from hssp._model.words import name_key
 from hssp._rules.costs import carers_seen
 from hssp._rules.resolving import resolve
@@ -23,7 +24,7 @@ class Figures(NamedTuple):
 
 
 def figures_of(planned: Plan | Week) -> Figures:
-    plans = planned.plans if isinstance(planned, Week) else [planned]
+    plans = plans_of(planned)
     rounds, days = [round_ for plan in plans for round_ in plan.rounds], [resolve(plan.day) for plan in plans]
     seen = carers_seen(zip(days, (plan.rounds for plan in plans), strict=True))
     wait_min, is_listed = sum(round_.paid_wait_min for round_ in rounds), bool(plans[0].day.carers)

@@ -12,6 +12,7 @@ from typing import Any
 from hssp._model import Fault, InputError, Note, Plan, Round, Week
 from hssp._model.errors import checks_arguments
 from hssp._model.notes import restored
+from hssp._model.week import plans_of
 from hssp._model.words import count, name_key
 from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._saved.migrations import PLAN_STEPS, newest, upgrade
@@ -107,7 +108,7 @@ def loads(data: bytes, name: str = "Saved plan") -> Any:
         _restore_notes(fields)
         found = model_from(Week if "plans" in fields else Plan, fields)
         problems = []
-        for plan in found.plans if isinstance(found, Week) else [found]:
+        for plan in plans_of(found):
             resolved = resolve(plan.day)
             problems += [*_carer_problems(plan, resolved), *_visit_problems(plan, resolved)]
             problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, resolved)]

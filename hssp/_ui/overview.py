@@ -15,6 +15,7 @@ from hssp._model.day import off_that_day
 from hssp._model.due import not_due_words
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
+from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._planning.history import date_of
 from hssp._planning.staffing import Staffing, more_carers
@@ -113,7 +114,7 @@ def _provenance(plan: Plan) -> str:
 
 
 def headline(planned: Plan | Week) -> None:
-    plans, rota = planned.plans if isinstance(planned, Week) else [planned], figures_of(planned)
+    plans, rota = plans_of(planned), figures_of(planned)
     total, left_out = sum(len(one.day.visits) for one in plans), sum(len(one.unassigned) for one in plans)
     plan = plans[0]
     entries = [
