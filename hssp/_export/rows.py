@@ -11,6 +11,7 @@ from functools import cached_property
 from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stop, Visit
 from hssp._model.due import is_stopped, why_not_due
 from hssp._model.plan import _Booking
+from hssp._model.visit import start_words
 from hssp._model.words import Units, clock, count, date_words, distance, duration, listing, name_key
 from hssp._planning.history import date_of, withdrawn
 from hssp._rules.figures import Figures
@@ -201,18 +202,10 @@ def own_id(visit: Visit) -> str:
 
 def window_words(visit: Visit) -> str:
     """When the visit may start: '09:00–10:00', 'at 09:00', 'from 09:00', 'by 10:00' or nothing."""
-    starts = " or ".join(_span_words(*window) for window in visit.windows or [(visit.earliest, visit.latest)])
+    starts = start_words(visit, to="–", any_time="")
     return ", ".join(
         filter(None, [starts, "" if visit.finish_by is None else f"over by {clock(visit.finish_by)}"])
     )
-
-
-def _span_words(opens: int | None, closes: int | None) -> str:
-    if opens is None:
-        return "" if closes is None else f"by {clock(closes)}"
-    if closes is None:
-        return f"from {clock(opens)}"
-    return f"at {clock(opens)}" if opens == closes else f"{clock(opens)}–{clock(closes)}"
 
 
 def not_due_rows(day: Day) -> list[tuple[Visit, str]]:

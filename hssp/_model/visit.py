@@ -143,6 +143,19 @@ def call_name(visit: Visit) -> str:
     return next((part for part in parts if part.isalpha()), "")
 
 
+def start_words(visit: Visit, *, to: str = " to ", any_time: str = "at any time") -> str:
+    """When it may start: '09:00 to 10:00 or at 12:00', 'from 09:00' or 'by 10:00'."""
+
+    def words(opens: int | None, closes: int | None) -> str:
+        if opens is None:
+            return any_time if closes is None else f"by {clock(closes)}"
+        if closes is None:
+            return f"from {clock(opens)}"
+        return f"at {clock(opens)}" if opens == closes else f"{clock(opens)}{to}{clock(closes)}"
+
+    return " or ".join(words(*window) for window in visit.windows or [(visit.earliest, visit.latest)])
+
+
 def label(visit: Visit, *, timed: bool = True) -> str:
     """What people call a visit: "Ann Lee's 08:30 call", and then any id that the user gave it.
 

@@ -15,7 +15,7 @@ from hssp._model.columns import columns_of
 from hssp._model.due import why_not_due
 from hssp._model.geography import km_between
 from hssp._model.plan import point_of
-from hssp._model.visit import call_name, has_own_id, is_row_number, label
+from hssp._model.visit import call_name, has_own_id, is_row_number, label, start_words
 from hssp._model.words import DAY_MIN, clock, count, date_words, listing, name_key
 
 # Of a patient's calls, one that moves further than this is another call.
@@ -254,7 +254,7 @@ def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
 
 def _visit_edits(old: Visit, new: Visit, labels: dict[str, str], usual_min: int) -> Iterator[str]:
     if _values(old, _TIMES) != _values(new, _TIMES):
-        yield f"now {_when(new)}, was {_when(old)}"
+        yield f"now {start_words(new)}, was {start_words(old)}"
     if (before := old.minutes or usual_min) != (after := new.minutes or usual_min):
         yield f"now {count(after, 'minute')}, was {before}"
     if point_of(old) != point_of(new):
@@ -265,17 +265,6 @@ def _visit_edits(old: Visit, new: Visit, labels: dict[str, str], usual_min: int)
     if {*old.extras} != {*new.extras}:
         headers = sorted({header for header, _ in {*old.extras} ^ {*new.extras}})
         yield f"{listing(headers)} changed"
-
-
-def _when(visit: Visit) -> str:
-    def words(opens: int | None, closes: int | None) -> str:
-        if opens is None:
-            return "at any time" if closes is None else f"by {clock(closes)}"
-        if closes is None:
-            return f"from {clock(opens)}"
-        return f"at {clock(opens)}" if opens == closes else f"{clock(opens)} to {clock(closes)}"
-
-    return " or ".join(words(*window) for window in visit.windows or [(visit.earliest, visit.latest)])
 
 
 def _edits(old: Visit | Carer, new: Visit | Carer, told: set[str]) -> Iterator[str]:
