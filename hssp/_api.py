@@ -1,6 +1,7 @@
 """The public functions that choose among the parts, and so must stand above them all."""
 
 import threading
+from pathlib import Path
 
 from hssp._model import Day, InputError, Plan, Progress, Search, Violation, Week
 from hssp._model.due import nothing_due
@@ -9,6 +10,7 @@ from hssp._model.progress import ProgressCallback
 from hssp._planning.fresh import plan_day
 from hssp._planning.solve import travel_of
 from hssp._rules.check import violations
+from hssp._rules.resolving import resolve
 from hssp._rules.weeks import week_violations
 
 
@@ -43,7 +45,18 @@ def plan(
 
 @checks_arguments
 def check(plan: Plan | Week) -> tuple[Violation, ...]:
-    """Every rule that a plan breaks. Planar legs are measured again; legs on roads are taken as stated."""
+    """Every rule that a plan breaks.
+
+    Planar legs are measured again, and journeys by public transport are replayed on their timetable. Legs on
+    roads are taken as stated, and so are journeys whose timetable or map file is no longer there.
+    """
     if isinstance(plan, Week):
         return tuple(week_violations(plan, check))
-    return tuple(violations(plan, None if plan.day.settings.roads else travel_of(plan)))
+    settings = plan.day.settings
+    if settings.timetables and any(shift.mode == "transit" for shift in resolve(plan.day).shifts):
+        can_measure = all(
+            Path(file).expanduser().is_file() for file in (*settings.timetables, *settings.roads)
+        )
+    else:
+        can_measure = not settings.roads
+    return tuple(violations(plan, travel_of(plan) if can_measure else None))

@@ -218,7 +218,7 @@ class BruteForce:
         rest, place = shift.rest, shift.base
         now = max(shift.start, rest.earliest) if way == "leave late" else shift.start
         for number, visit in enumerate(order):
-            now += self.travel.whole_minutes(shift.mode, place, (visit.lat, visit.lon))
+            now += self.travel.way(shift.mode, place, (visit.lat, visit.lon)).minutes
             if way == ("before", number):
                 if now > rest.latest:
                     return False
@@ -229,5 +229,5 @@ class BruteForce:
                 if now > rest.latest:
                     return False
                 now = max(now, rest.earliest) + rest.minutes
-        now += self.travel.whole_minutes(shift.mode, place, shift.base)
+        now += self.travel.way(shift.mode, place, shift.base).minutes
         return now <= (min(shift.end, rest.latest) if way == "home early" else shift.end)

@@ -9,10 +9,10 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 import hssp
-from hssp._cli.options import DayOptions, Roads, clock_option, date_option
+from hssp._cli.options import DayOptions, Roads, Timetables, clock_option, date_option
 from hssp._cli.terminal import emit, say, say_meanings, shown_progress, summarise
 from hssp._export import check_targets, schedule_csv, write_all
-from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Visit, Week
+from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Settings, Visit, Week
 from hssp._model.due import split_carers, split_visits
 from hssp._model.settings import local_now
 from hssp._model.week import MAX_DAYS, plans_of
@@ -79,7 +79,7 @@ def plan(
     """Plan a day, or several together."""
     if prove and days:
         raise InputError([Fault("--prove", "it works on one day at a time. Leave out it or --days.")])
-    _check_targets(out, [visits, carers, reading.places])
+    _check_targets(out, [visits, carers, reading.places, *day.settings.timetables])
     try:
         Search(seconds=prove_seconds)
     except InputError as error:
@@ -116,6 +116,7 @@ def replan(
     ] = None,
     out: Out = None,
     roads: Roads = None,
+    timetable: Timetables = None,
     next_morning: Annotated[
         bool | None,
         typer.Option("--next-morning/--same-day", help="With a night shift, which day --at is on."),
@@ -128,28 +129,14 @@ def replan(
     ] = None,
 ) -> None:
     """Repair a day under way, or some days of a week."""
-    _check_targets(out, [*(add or ()), reading.places])
+    _check_targets(out, [*(add or ()), reading.places, *(timetable or ())])
     time, old = clock_option("--at", at), hssp.load(saved)
     week, first, last = old if isinstance(old, Week) else None, date_option(date), date_option(until)
     if week is None and (first or last):
         raise InputError([Fault(saved, "it holds one day. Leave out --date and --until.")])
-    if roads:
-        if not old.day.settings.roads:
-            raise InputError(
-                [
-                    Fault(
-                        "--roads",
-                        "this day was planned on straight lines, and must go on that way. Leave it out.",
-                    )
-                ]
-            )
-        old = replace(old, day=replace(old.day, settings=replace(old.day.settings, roads=tuple(roads))))
-        week = week and with_settings(week, roads=tuple(roads))
-    elif any("://" in source for source in old.day.settings.roads):
-        # A saved file must not be able to send patients' positions anywhere by itself.
-        raise InputError(
-            [Fault(saved, "it was planned with a routing server. Name the server again with --roads.")]
-        )
+    if files := _travel_files(old.day.settings, saved, roads=roads, timetables=timetable):
+        old = replace(old, day=replace(old.day, settings=replace(old.day.settings, **files)))
+        week = week and with_settings(week, **files)
     if week:
         first = first or local_now(week.day.settings).date()
         old = week.on(first)
@@ -187,6 +174,26 @@ def replan(
             stop=progress.stop,
         )
     return _deliver(with_plan(week, found) if week else found, out)
+
+
+def _travel_files(
+    settings: Settings, saved: str, *, roads: list[str] | None, timetables: list[str] | None
+) -> dict[str, Any]:
+    """A saved plan's may have moved or been renewed, but it goes on with the same kind of travel."""
+    for flag, given, had, how in (
+        ("--roads", roads, settings.roads, "on straight lines"),
+        ("--timetable", timetables, settings.timetables, "without one"),
+    ):
+        if given and not had:
+            raise InputError(
+                [Fault(flag, f"this day was planned {how}, and must go on that way. Leave it out.")]
+            )
+    if not roads and any("://" in source for source in settings.roads):
+        # A saved file must not be able to send patients' positions anywhere by itself.
+        raise InputError(
+            [Fault(saved, "it was planned with a routing server. Name the server again with --roads.")]
+        )
+    return {name: tuple(given) for name, given in (("roads", roads), ("timetables", timetables)) if given}
 
 
 def read(

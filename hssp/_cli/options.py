@@ -43,6 +43,11 @@ Roads = Annotated[
     list[str] | None,
     _day("FILE|URL", "An OpenStreetMap extract, or your own OSRM server; MODE=URL for each further mode."),
 ]
+_transit = functools.partial(_option, "Public transport")
+Timetables = Annotated[
+    list[str] | None,
+    _transit("FILE", "A GTFS zip, for carers whose mode is transit. Repeatable.", "--timetable"),
+]
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,21 @@ def day_options(
     show: Annotated[
         list[str] | None, _day("HEADER", "Put this other column of the visits on the run sheets. Repeatable.")
     ] = None,
+    timetable: Timetables = None,
+    without_line: Annotated[
+        list[str] | None,
+        _transit("NAME", "Leave out a line, an operator, or a kind such as coach. Repeatable."),
+    ] = None,
+    change_minutes: Annotated[
+        int, _transit("MINUTES", "To spare when changing, on top of the walk.")
+    ] = Settings.change_minutes,
+    max_walk_minutes: Annotated[
+        int, _transit("MINUTES", "The longest walk to, from or between stops.")
+    ] = Settings.max_walk_minutes,
+    transit_wait_minutes: Annotated[
+        float, _transit("MINUTES", "With no timetable, the wait on each journey.")
+    ] = Settings.transit_wait_minutes,
+    transit_speed: Annotated[float, _transit("KMH", "With no timetable, the speed.")] = Settings.transit_kmh,
 ) -> DayOptions:
     settings = Settings(
         start=clock_option("--start", start),
@@ -126,7 +146,15 @@ def day_options(
         rest_hours=rest_hours,
         units=units.lower(),  # type: ignore[arg-type]
         show=tuple(show or ()),
+        timetables=tuple(timetable or ()),
+        without_lines=tuple(without_line or ()),
+        change_minutes=change_minutes,
+        max_walk_minutes=max_walk_minutes,
+        transit_wait_minutes=transit_wait_minutes,
+        transit_kmh=transit_speed,
     )
+    if without_line and not timetable:
+        say("Warning: --without-line counts only with --timetable.")
     if not roads and traffic != 1:
         say("Warning: --traffic counts only with --roads. Without it, lower --speed.")
     return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)

@@ -8,7 +8,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hssp._export.dates import timetables_of, worked_by
-from hssp._export.rows import Row, Timetables, needs_words, own_id, travel_words, utf8, window_words
+from hssp._export.rows import (
+    Row,
+    Timetables,
+    journey_lines,
+    needs_words,
+    own_id,
+    travel_words,
+    utf8,
+    window_words,
+)
 from hssp._model import InputError, Plan, Week
 from hssp._model.plan import _Booking
 from hssp._model.settings import time_zone
@@ -117,6 +126,7 @@ class _Diary:
     def _way_to(self, row: Row) -> str:
         lines = [
             f"Journey: {travel_words(row.stop, self.tables.units)}",
+            *journey_lines(row.stop),
             f"Directions: {self.tables.directions(row)}",
         ]
         return "\n".join([*(lines if row.leg else []), f"Travel: {self.tables.travel_model}"])

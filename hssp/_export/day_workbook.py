@@ -7,6 +7,7 @@ from hssp._export.names import sheet_names
 from hssp._export.rows import (
     Row,
     Timetables,
+    journey_lines,
     needs_words,
     not_due_rows,
     rota_words,
@@ -208,6 +209,8 @@ def _day(new_sheet: NewSheet, tables: Timetables, carer: str, name: str, colour:
 
 def add_rounds(sheet: Sheet, tables: Timetables, carer: str, named: _Naming) -> None:
     for row in (row for round_ in tables.rounds(carer) for row in tables.rows(round_)):
+        for line in journey_lines(row.stop):
+            sheet.say(line)
         sheet.add(_round_cells(row, tables.units, named), **({} if row.visit else {"bg_color": PANEL}))
 
 

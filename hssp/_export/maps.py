@@ -119,8 +119,17 @@ def _legs(rows: list[Row], near_lon: float) -> Iterator[_Data]:
     for row in rows:
         if row.stop.kind != "end":
             minute = row.stop.start
-        if row.leg:
-            yield {"steps": _steps(row.leg, near_lon), "period": period_at(minute)}
+        first, period = 0, period_at(minute)
+        for stage in row.stop.journey:
+            if len(part := row.stop.shape[first : first + stage.steps + 1]) > 1:
+                yield {
+                    "steps": _steps(part, near_lon),
+                    "period": period,
+                    "walk" if stage.by == "walk" else "ride": True,
+                }
+            first += stage.steps
+        if row.leg and not row.stop.journey:
+            yield {"steps": _steps(row.leg, near_lon), "period": period}
 
 
 def _calls(tables: Timetables, days: Iterable[list[Row]], *, with_unassigned: bool) -> dict[str, list[_Data]]:

@@ -18,6 +18,7 @@ _MOST_PHONE_DIGITS = 15
 _WORDINGS = (
     *(words.clock, words.count, words.day_words, words.distance, words.duration, short_date),
     *(
+        rows.journey_words,
         rows.needs_words,
         rows.own_id,
         rows.patient_name,

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stop, Visit
+from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stage, Stop, Visit
 from hssp._model.due import is_stopped, why_not_due
 from hssp._model.plan import _Booking
 from hssp._model.visit import start_words
@@ -241,6 +241,25 @@ def with_phone(plan: Plan, carer: str) -> str:
 
 def travel_words(stop: Stop, units: Units) -> str:
     return f"{duration(stop.travel_min)}, {distance(stop.travel_km, units)}"
+
+
+def journey_words(stop: Stop) -> list[tuple[str, str]]:
+    """How to get there by the timetable: each thing to do, after its time."""
+    return [(clock(stage.leave), words) for stage in stop.journey if (words := _stage_words(stage))]
+
+
+def _stage_words(stage: Stage) -> str:
+    if stage.by == "walk":
+        if not (minutes := stage.arrive - stage.leave):
+            return stage.to and f"Wait at {stage.to}"
+        return f"Walk {count(minutes, 'minute')} {f'to {stage.to}' if stage.to else 'to the door'}"
+    ride = f"{stage.by.capitalize()} {stage.line} towards {stage.towards}"
+    every = f", about every {count(stage.every_min, 'minute')}" * bool(stage.every_min)
+    return f"{ride}{every}. Get off at {stage.to} {'by' if every else 'at'} {clock(stage.arrive)}"
+
+
+def journey_lines(stop: Stop) -> list[str]:
+    return [f"{time} {words}" for time, words in journey_words(stop)]
 
 
 def round_hours(rounds: Iterable[Round]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from types import SimpleNamespace
 
 from hssp._export.dates import timetables_of, worked_by
-from hssp._export.rows import Row, Timetables, utf8
+from hssp._export.rows import Row, Timetables, journey_lines, utf8
 from hssp._model import Plan, Visit, Week
 from hssp._model.words import clock
 from hssp._system.formulas import shield
@@ -81,7 +81,7 @@ def _stop_record(row: Row) -> Record:
         wait_min=stop.wait_min,
         travel_min=stop.travel_min,
         travel_km=round(stop.travel_km, 3),
-        note=row.note,
+        note="; ".join(filter(None, [row.note, *journey_lines(stop)])),
     )
 
 

@@ -9,7 +9,7 @@ from hssp._model.day import Day
 from hssp._model.errors import Fault, InputError
 from hssp._model.geography import Point
 from hssp._model.notes import Note
-from hssp._model.plan import Change, Plan, Proof, Round, Stop, Unassigned, Violation
+from hssp._model.plan import Change, Plan, Proof, Round, Stage, Stop, Unassigned, Violation
 from hssp._model.progress import Progress
 from hssp._model.resolved import Break, Patient, Shift
 from hssp._model.settings import Mode, Search, Settings
@@ -34,6 +34,7 @@ __all__ = [
     "Search",
     "Settings",
     "Shift",
+    "Stage",
     "Stop",
     "Unassigned",
     "Violation",

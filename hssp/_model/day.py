@@ -80,7 +80,8 @@ class Day(_KeepsResolved):
     def _sort_by_date(self) -> None:
         visits, carers = (*self.visits, *self.not_due), (*(self.carers or ()), *self.off_duty)
         date = self.settings.date
-        if date is None and (any(map(is_dated, visits)) or any(map(is_dated, carers))):
+        is_needed = self.settings.timetables or any(map(is_dated, visits)) or any(map(is_dated, carers))
+        if date is None and is_needed:
             date = only_date(visits) or local_now(self.settings).date()
         fields = vars(self)
         if date != self.settings.date:

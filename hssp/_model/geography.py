@@ -9,7 +9,7 @@ from hssp._model.notes import Note
 
 Point = tuple[float, float]
 """Latitude, longitude."""
-_EARTH_KM = 6371.0
+EARTH_KM = 6371.0
 _NEAR_KM = 50.0
 _SPREADS = 6
 _SURELY_SWAPPED_KM = 300.0
@@ -26,7 +26,7 @@ def km_between(one: Point, other: Point) -> float:
     half = (
         math.sin((other_lat - lat) / 2) ** 2 + math.cos(lat) * math.cos(other_lat) * math.sin(east / 2) ** 2
     )
-    return 2 * _EARTH_KM * math.asin(math.sqrt(min(1.0, max(0.0, half))))
+    return 2 * EARTH_KM * math.asin(math.sqrt(min(1.0, max(0.0, half))))
 
 
 class Area:

@@ -14,6 +14,24 @@ StopKind = Literal["start", "visit", "break", "end"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Stage(Checked):
+    """A walk or a ride in a journey by public transport. Every ride has a walk before it and after it."""
+
+    leave: int
+    arrive: int
+    by: str = "walk"
+    """Or the vehicle, such as bus, train or tram."""
+    to: str = ""
+    """The stop at which it ends. Empty at the end of the journey."""
+    line: str = ""
+    towards: str = ""
+    every_min: int = 0
+    """For a line without set times. `leave` is then when to be at the stop, and `arrive` at the latest."""
+    steps: int = 0
+    """How many of the straight pieces of the leg's `shape` are its own."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Stop(Checked):
     """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
 
@@ -30,6 +48,8 @@ class Stop(Checked):
     """The leg along the streets; empty where it is a straight line."""
     commute: bool = False
     """The leg is in the carer's own time, and in none of the round's totals."""
+    journey: tuple[Stage, ...] = ()
+    """How to make a leg that was planned on a timetable. Its minutes include the waits for vehicles."""
 
     @property
     def wait_min(self) -> int:

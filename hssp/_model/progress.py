@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable
 
+from hssp._model.errors import InputError
+
 ProgressCallback = Callable[[str, float | None], None]
 """Called with what is going on, in the user's words, and the share done where that is known."""
 
@@ -14,3 +16,9 @@ class Progress:
     def report(self, doing: str, share: float | None = None) -> None:
         if self.callback is not None:
             self.callback(doing, share)
+
+
+def raise_if_stopped(progress: Progress) -> None:
+    """Until travel is known, there is no best plan so far to stop with."""
+    if progress.stop.is_set():
+        raise InputError("Preparing the travel times was stopped, so no plan was made. Plan again to go on.")

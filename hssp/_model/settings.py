@@ -59,12 +59,26 @@ class Settings:
     """The headers of visits' `extras` that are put on run sheets."""
     units: Units = field(default="km", compare=False)
     """For distances on screens, run sheets and reports."""
+    timetables: tuple[str, ...] = ()
+    """GTFS zip files, for carers whose mode is transit."""
+    without_lines: tuple[str, ...] = ()
+    """Lines, operators or kinds of vehicle, such as "coach", that are not to be used."""
+    change_minutes: int = limited(3, 0, 60)
+    """To spare when changing vehicles, on top of the walk."""
+    max_walk_minutes: int = limited(15, 1, 60)
+    """The longest walk to, from or between stops."""
+    transit_wait_minutes: float = limited(10.0, 0, 120)
+    """With no timetable, public transport is taken to need this, and then to go at `transit_kmh`."""
+    transit_kmh: float = limited(20.0, 0.5, 300)
 
     def __post_init__(self) -> None:
-        roads: Any = self.roads
-        if roads is None or isinstance(roads, str | os.PathLike | list | tuple):
-            sources = roads if isinstance(roads, list | tuple) else [roads] if roads else []
-            vars(self)["roads"] = [os.fspath(one) if isinstance(one, os.PathLike) else one for one in sources]
+        for name in ("roads", "timetables"):
+            given: Any = getattr(self, name)
+            if given is None or isinstance(given, str | os.PathLike | list | tuple):
+                sources = given if isinstance(given, list | tuple) else [given] if given else []
+                vars(self)[name] = [
+                    os.fspath(one) if isinstance(one, os.PathLike) else one for one in sources
+                ]
         check = Validation(self, "Settings")
         if self.start == self.end:
             check.fault("end", empty_shift(self.start))

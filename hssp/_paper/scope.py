@@ -59,7 +59,7 @@ def refuse_impossible_visits(situation: Situation[Travel]) -> None:
     for visit in situation.day.visits:
         legs = (shift.base, point_of(visit)), (point_of(visit), shift.base)
         total = situation.resolved.minutes(visit) + sum(
-            situation.travel.whole_minutes(shift.mode, *leg) for leg in legs
+            situation.travel.way(shift.mode, *leg).minutes for leg in legs
         )
         if total > shift.end - shift.start:
             why = (

@@ -48,6 +48,7 @@ class Joined:
             routes=self._routes,
             links=self._links,
             matrices=places.matrices(),
+            timetables=places.timetables(),
             fit=fit,
             fewest_carers=False,
             known_faces={},
@@ -93,6 +94,7 @@ class Joined:
                     person=self._persons.setdefault(name_key(shift.carer), len(self._persons)),
                     budget=None if route.budget is None else first_budget + route.budget,
                     week_budget=week_budget,
+                    midnight=midnight,
                 )
             )
 

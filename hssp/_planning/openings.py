@@ -4,15 +4,14 @@ This is a quick sieve. It lets the round's other visits give way as far as their
 nothing of breaks or of other rounds, so what it finds must still be timed.
 """
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from hssp._model import Point, Visit
+from hssp._model import Visit
 from hssp._model.plan import point_of
-from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Situation
+from hssp._rules.travel_times import Way
 
 Span = tuple[float, float]
 
@@ -49,29 +48,18 @@ class Slack:
         self._minutes = list(map(situation.resolved.minutes, visits))
         self._limits = [(starts[v.id],) * 2 if v.id in fixed else situation.limits(v) for v in visits]
         self._places = [None, *map(point_of, visits), None]
-        self._legs = [self._leg(*pair) for pair in pairwise(self._places)] if order else [0.0]
-
-    def _leg(self, origin: Point | None, destination: Point | None) -> float:
-        """On the shift's clock. None is where the round goes on from, or where it ends."""
-        travel, shift = self._situation.travel, self.outset.shift
-        if origin is not None:
-            minutes = travel.whole_minutes(shift.mode, origin, destination or shift.finish)
-            return minutes if destination else on_the_clock(minutes, shift.commute_home)
-        assert destination is not None
-        minutes = float(self._situation.first_legs(self.outset)[travel.index[destination]])
-        return on_the_clock(
-            math.ceil(minutes) if math.isfinite(minutes) else minutes, self.outset.commute_out
-        )
+        ways = (situation.way(self.outset, *pair) for pair in pairwise(self._places))
+        self._ways = list(ways) if order else [Way(0)]
 
     def _bounds(self, earlier_min: int, later_min: int) -> tuple[list[float], list[float]]:
         """For each gap, the soonest that the carer is free and the latest that the next stop may start."""
         free, due = [float(self.outset.free_at - earlier_min)], [float(self.outset.shift.end + later_min)]
-        for leg, (opens, _), minutes in zip(self._legs, self._limits, self._minutes, strict=False):
-            free.append(max(free[-1] + leg, opens) + minutes)
-        for leg, (_, closes), minutes in zip(
-            self._legs[::-1], self._limits[::-1], self._minutes[::-1], strict=False
+        for way, (opens, _), minutes in zip(self._ways, self._limits, self._minutes, strict=False):
+            free.append(max(way.arrival(free[-1]), opens) + minutes)
+        for way, (_, closes), minutes in zip(
+            self._ways[::-1], self._limits[::-1], self._minutes[::-1], strict=False
         ):
-            due.append(min(due[-1] - leg - minutes, closes))
+            due.append(min(way.latest_leave(due[-1]) - minutes, closes))
         return free, due[::-1]
 
     def spans(self) -> dict[str, Span]:
@@ -92,8 +80,18 @@ class Slack:
         for n, (before, behind) in enumerate(pairwise(self._places)):
             if max(within[0], free[n]) > min(within[1], due[n] - minutes):
                 continue
-            there, onward = self._leg(before, place), self._leg(place, behind)
-            first, last = max(within[0], free[n] + there), min(within[1], due[n] - onward - minutes)
+            there, onward = (
+                self._situation.way(self.outset, *leg) for leg in ((before, place), (place, behind))
+            )
+            first = max(within[0], there.arrival(free[n]))
+            last = min(within[1], onward.latest_leave(due[n]) - minutes)
             if first <= last:
-                calm = ends[n] + there, starts[n] - onward - minutes
-                yield Opening(self.name, n, first, last, calm, there + onward - self._legs[n])
+                calm = there.arrival(ends[n]), onward.latest_leave(starts[n]) - minutes
+                detour_min = (
+                    calm[0]
+                    + onward.arrival(first + minutes)
+                    - first
+                    - minutes
+                    - self._ways[n].arrival(ends[n])
+                )
+                yield Opening(self.name, n, first, last, calm, detour_min)

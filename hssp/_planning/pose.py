@@ -13,10 +13,10 @@ from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.costs import COMMUTE_SHARE, FAIRNESS_COST, LATE_MINUTE_COST, preference_cost, weights_of
 from hssp._rules.eligibility import bar, is_among, needs
-from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Orders, Outset, Situation
-from hssp._search.job import Job, Link, Rounds, Route, Task
+from hssp._search.job import Job, Link, Rounds, Route, Task, Timetables
 from hssp._travel import Travel
+from hssp._travel.base import Rides
 
 # Serving the most comes first whatever it costs, so this only chooses which visits are left out.
 _ORPHAN_COST = 4096.0
@@ -132,6 +132,7 @@ class Posed:
             routes=routes,
             links=self._links(),
             matrices=places.matrices(),
+            timetables=places.timetables(),
             points=situation.travel.plane_km,
             fit=np.array([fit for _, fit in profiles.values()], np.float32),
             whole_minutes=True,
@@ -199,8 +200,11 @@ class Posed:
         self, outset: Outset, places: "Places", matrix: int, person: int | None, budget: int | None
     ) -> Route:
         situation, shift = self.situation, outset.shift
-        way_home = situation.first_legs(outset)[situation.travel.index[shift.finish]] if outset.done else 0
-        home = outset.free_at + on_the_clock(math.ceil(way_home), shift.commute_home)
+        rides = situation.travel.rides(shift.mode)
+        # By a timetable, the way back through another visit can be quicker than the direct one.
+        home = outset.free_at + (
+            situation.way(outset, None, None).minutes if outset.done and not rides else 0
+        )
         rest, room = outset.rest, outset.room
         if home > shift.end or (rest and outset.done and outset.free_at > rest.latest):
             # Their day is over, or cannot go on without a break that it is too late for.
@@ -222,6 +226,8 @@ class Posed:
             paid_before=outset.paid_so_far,
             paid_if_idle=situation.paid_if_idle(outset),
             commutes=(outset.commute_out, shift.commute_home),
+            timetable=rides and places.timetable_number(rides),
+            has_begun=bool(rides) and situation.has_own_first_legs(outset),
         )
 
     def rounds_of(self, orders: Orders) -> Rounds:
@@ -266,8 +272,8 @@ class Posed:
 class Places:
     """The day's places, and after them those that only the search has.
 
-    A home from which the way is the carer's own stands again, at its share of the cost. A carer who is under
-    way sets out from a place of their own, to which nothing leads.
+    A home from which the way is the carer's own stands again, at its share of the cost. A carer who is
+    between two places sets out from one of their own, to which nothing leads.
     """
 
     def __init__(self, travel: Travel) -> None:
@@ -275,6 +281,7 @@ class Places:
         self._modes: dict[Mode, int] = {}
         self._homes: dict[Point, int] = {}
         self._under_way: dict[int, NDArray[np.float32]] = {}
+        self._rides: dict[int, Rides] = {}
 
     def _next(self) -> int:
         return len(self._travel.places) + len(self._homes) + len(self._under_way)
@@ -283,10 +290,21 @@ class Places:
         return self._homes.setdefault(place, self._next()) if is_commute else self._travel.index[place]
 
     def start_of(self, situation: Situation[Travel], outset: Outset) -> int:
-        if not outset.done:
+        if not situation.has_own_first_legs(outset):
             return self.number_of(outset.place, is_commute=outset.commute_out is not None)
         self._under_way[number := self._next()] = situation.first_legs(outset)
         return number
+
+    def timetable_number(self, rides: Rides) -> int:
+        self._rides[id(rides)] = rides
+        return list(self._rides).index(id(rides))
+
+    def timetables(self) -> Timetables | None:
+        if not self._rides:
+            return None
+        real = np.arange(self._next()).clip(max=len(self._travel.places) - 1)
+        real[list(self._homes.values())] = [self._travel.index[home] for home in self._homes]
+        return Timetables(self._travel.walk_min, list(self._rides.values()), real)
 
     def matrix_number(self, mode: Mode) -> int:
         return self._modes.setdefault(mode, len(self._modes))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import cycle, pairwise
 
-from hssp._model import Mode, Plan, Point, Progress, Round, Search, Violation
+from hssp._model import Mode, Note, Plan, Point, Progress, Round, Search, Violation
 from hssp._model.plan import _History, _SearchReport, point_of
 from hssp._model.settings import local_now
 from hssp._planning.pose import Posed, Stability
@@ -19,6 +19,7 @@ from hssp._rules.warnings import assumptions
 from hssp._travel import Travel, travel_for
 
 _MENDING_EFFORT = 0.05
+_ENDING_LATE = ("shift", "break", "max-hours", "weekly-hours")
 
 
 class UnlawfulPlan(RuntimeError):
@@ -69,9 +70,22 @@ def lawful(situation: Situation[Travel], orders: Orders, excused: Iterable[Viola
     plan = assemble(situation, orders)
     known = {(fault.rule, fault.carer, fault.visit_id) for fault in excused}
     found = violations(plan, situation.travel)
+    stranded = [fault for fault in found if _is_stranded(situation, orders, fault)]
+    known |= {(fault.rule, fault.carer, fault.visit_id) for fault in stranded}
     if broken := [fault for fault in found if (fault.rule, fault.carer, fault.visit_id) not in known]:
         raise UnlawfulPlan(broken)
-    return plan
+    return replace(
+        plan, warnings=(*(Note("stranded", message=fault.message) for fault in stranded), *plan.warnings)
+    )
+
+
+def _is_stranded(situation: Situation[Travel], orders: Orders, fault: Violation) -> bool:
+    """A carer who is out with no more visits can only take the next bus back, however late that is."""
+    return fault.rule in _ENDING_LATE and any(
+        outset.done and not orders.visits.get(shift.name) and situation.travel.is_timetabled(shift.mode)
+        for shift in situation.resolved.shifts_of(fault.carer or "")
+        for outset in [situation.outset(shift.name)]
+    )
 
 
 def assemble(situation: Situation[Travel], orders: Orders) -> Plan:
@@ -84,7 +98,11 @@ def assemble(situation: Situation[Travel], orders: Orders) -> Plan:
         unassigned=unassigned,
         travel_model=situation.travel.description,
         cost=cost_of(resolved, rounds, situation.travel),
-        warnings=(*day.warnings, *assumptions(resolved, {entry.visit_id for entry in unassigned})),
+        warnings=(
+            *day.warnings,
+            *situation.travel.warnings(rounds),
+            *assumptions(resolved, {entry.visit_id for entry in unassigned}),
+        ),
         list_order_km=_list_order_km(situation, rounds),
         replanned_at=situation.now,
         absences=situation.absences,
@@ -103,6 +121,8 @@ def _list_order_km(situation: Situation[Travel], rounds: Sequence[Round]) -> flo
     Who has which visit plays no part, so a longer plan of the same visits always shows a smaller saving.
     """
     travel, resolved = situation.travel, situation.resolved
+    if any(travel.is_timetabled(shift.mode) for shift in resolved.shifts):
+        return None  # a journey's length depends on its time, and those rounds have none
     served = {id_ for round_ in rounds for id_ in round_.visit_ids}
     visits = [visit for visit in situation.day.visits if visit.id in served]
     queue = deque([*visits, *(visit for visit in visits if visit.carers == 2)])

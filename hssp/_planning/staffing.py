@@ -101,13 +101,11 @@ def hours_on_offer(resolved: ResolvedDay, left_out: Iterable[str], travel: Trave
     if end > DAY_MIN:
         return start % DAY_MIN, min(end, start + DAY_MIN - 1) % DAY_MIN
     for visit in map(resolved.visits.__getitem__, left_out):
-        out, home = (
-            travel.whole_minutes(mode, *leg) for leg in permutations((resolved.office, point_of(visit)))
-        )
+        out, home = (travel.way(mode, *leg) for leg in permutations((resolved.office, point_of(visit))))
         opens, closes = resolved.window(visit)
-        if math.isfinite(out + home):
-            start = int(max(0, min(start, closes - out)))
-            back = max(opens, resolved.not_before(visit)) + resolved.minutes(visit) + home
+        if math.isfinite(out.minutes + home.minutes):
+            start = int(max(0, min(start, out.latest_leave(closes))))
+            back = home.arrival(max(opens, resolved.not_before(visit)) + resolved.minutes(visit))
             end = int(min(DAY_MIN, max(end, back)))
     return start, end
 
@@ -126,11 +124,9 @@ def extra_for(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
     mode = resolved.day.settings.mode
     hours: list[tuple[int, int]] = []
     for stop in round_.stops[1:-1]:
-        out, home = (
-            travel.whole_minutes(mode, *leg) for leg in permutations((resolved.office, point_of(stop)))
-        )
-        start = _STEP_MIN * math.floor((stop.start - out) / _STEP_MIN)
-        end = _STEP_MIN * math.ceil((stop.end + home) / _STEP_MIN)
+        out, home = (travel.way(mode, *leg) for leg in permutations((resolved.office, point_of(stop))))
+        start = _STEP_MIN * math.floor(out.latest_leave(stop.start) / _STEP_MIN)
+        end = _STEP_MIN * math.ceil(home.arrival(stop.end) / _STEP_MIN)
         if hours and start - hours[-1][1] <= _LONGEST_LULL_MIN:
             start = hours.pop()[0]
         hours.append((start, end))

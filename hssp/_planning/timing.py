@@ -16,8 +16,8 @@ from hssp._model.words import DAY_MIN
 from hssp._planning.least_waiting import Program
 from hssp._rules.breaks import fitted, is_owed, last_finish
 from hssp._rules.costs import weights_of
-from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Orders, Situation
+from hssp._rules.travel_times import Way
 from hssp._travel import Travel
 
 # Visits that wait for one another in a circle push their starts up to this, far beyond any real one.
@@ -31,6 +31,8 @@ class Times:
     leave: int = 0
     arrivals: list[int] = field(default_factory=list)
     """At each visit, then at the finish."""
+    legs: list[int] = field(default_factory=list)
+    """The minutes of travel to each."""
     starts: list[int] = field(default_factory=list)
     rest: tuple[int, bool] | None = None
     """When the break starts, and whether that is after the leg's travel."""
@@ -51,7 +53,7 @@ class Timing:
         self.visits = {
             name: [self._resolved.visits[id_] for id_ in ids] for name, ids in orders.visits.items()
         }
-        self.legs = {name: self._leg_minutes(name) for name in self.visits}
+        self._ways = {name: self._ways_of(name) for name in self.visits}
         self._shifts_of: dict[str, list[str]] = {}
         for name, ids in orders.visits.items():
             for id_ in ids:
@@ -83,16 +85,14 @@ class Timing:
         if not weights_of(self._situation.day.settings).waiting:
             # The search then had no cause to put breaks anywhere in particular.
             self._choose_rests(self.visits)
-        if any(map(self._waiting, self.visits)):
-            earliest = dict(self._floors)
-            latest = self._latest_of_all()
-            self._try(
-                {
-                    visits[0].id: latest[visits[0].id]
-                    for name, visits in self.visits.items()
-                    if self._may_leave_later(name)
-                }
-            )
+        if any(self._waiting(name) or self._is_timetabled(name) for name in self.visits):
+            earliest, latest, firsts = dict(self._floors), self._latest_of_all(), dict[str, int]()
+            for name in filter(self._may_leave_later, self.visits):
+                # No later than the bus comes, or waiting would only move to before the first call.
+                id_, way = self.visits[name][0].id, self._ways[name][0]
+                start = int(way.arrival(way.latest_leave(latest[id_])))
+                firsts[id_] = max(start, earliest[id_], firsts.get(id_, 0))
+            self._try(firsts)
             for group in self._tied_groups():
                 self._wait_least(group, earliest)
         if self._orders.within_hours and self._overtime():
@@ -100,20 +100,15 @@ class Timing:
             self.times = {name: self._time(name, self._orders.rests.get(name)) for name in self.visits}
         self._choose_rests(self.visits, keep_starts=True)
 
-    def _leg_minutes(self, name: str) -> list[int]:
-        situation, outset = self._situation, self._situation.outset(name)
-        shift, index = outset.shift, situation.travel.index
-        places = [index[place] for place in (*map(point_of, self.visits[name]), shift.finish)]
-        matrix = situation.travel.minutes(shift.mode)
-        legs = [situation.first_legs(outset)[places[0]], *(matrix[leg] for leg in pairwise(places))]
-        if not all(map(math.isfinite, legs)):
+    def _ways_of(self, name: str) -> list[Way]:
+        outset, places = self._situation.outset(name), [None, *map(point_of, self.visits[name]), None]
+        ways = [self._situation.way(outset, *leg) for leg in pairwise(places)]
+        if not all(math.isfinite(way.minutes) for way in ways):
             raise InputError(
-                f"{shift.carer} has no way to every one of these visits on this map. Choose another carer."
+                f"{outset.shift.carer} has no way to every one of these visits on this map. "
+                "Choose another carer."
             )
-        whole = list(map(math.ceil, legs))
-        whole[0] = int(on_the_clock(whole[0], outset.commute_out))
-        whole[-1] = int(on_the_clock(whole[-1], shift.commute_home))
-        return whole if self.visits[name] or outset.done else [0]
+        return ways if self.visits[name] or outset.done else [Way(0)]
 
     def _ties_of(self, id_: str) -> list[tuple[str, float]]:
         """The visits that must start at least so many minutes after this one; itself, for a double-up."""
@@ -124,12 +119,15 @@ class Timing:
     def _time(self, name: str, rest_leg: int | None) -> Times:
         outset, visits, resolved = self._situation.outset(name), self.visits[name], self._resolved
         rest, times, free = outset.rest, Times(rest_leg), outset.free_at
-        for number, leg in enumerate(self.legs[name]):
-            arrive = ready = free + leg
+        for number, way in enumerate(ways := self._ways[name]):
+            arrive = ready = int(way.arrival(free))
             if rest and number == rest_leg:
                 from_base, to_base = number == 0 and not outset.done, number == len(visits)
-                arrive, ready, times.rest = fitted(rest, free, leg, from_base=from_base, to_base=to_base)
+                arrive, ready, times.rest = fitted(rest, free, way, from_base=from_base, to_base=to_base)
+                if times.rest and not times.rest[1]:
+                    free = times.rest[0] + rest.minutes
             times.arrivals.append(arrive)
+            times.legs.append(arrive - free)
             if number == len(visits):
                 break
             visit = visits[number]
@@ -144,7 +142,9 @@ class Timing:
             free = start + resolved.minutes(visit)
         if times.starts and not outset.done:  # any wait at the first stop becomes a later start
             times.arrivals[0] = times.rest[0] if times.rest and rest_leg == 0 else times.starts[0]
-        times.leave = outset.left_at if outset.done else times.arrivals[0] - self.legs[name][0]
+        times.leave = outset.left_at if outset.done else int(ways[0].latest_leave(times.arrivals[0]))
+        if not outset.done:
+            times.legs[0] = int(ways[0].arrival(times.leave)) - times.leave
         home = times.arrivals[-1]
         times.unlawful_min += max(0, home - outset.shift.end)
         if rest and times.rest:
@@ -204,7 +204,7 @@ class Timing:
                         for visit, start in zip(visits, times.starts, strict=True)
                     ),
                     *times.harm,
-                    is_paid and self._waiting(name, times, self._latest(name, times, held)),
+                    is_paid and sum(times.legs) + self._waiting(name, times, self._latest(name, times, held)),
                     times.rest is not None or times.rest_leg == 0,
                     times.arrivals[-1],
                 )
@@ -212,6 +212,9 @@ class Timing:
             ]
             self.times[name] = options[ranks.index(min(ranks))]
             self._settle([name])
+
+    def _is_timetabled(self, name: str) -> bool:
+        return self._situation.travel.is_timetabled(self._situation.outset(name).shift.mode)
 
     def _may_leave_later(self, name: str) -> bool:
         return bool(self.visits[name]) and not self._situation.outset(name).done
@@ -223,9 +226,7 @@ class Timing:
             self._resolved.minutes(visit)
             + leg
             + (rest.minutes if rest and times.rest and times.rest_leg == number else 0)
-            for number, (visit, leg) in enumerate(
-                zip(self.visits[name], self.legs[name][1:-1], strict=False), 1
-            )
+            for number, (visit, leg) in enumerate(zip(self.visits[name], times.legs[1:-1], strict=False), 1)
         ]
 
     def _waiting(self, name: str, times: Times | None = None, starts: list[int] | None = None) -> int:
@@ -236,11 +237,11 @@ class Timing:
         begin = starts[0]
         if outset.done:
             rests_first = outset.rest.minutes if outset.rest and times.rest and times.rest_leg == 0 else 0
-            begin = outset.free_at + self.legs[name][0] + rests_first
+            begin = outset.free_at + times.legs[0] + rests_first
         return starts[-1] - begin - sum(self._busy_between(name, times))
 
     def _paid(self, name: str) -> int:
-        outset, legs = self._situation.outset(name), self.legs[name]
+        outset, legs = self._situation.outset(name), self.times[name].legs
         if not self.visits[name]:
             return self._situation.paid_if_idle(outset)
         unpaid = legs[0] * (outset.commute_out is not None) + legs[-1] * (
@@ -269,11 +270,11 @@ class Timing:
         """The latest starts, within `caps`, with which the round's last visit starts as it does now."""
         rest, latest = self._situation.outset(name).rest, list(times.starts)
         for number in range(len(latest) - 2, -1, -1):
-            visit, ready, leg = self.visits[name][number], latest[number + 1], self.legs[name][number + 1]
+            visit, ready, way = self.visits[name][number], latest[number + 1], self._ways[name][number + 1]
             finish = (
-                last_finish(rest, ready, leg)
+                last_finish(rest, ready, way)
                 if rest and times.rest and times.rest_leg == number + 1
-                else ready - leg
+                else way.latest_leave(ready)
             )
             start = min(
                 finish - self._resolved.minutes(visit),
@@ -305,7 +306,7 @@ class Timing:
         return latest
 
     def _tied_groups(self) -> Iterator[list[str]]:
-        """Rounds whose times hang together, where any of them still waits."""
+        """Rounds whose times hang together, where any of them still waits, and none goes by a timetable."""
         seen: set[str] = set()
         for first in self.visits:
             if first not in seen and self._waiting(first):
@@ -318,7 +319,8 @@ class Timing:
                     seen |= fresh
                     group += fresh
                 is_sound = not any(
-                    self.times[name].unlawful_min or name in self._circling for name in reached
+                    self.times[name].unlawful_min or name in self._circling or self._is_timetabled(name)
+                    for name in reached
                 )
                 if len(group) == len(reached) > 1 and is_sound:
                     yield sorted(group)
@@ -361,7 +363,7 @@ class Timing:
             self._situation.outset(name),
             self.visits[name],
             self.times[name],
-            self.legs[name],
+            self.times[name].legs,
         )
         rest, taken = outset.rest, times.rest_leg if times.rest else None
         lows: list[float] = [outset.free_at + legs[0], *[0] * (len(visits) - 1)]
@@ -388,5 +390,5 @@ class Timing:
         outset = self._situation.outset(name)
         assert outset.rest
         return fitted(
-            outset.rest, outset.free_at, self.legs[name][0], from_base=not outset.done, to_base=False
+            outset.rest, outset.free_at, self._ways[name][0], from_base=not outset.done, to_base=False
         )[1]

@@ -21,7 +21,8 @@ _PLAIN_FIELDS = {
     "gender phone status date from_date to_date",
     "Settings": "start end visit_minutes max_visits mode speed_kmh detour roads traffic parking_minutes "
     "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
-    "spacing rest_hours show units",
+    "spacing rest_hours show units without_lines change_minutes max_walk_minutes transit_wait_minutes "
+    "transit_kmh",
     "Day": "visits office carers settings warnings not_due off_duty _elsewhere",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}

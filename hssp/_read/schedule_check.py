@@ -117,15 +117,14 @@ def _round(shift: Shift, rows: list[ScheduleRow], resolved: ResolvedDay, travel:
         (lat, lon), id_ = places[number], row.visit_id if row.kind == "visit" else None
         stops.append(Stop(kind=row.kind, lat=lat, lon=lon, arrive=arrive, start=start, end=end, visit_id=id_))  # type: ignore[arg-type]
 
-    def leg(origin: Point, destination: Point) -> int:
-        return int(min(travel.whole_minutes(shift.mode, origin, destination), DAY_MIN))
-
-    lat, lon = shift.base
+    travel, (lat, lon) = travel.on(resolved.day.settings.date), shift.base
     if stops[0].kind != "start":
-        time = min(stops[0].arrive, stops[0].start) - leg(shift.base, places[0])
+        due = min(stops[0].arrive, stops[0].start)
+        time = int(max(travel.way(shift.mode, shift.base, places[0]).latest_leave(due), due - DAY_MIN))
         stops.insert(0, Stop(kind="start", lat=lat, lon=lon, arrive=time, start=time, end=time))
     if stops[-1].kind != "end":
-        time = stops[-1].end + leg(places[-1], shift.finish)
+        free = stops[-1].end
+        time = int(min(travel.way(shift.mode, places[-1], shift.finish).arrival(free), free + DAY_MIN))
         lat, lon = shift.finish
         stops.append(Stop(kind="end", lat=lat, lon=lon, arrive=time, start=time, end=time))
     return Round(carer=shift.carer, stops=tuple(stops), shift=shift.number)

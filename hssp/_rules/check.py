@@ -25,7 +25,8 @@ def violations(
 
     For part of a plan, `among` names the visits that it must account for.
     """
-    resolved = resolve(plan.day)
+    resolved, travel = resolve(plan.day), travel and travel.on(plan.day.settings.date)
+    now = plan.replanned_at or -math.inf
     absent_from = {name_key(carer): time for carer, time in plan.absences}
     found: list[Violation] = []
     calls: _Calls = {}
@@ -52,10 +53,10 @@ def violations(
             continue
         seen.add((name_key(round_.carer), round_.shift))
         shift = resolved.shift_of(round_)
-        legs = [_leg_min(before, stop, shift, travel) for before, stop in pairwise(round_.stops)]
+        legs = [_leg_min(before, stop, shift, travel, now) for before, stop in pairwise(round_.stops)]
         hours = _on_duty(round_, shift)
         found += _shift_faults(resolved, round_, shift, hours, absent_from.get(name_key(round_.carer)))
-        found += _leg_faults(resolved, round_, legs)
+        found += _leg_faults(resolved, round_, legs, bool(travel and travel.is_timetabled(shift.mode)))
         found += _break_faults(round_, shift, hours)
         paid[shift.carer] = shift, paid.get(shift.carer, (shift, 0))[1] + _paid_min(round_, shift, legs)
         for stop in round_.stops:
@@ -77,7 +78,7 @@ def violations(
     for visit in map(resolved.visits.__getitem__, resolved.visits if among is None else among):
         found += _staffing_faults(visit, calls.get(visit.id, []), visit.id in listed)
         found += _gap_faults(resolved, visit, calls)
-    return [*found, *_patient_faults(resolved, calls, plan.replanned_at or -math.inf)]
+    return [*found, *_patient_faults(resolved, calls, now)]
 
 
 def _label(resolved: ResolvedDay, stop: Stop) -> str:
@@ -86,11 +87,15 @@ def _label(resolved: ResolvedDay, stop: Stop) -> str:
     return {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
 
 
-def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None) -> float:
+def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None, now: float) -> float:
+    """A journey that is over was made by the timetable of its time, which may since have been replaced."""
     here, there = (before.lat, before.lon), (stop.lat, stop.lon)
-    if travel is not None and here in travel.index and there in travel.index:
-        return travel.whole_minutes(shift.mode, here, there)
-    return stop.travel_min
+    is_past = (
+        travel is not None and travel.is_timetabled(shift.mode) and stop.kind != "end" and stop.start < now
+    )
+    if travel is not None and here in travel.index and there in travel.index and not is_past:
+        return travel.way(shift.mode, here, there).arrival(before.end) - before.end
+    return stop.journey[-1].arrive - before.end if stop.journey else stop.travel_min
 
 
 def _on_duty(round_: Round, shift: Shift) -> tuple[float, float]:
@@ -146,21 +151,29 @@ def _shift_faults(
             yield Violation("absent", message, carer, stop.visit_id)
 
 
-def _leg_faults(resolved: ResolvedDay, round_: Round, legs: list[float]) -> Iterator[Violation]:
+def _leg_faults(
+    resolved: ResolvedDay, round_: Round, legs: list[float], is_timetabled: bool
+) -> Iterator[Violation]:
     for (before, stop), needed in zip(pairwise(round_.stops), legs, strict=True):
-        if before.end + needed <= stop.arrive <= stop.start:
+        is_missed = bool(stop.journey) and stop.journey[0].leave < before.end
+        if before.end + needed <= stop.arrive <= stop.start and not is_missed:
             continue
         who, what, last = round_.carer, _label(resolved, stop), _label(resolved, before)
-        if needed == float("inf"):
+        if is_missed:
+            message = (
+                f"{who} must set out at {clock(stop.journey[0].leave)} for the journey to {what}, "
+                f"but is at {last} until {clock(before.end)}."
+            )
+            yield Violation("travel", message, who, stop.visit_id)
+        elif needed == float("inf"):
             yield Violation(
                 "travel", f"{who} has no way from {last} to {what} on this map.", who, stop.visit_id
             )
         elif min(stop.arrive, stop.start) < before.end + needed:
+            how = "by the timetable" if is_timetabled else f"with {count(int(needed), 'minute')} of travel"
             message = (
                 f"{who} cannot be at {what} by {clock(min(stop.arrive, stop.start))}: "
-                f"leaving {last} at "
-                f"{clock(before.end)} with {count(int(needed), 'minute')} of travel, the earliest is "
-                f"{clock(before.end + needed)}."
+                f"leaving {last} at {clock(before.end)} {how}, the earliest is {clock(before.end + needed)}."
             )
             yield Violation("travel", message, who, stop.visit_id)
         else:

@@ -63,7 +63,8 @@ def cost_of(resolved: ResolvedDay, rounds: Sequence[Round], travel: TravelTimes)
         shift = resolved.shift_of(round_)
         cost += weights.waiting * round_.paid_wait_min + weights.shift * bool(resolved.day.carers)
         for before, stop in pairwise(round_.stops):
-            minutes = travel.between(shift.mode, point_of(before), point_of(stop))
+            leg = shift.mode, point_of(before), point_of(stop)
+            minutes = stop.travel_min if stop.journey else travel.between(*leg)
             cost += minutes * COMMUTE_SHARE if stop.commute else minutes
             if stop.visit_id is not None:
                 visit = resolved.visits[stop.visit_id]

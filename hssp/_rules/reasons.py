@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hssp._model import Note, Round, Stop, Unassigned, Visit
+from hssp._model import Note, Point, Round, Stage, Stop, Unassigned, Visit
 from hssp._model.notes import framed, kind_of
 from hssp._model.plan import point_of
 from hssp._model.words import DAY_MIN, clock, gender_key, listing
 from hssp._rules.breaks import is_owed
 from hssp._rules.eligibility import bar, is_among, lacking
-from hssp._rules.shifts import on_the_clock
 from hssp._rules.situation import Outset, Situation
 
 _CARERS_NAMED = 4
@@ -82,7 +81,14 @@ class _Inquiry:
             why = travel.off_road(self.able[0].shift.mode).get(travel.index[point_of(visit)])
             return Note("off-road", why=why) if why else Note("no-road")
         if not self._in_time():
-            if (nearest := min(chance.out_min for chance in self.chances)) > _SUSPECT_LEG_MIN:
+            is_timetabled = all(travel.is_timetabled(one.outset.shift.mode) for one in self.chances)
+            if is_timetabled and travel.is_far_from_stops(point_of(visit)):
+                walk_min = self.situation.day.settings.max_walk_minutes
+                return framed(Note("far-from-stops", most=walk_min), self._out_of_time())
+            if (
+                not is_timetabled
+                and (nearest := min(chance.out_min for chance in self.chances)) > _SUSPECT_LEG_MIN
+            ):
                 return framed(Note("far-away", travel_min=nearest), self._out_of_time())
             return framed("", self._out_of_time(), self._other_morning())
         if visit.carers == 2 and (reason := self._no_pair()):
@@ -109,12 +115,12 @@ class _Inquiry:
         return framed("", self._all_busy(rounds), self._other_morning())
 
     def _chance(self, outset: Outset) -> _Chance:
-        travel, shift, place = self.situation.travel, outset.shift, point_of(self.visit)
-        out = float(self.situation.first_legs(outset)[travel.index[place]])
-        out = on_the_clock(math.ceil(out) if math.isfinite(out) else out, outset.commute_out)
-        home = on_the_clock(travel.whole_minutes(shift.mode, place, shift.finish), shift.commute_home)
-        last = shift.end - home - self.resolved.minutes(self.visit)
-        return _Chance(outset, outset.free_at + out, last, out, home)
+        place, end = point_of(self.visit), outset.shift.end
+        first = self.situation.way(outset, None, place).arrival(outset.free_at)
+        leave = self.situation.way(outset, place, None).latest_leave(end)
+        return _Chance(
+            outset, first, leave - self.resolved.minutes(self.visit), first - outset.free_at, end - leave
+        )
 
     def _in_time(self, later_min: int = 0) -> list[_Chance]:
         return [chance for chance in self.chances if self._starts(chance, later_min)]
@@ -192,16 +198,39 @@ class _Inquiry:
                 carers = _names(self.chances)
                 return Note("skills-off-shift", when=when, skills=visit.skills, carers=carers)
             return Note("off-shift", when=when, restricted=restricted)
-        if (soonest := min(chance.first for chance in on_shift)) > closes:
-            return Note(
-                "arrives-late", arrival=soonest, late_min=int(soonest - self.resolved.window(visit)[1])
-            )
+        if (soonest := min(on_shift, key=lambda chance: chance.first)).first > closes:
+            late_min, outset = int(soonest.first - self.resolved.window(visit)[1]), soonest.outset
+            leave = outset.free_at - min(outset.commute_out or 0, DAY_MIN)
+            if not outset.is_on_the_way and (
+                stages := self._rides(outset, outset.place, point_of(visit), leave)
+            ):
+                ride, door = stages[-2], soonest.first if stages[-2].arrive < soonest.first else None
+                return Note("first-ride-late", vehicle=ride.by, off=ride.arrive, door=door, late_min=late_min)
+            return Note("arrives-late", arrival=soonest.first, late_min=late_min)
         best = min((c for c in on_shift if c.first <= closes), key=lambda c: max(opens, c.first) - c.last)
-        total = int(best.out_min + self.resolved.minutes(visit) + best.home_min)
-        over, end = int(max(opens, best.first) - best.last), best.outset.shift.end
+        shift, minutes = best.outset.shift, self.resolved.minutes(visit)
+        over, leave = max(opens, best.first) + minutes, best.last + minutes
+        if leave > best.first and (stages := self._rides(best.outset, point_of(visit), shift.finish, leave)):
+            facts = {"carer": best.carer, "end": shift.end, "leave": leave, "over": over}
+            return Note("last-ride-gone", vehicle=stages[1].by, **facts)
+        back = int(self.situation.way(best.outset, point_of(visit), None).arrival(over))
+        total = int(best.out_min + minutes + back - over)
         return Note(
-            "overruns-shift", total_min=total, carer=best.carer, back=end + over, end=end, over_min=over
+            "overruns-shift",
+            total_min=total,
+            carer=best.carer,
+            back=back,
+            end=shift.end,
+            over_min=back - shift.end,
         )
+
+    def _rides(self, outset: Outset, origin: Point, destination: Point, leave: float) -> tuple[Stage, ...]:
+        """The stages of a journey, if it is more than a walk."""
+        travel = self.situation.travel
+        stages = (
+            travel.stages(origin, destination, int(leave)) if travel.is_timetabled(outset.shift.mode) else ()
+        )
+        return stages if len(stages) > 1 else ()
 
     def _no_pair(self) -> Note | None:
         chances, pinned = self._in_time(), self.visit.pinned
@@ -276,9 +305,9 @@ class _Inquiry:
         last_end = last + minutes
 
         def in_the_way(stop: Stop) -> bool:
-            there = self.situation.travel.whole_minutes(shift.mode, point_of(stop), place)
-            back = self.situation.travel.whole_minutes(shift.mode, place, point_of(stop))
-            return stop.end + there > first and last_end + back > stop.start
+            there = self.situation.travel.way(shift.mode, point_of(stop), place).arrival(stop.end)
+            back = self.situation.travel.way(shift.mode, place, point_of(stop)).arrival(last_end)
+            return there > first and back > stop.start
 
         if clashing := [(stop.visit_id or "", clock(stop.start)) for stop in calls if in_the_way(stop)]:
             named = [f"{self.resolved.label(id_, timed=False)} at {time}" for id_, time in clashing]

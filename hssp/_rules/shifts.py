@@ -94,8 +94,3 @@ def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tu
         phone=carer.phone,
         rest=rest,
     )
-
-
-def on_the_clock(leg_min: float, commute: float | None) -> float:
-    """How much of a leg from or to base counts against the shift."""
-    return max(0, leg_min - commute) if commute is not None and math.isfinite(leg_min) else leg_min

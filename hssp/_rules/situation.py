@@ -1,5 +1,6 @@
 """A day as it stands: its rules, its travel and, once it is under way, what can no longer be changed."""
 
+import functools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,8 +14,7 @@ from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.breaks import is_owed
 from hssp._rules.resolving import resolve
-from hssp._rules.shifts import on_the_clock
-from hssp._rules.travel_times import TravelTimes
+from hssp._rules.travel_times import TravelTimes, Way
 
 T_co = TypeVar("T_co", bound=TravelTimes, covariant=True)
 
@@ -56,7 +56,7 @@ class Outset:
     def left_at(self) -> int:
         """On the shift's clock, of a carer who has left."""
         way_min = sum(stop.travel_min for stop in self.done[: self._first_call + 1] if stop.commute)
-        return self.done[0].end + way_min - int(on_the_clock(way_min, self.shift.commute_out))
+        return self.done[0].end + int(min(way_min, self.shift.commute_out or 0))
 
     @property
     def _first_call(self) -> int:
@@ -84,6 +84,13 @@ class Outset:
         return point_of(self.done[-1]) if self.done else self.shift.base
 
     @property
+    def is_on_the_way(self) -> bool:
+        """Whether they have set out from their last stop. For a bus, that is only in time to catch it."""
+        if not self.done or self.free_at == self.done[-1].end:
+            return False
+        return self.ahead[0].journey[0].leave < self.free_at if self.ahead[0].journey else True
+
+    @property
     def visits_done(self) -> list[Stop]:
         return [stop for stop in self.done if stop.visit_id is not None]
 
@@ -108,7 +115,7 @@ class Situation(Generic[T_co]):
         The rounds of `amended` carers were made under other rules, and must be timed afresh.
         """
         self.amended = amended
-        self.day, self.resolved, self.travel = day, resolve(day), travel
+        self.day, self.resolved, self.travel = day, resolve(day), travel.on(day.settings.date)
         self.now = under_way.replanned_at if under_way else None
         self.absences = under_way.absences if under_way else ()
         self._absent = {name_key(carer) for carer, _ in self.absences}
@@ -116,6 +123,7 @@ class Situation(Generic[T_co]):
             {self.resolved.shift_of(one).name: one for one in under_way.rounds} if under_way else {}
         )
         self._outsets: dict[str, Outset] = {}
+        self._first_legs: dict[str, NDArray[np.float32]] = {}
         self.started = {
             stop.visit_id: stop.start
             for carer in (self._rounds if self.now is not None else ())
@@ -215,27 +223,57 @@ class Situation(Generic[T_co]):
                 rests[carer] = 0 if rest and ahead[-1].arrive > rest.latest else len(own)
         return Orders(orders, rests, starts)
 
+    def way(self, outset: Outset, origin: Point | None, destination: Point | None) -> Way:
+        """On the shift's clock. None is where the round goes on from, or where it ends."""
+        shift, to = outset.shift, destination or outset.shift.finish
+        if origin is None and self.has_own_first_legs(outset):
+            minutes = float(self.first_legs(outset)[self.travel.index[to]])
+            whole = math.ceil(minutes) if math.isfinite(minutes) else minutes
+            way = Way(whole, has_begun=self.travel.is_timetabled(shift.mode))
+        else:
+            way = self.travel.way(shift.mode, origin or outset.place, to)
+        return way.on_the_clock(
+            None if origin else outset.commute_out, None if destination else shift.commute_home
+        )
+
+    def has_own_first_legs(self, outset: Outset) -> bool:
+        """Whether the carer is between two places, so that the way on is not that from either."""
+        is_timetabled = self.travel.is_timetabled(outset.shift.mode)
+        return outset.is_on_the_way and not (is_timetabled and point_of(outset.ahead[0]) == outset.place)
+
     def first_legs(self, outset: Outset) -> NDArray[np.float32]:
-        """Minutes from `free_at` to each place. One who is on the road gets to the end of that leg first."""
+        """Minutes from `free_at` to each place, for one who has their own. They end the present leg first.
+
+        The schedule shows a leg from the last stop, so there must be time for that too.
+        """
+        if (name := outset.shift.name) not in self._first_legs:
+            is_timetabled = self.travel.is_timetabled(outset.shift.mode)
+            self._first_legs[name] = self._by_timetable(outset) if is_timetabled else self._by_road(outset)
+        return self._first_legs[name]
+
+    def _by_road(self, outset: Outset) -> NDArray[np.float32]:
         matrix, index = self.travel.minutes(outset.shift.mode), self.travel.index
-        direct = matrix[index[outset.place]]
-        if not outset.done or outset.free_at == outset.done[-1].end:
-            return direct
         heading, left = index[point_of(outset.ahead[0])], max(0, outset.ahead[0].arrive - outset.free_at)
-        # The timetable shows a leg from the last stop, so there must be time for that too.
         on_the_road = 0 if outset.rest else outset.free_at - outset.done[-1].end
-        legs = np.maximum(np.ceil(direct) - on_the_road, np.ceil(matrix[heading]) + left)
+        legs = np.maximum(np.ceil(matrix[index[outset.place]]) - on_the_road, np.ceil(matrix[heading]) + left)
         legs[heading] = left
         return legs
+
+    def _by_timetable(self, outset: Outset) -> NDArray[np.float32]:
+        heading, way = outset.ahead[0], functools.partial(self.travel.way, outset.shift.mode)
+        leaves = {outset.place: outset.done[-1].end, point_of(heading): max(outset.free_at, heading.arrive)}
+        arrivals = [
+            max(way(at, to).arrival(leave) for at, leave in leaves.items()) for to in self.travel.places
+        ]
+        return np.array(arrivals, np.float32) - np.float32(outset.free_at)
 
     def paid_if_idle(self, outset: Outset) -> int:
         """For the shift, if it makes no more visits."""
         if not outset.visits_done:
             return 0
-        way_home = self.travel.whole_minutes(outset.shift.mode, outset.place, outset.shift.finish)
-        return Round(carer="", stops=outset.done).paid_min + int(way_home) * (
-            outset.shift.commute_home is None
-        )
+        shift, free = outset.shift, outset.done[-1].end
+        home_min = self.travel.way(shift.mode, outset.place, shift.finish).arrival(free) - free
+        return Round(carer="", stops=outset.done).paid_min + int(home_min) * (shift.commute_home is None)
 
     def gaps(self, visit: Visit) -> list[tuple[str, float, float]]:
         """For each visit linked to this one: its id, and the least and most by which it starts later."""

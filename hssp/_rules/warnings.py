@@ -16,6 +16,8 @@ def assumptions(resolved: ResolvedDay, left_out: set[str]) -> Iterator[Note]:
     day = resolved.day
     if day.office is None and any(shift.base == resolved.office for shift in resolved.shifts):
         yield Note("no-office", lat=resolved.office[0], lon=resolved.office[1])
+    if day.settings.timetables and all(shift.mode != "transit" for shift in resolved.shifts):
+        yield Note("timetable-unused")
     if day.carers is None and (skilled := sum(bool(visit.skills) for visit in day.visits)):
         yield Note("skills-assumed", visits=skilled)
     if orphans := [v for v in resolved.visits.values() if v.after in left_out and v.id not in left_out]:

@@ -57,8 +57,31 @@ def _kept_1_to_2(kept: Data) -> None:
     kept.update(answers=[])
 
 
-PLAN_STEPS: Sequence[Step] = (_plan_1_to_2,)
-KEPT_STEPS: Sequence[Step] = (_kept_1_to_2,)
+def _kept_2_to_3(kept: Data) -> None:
+    kept["settings"].update(timetables=[], without_lines=[], change_minutes=3, max_walk_minutes=15)
+    kept["settings"].update(transit_wait_minutes=10.0, transit_kmh=20.0)
+
+
+def _week_2_to_3(planned: Data) -> None:
+    """For the day that a week holds beside its plans."""
+    day = planned["day"]
+    _kept_2_to_3(day)
+    # Rounds that were timed on the earlier estimate of public transport keep it, and so stay lawful.
+    if any(one["mode"] == "transit" for one in (day["settings"], *(day["carers"] or ()), *day["off_duty"])):
+        day["settings"].update(transit_wait_minutes=10.0, transit_kmh=20.0)
+
+
+def _plan_2_to_3(plan: Data) -> None:
+    _week_2_to_3(plan)
+    for round_ in plan["rounds"]:
+        for stop in round_["stops"]:
+            stop.update(journey=[])
+
+
+PLAN_STEPS: Sequence[Step] = (_plan_1_to_2, _plan_2_to_3)
+WEEK_STEPS: Sequence[Step] = (lambda _: None, _week_2_to_3)
+"""Weeks share plans' numbers, and began at format 2."""
+KEPT_STEPS: Sequence[Step] = (_kept_1_to_2, _kept_2_to_3)
 
 
 def newest(steps: Sequence[Step]) -> int:

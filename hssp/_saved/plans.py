@@ -15,7 +15,7 @@ from hssp._model.notes import restored
 from hssp._model.week import plans_of
 from hssp._model.words import count, name_key
 from hssp._rules.resolving import ResolvedDay, resolve
-from hssp._saved.migrations import PLAN_STEPS, newest, upgrade
+from hssp._saved.migrations import PLAN_STEPS, WEEK_STEPS, newest, upgrade
 from hssp._saved.records import DamageError, blamed_on, model_from, to_data
 from hssp._system.files import StrPath
 
@@ -139,6 +139,8 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
             f"it was saved by a newer hssp, in format {version}; this one reads up to format {VERSION}. "
             "Update hssp to open it.",
         )
+    if "plans" in fields:
+        upgrade(fields, version, WEEK_STEPS)
     plans = fields.get("plans", [fields])
     for plan in plans if isinstance(plans, list) else ():
         upgrade(plan, version, PLAN_STEPS)

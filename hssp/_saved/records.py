@@ -24,8 +24,8 @@ _RANGES = {
     "lon": (-180, 180),
     "continuity": (0, 1),
     # A carer's own commute may begin before midnight.
-    **dict.fromkeys(("arrive", "start", "end"), (-1440, _LARGEST)),
-    **dict.fromkeys(("travel_min", "travel_km", "shift"), (0, _LARGEST)),
+    **dict.fromkeys(("arrive", "start", "end", "leave"), (-1440, _LARGEST)),
+    **dict.fromkeys(("travel_min", "travel_km", "shift", "steps", "every_min"), (0, _LARGEST)),
     **dict.fromkeys(("replanned_at", "absences", "revision"), (0, _LARGEST)),
 }
 # Results of the search, which may be infinite. JSON has no such number, so that is held as text.

@@ -20,11 +20,12 @@ from hssp._search.budget import Budget
 from hssp._search.construct import route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal, genes, transfer
+from hssp._search.kernels.layout import PLAIN, ROTA, TIMETABLED
 from hssp._search.member import Genome, Member
 from hssp._search.population import Population
 from hssp._search.problem import pack, restricted, servable
 
-_preparing = threading.Lock(), threading.Lock()
+_preparing = {kind: threading.Lock() for kind in (PLAIN, ROTA, TIMETABLED)}
 # Any longer, and the kernels are being compiled.
 _LOADING_SECONDS = 2.0
 
@@ -40,32 +41,30 @@ class Outcome:
     """And each route's paid minutes with those starts."""
 
 
-def prepare(progress: Progress | None = None, *, rota: bool = False) -> None:
-    """Compile the kernels for plain jobs or for rotas, or load them, so that no search's clock counts it."""
+def prepare(progress: Progress | None = None, kind: int = PLAIN) -> None:
+    """Compile the kernels for a kind of job, or load them, so that no search's clock counts it."""
     with ThreadPoolExecutor(1, "hssp-compile") as worker:
-        done = worker.submit(_prepare_once, rota)
+        done = worker.submit(_prepare_once, kind)
         if progress and (not is_cached(anneal.improve) or wait([done], _LOADING_SECONDS).not_done):
             progress.report("Preparing the search for this computer, which takes about half a minute, once")
         done.result()
 
 
 def prepare_all() -> None:
-    for rota in (False, True):
-        _prepare_once(rota)
+    for kind in (PLAIN, ROTA):
+        _prepare_once(kind)
 
 
-def _prepare_once(rota: bool) -> None:
-    with _preparing[rota]:
-        _call_every_entry(rota)
+def _prepare_once(kind: int) -> None:
+    with _preparing[kind]:
+        _call_every_entry(kind)
 
 
 @functools.cache
-def _call_every_entry(rota: bool) -> None:
+def _call_every_entry(kind: int) -> None:
     matrix, points = np.zeros((1, 1), np.float32), np.zeros((1, 2))
-    job = Job(
-        tasks=[Task(place=0)], routes=[Route()], matrices=[matrix], points=points, fit=matrix, shift_cost=rota
-    )
-    problem = pack(job)
+    job = Job(tasks=[Task(place=0)], routes=[Route()], matrices=[matrix], points=points, fit=matrix)
+    problem = pack(job)._replace(kind=(True,) * kind)
     member = Member(problem, 0)
     member.load(
         Genome.of(Rounds([route_scheduling(problem, points, member.random, lloyd=False)[0].tolist()]))
@@ -100,7 +99,7 @@ def evolve(
         return Outcome(Rounds([[] for _ in job.routes], [0] * len(job.routes)), 0.0, report)
     problem = pack(restricted(job, kept))
     packed = time.monotonic()
-    prepare(progress, rota=bool(problem.rota))
+    prepare(progress, len(problem.kind))
     started += time.monotonic() - packed
     budget, threads = Budget(search, len(kept), effort, started), search.threads or usable_cores()
     first = None if start is None else Genome.of(start.renumbered({old: new for new, old in enumerate(kept)}))

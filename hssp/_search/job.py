@@ -68,6 +68,23 @@ class Route:
     paid_if_idle: float = 0.0
     commutes: tuple[float | None, float | None] = (None, None)
     """For an unpaid leg out or back, how much of it is outside the shift. The matrix has it at half."""
+    timetable: int | None = None
+    """Its entry in `Timetables.rides`. Its matrix then has the least that each leg ever takes."""
+    midnight: float = 0.0
+    """From which that timetable's times count."""
+    has_begun: bool = False
+    """Its first leg is as the matrix says, whatever the timetable, and no break can come before it."""
+
+
+@dataclass(frozen=True)
+class Timetables:
+    """A leg ends when the first of the walk and of the rides that have not yet left does."""
+
+    walks: NDArray[np.float32]
+    rides: Sequence[tuple[NDArray[np.int64], NDArray[np.int16]]]
+    """For each timetable: where each pair of places' rides begin, and rows of when they leave and arrive."""
+    places: NDArray[np.int64]
+    """For each place of the job, its number in these."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +97,7 @@ class Job:
     fit: NDArray[np.float32]
     """By profile and route: the cost of sending that carer, infinite where they may not go."""
     links: Sequence[Link] = ()
+    timetables: Timetables | None = None
     whole_minutes: bool = False
     """Legs are rounded up on the clock, though not in the cost."""
     fewest_carers: bool = False

@@ -8,8 +8,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._search.job import Job
-from hssp._search.kernels.layout import CARER, EXTRA, LINK, NEVER, NONE, RULES, TASK, Problem, Records
+from hssp._search.job import Job, Timetables
+from hssp._search.kernels.layout import (
+    CARER,
+    EXTRA,
+    LINK,
+    NEVER,
+    NONE,
+    PLAIN,
+    ROTA,
+    RULES,
+    TASK,
+    TIMETABLED,
+    Problem,
+    Records,
+)
 
 _NEIGHBOURS = 100
 _WEIGHT_OF_A_MINUTE_APART = 0.05
@@ -47,6 +60,8 @@ def servable(job: Job) -> NDArray[np.bool_]:
         )
         out, home = (_on_the_clock(job, *leg) for leg in zip((out, home), route.commutes, strict=True))
         able = np.isfinite(job.fit[profiles, number] + out + home)
+        if route.timetable is not None:  # the way through another visit may be quicker
+            out, home = np.zeros_like(out), np.zeros_like(home)
         opens[row, able] = np.maximum(earliest, route.start + out)[able]
         closes[row, able] = np.minimum(deadline[able], route.end - home[able] - minutes[able])
     able = opens <= closes
@@ -88,8 +103,22 @@ def pack(job: Job) -> Problem:
         max([int(carers["person"].max()), *(max(known, default=0) for known in job.known_faces.values())]) + 1
     )
     is_rota = len(lulls) or any(rules[name] for name in ("spans", "face_cost", "shift_cost", "commutes"))
-    shifts, rota = join_shifts(carers, persons), (True,) * bool(is_rota)
-    return Problem(rules, tasks, links, carers, travel, fit, near, extras, kin, shifts, lulls, budgets, rota)
+    kind = (True,) * (TIMETABLED if job.timetables else ROTA if is_rota else PLAIN)
+    if job.timetables:
+        extras["stop"] = job.timetables.places[tasks["place"]]
+    shifts, rides = join_shifts(carers, persons), _rides(job.timetables)
+    return Problem(
+        rules, tasks, links, carers, travel, fit, near, extras, kin, shifts, lulls, budgets, *rides, kind
+    )
+
+
+def _rides(timetables: Timetables | None) -> tuple[NDArray[np.float32], NDArray[np.int64], NDArray[np.int16]]:
+    if timetables is None:
+        return np.zeros((0, 0), np.float32), np.zeros((0, 0), np.int64), np.zeros((0, 2), np.int16)
+    firsts, times = zip(*timetables.rides, strict=True)
+    offsets = np.cumsum([0, *map(len, times[:-1])])
+    rides = np.concatenate(times) if times[1:] else np.ascontiguousarray(times[0])
+    return np.minimum(timetables.walks, np.float32(2 * NEVER)), np.array(firsts) + offsets[:, None], rides
 
 
 def join_shifts(carers: Records, persons: int) -> NDArray[np.int32]:
@@ -180,6 +209,8 @@ def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
         carer["outward"], carer["inward"] = layers[route.matrix]
         for name in ("spare", "underway", "care_done", "shift_minutes", "paid_before", "paid_if_idle"):
             carer[name] = getattr(route, name)
+        carer["timetable"] = NONE if route.timetable is None else route.timetable
+        carer["midnight"], carer["has_begun"] = route.midnight, route.has_begun
         carer["budget"] = NONE if route.budget is None else route.budget
         carer["week_budget"] = NONE if route.week_budget is None else route.week_budget
         if route.rest:
@@ -212,7 +243,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     soft_times = (tasks["due"] < tasks["deadline"]).any() or (tasks["promised"] < NEVER).any()
     has_lulls = any(task.lulls for task in job.tasks)
     rules["knock_on"] = bool(
-        job.links or soft_times or carers["rest_minutes"].any() or has_lulls or job.budgets
+        job.links or soft_times or carers["rest_minutes"].any() or has_lulls or job.budgets or job.timetables
     )
     rules["commutes"] = any(route.commutes != (None, None) for route in job.routes)
 
@@ -228,7 +259,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     )
     # Costs that nothing in this job can incur are left at 0, so that a plain day pays nothing for them.
     rules["waiting_cost"] = job.waiting_cost if can_wait or rules["knock_on"] else 0
-    rules["spans"] = bool(rules["waiting_cost"] or job.budgets)
+    rules["spans"] = bool(rules["waiting_cost"] or job.budgets or job.timetables)
     return rules
 
 

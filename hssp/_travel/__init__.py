@@ -1,6 +1,7 @@
 """A day's places to travel times, distances and the shapes of legs."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from hssp._model import Day, Point, Progress
 from hssp._rules.resolving import resolve
@@ -25,9 +26,19 @@ def travel_for(
         *((visit.lat, visit.lon) for one in (day, *others) for visit in one.visits),
     ]
     places += also
-    modes = list(dict.fromkeys(shift.mode for shift in shifts))
+    is_timetabled = bool(day.settings.timetables) and any(shift.mode == "transit" for shift in shifts)
+    if is_timetabled:  # all that it then needs of roads or straight lines is walking
+        shifts = [replace(shift, mode="walk") if shift.mode == "transit" else shift for shift in shifts]
+    modes, progress = list(dict.fromkeys(shift.mode for shift in shifts)), progress or Progress()
+    travel: Travel
     if day.settings.roads:
         from hssp._travel.roads import RoadTravel
 
-        return RoadTravel(places, resolved, modes, progress or Progress(), shifts)
-    return PlanarTravel(places, day.settings, modes)
+        travel = RoadTravel(places, resolved, modes, progress, shifts)
+    else:
+        travel = PlanarTravel(places, day.settings, modes)
+    if is_timetabled:
+        from hssp._travel.transit.travel import TransitTravel
+
+        return TransitTravel(travel, [day, *others], progress)
+    return travel

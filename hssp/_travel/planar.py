@@ -10,8 +10,6 @@ from hssp._model.words import Units, in_units, listing
 from hssp._rules.travel_times import Matrix
 from hssp._travel.base import Leg, Travel
 
-SPEED_KMH: dict[Mode, float] = {"car": 30.0, "bike": 15.0, "walk": 4.8, "transit": 20.0}
-TRANSIT_WAIT_MIN = 10.0
 MODE_WORDS: dict[Mode, str] = {
     "car": "by car",
     "bike": "by bike",
@@ -23,16 +21,21 @@ _BLOCK_ROWS = 250
 
 class PlanarTravel(Travel):
     def __init__(self, places: Iterable[Point], settings: Settings, modes: Iterable[Mode]) -> None:
-        super().__init__(places)
-        self._detour = settings.detour
-        self._speed_kmh = {**SPEED_KMH, settings.mode: settings.speed_kmh or SPEED_KMH[settings.mode]}
-        self._parking_min, modes = settings.parking_minutes, list(modes)
+        super().__init__(places, settings)
+        self._parking_min, self._wait_min, modes = (
+            settings.parking_minutes,
+            settings.transit_wait_minutes,
+            list(modes),
+        )
         speeds = listing(
             f"{_speed(self._speed_kmh[mode], settings.units)} {MODE_WORDS[mode]}" for mode in modes
         )
         self.description = f"Estimated from straight lines × {settings.detour:g}, at {speeds}"
         if "car" in modes and self._parking_min:
             self.description += f", {self._parking_min:g} min to park"
+        if "transit" in modes:
+            wait = f"{self._wait_min:g} min to wait"
+            self.description += f". Public transport is an estimate, with {wait}: no timetable was used"
 
     def legs(self, mode: Mode, pairs: Sequence[tuple[int, int]], *, shapes: bool = True) -> list[Leg]:
         return [Leg(math.dist(self.plane_km[a], self.plane_km[b]) * self._detour) for a, b in pairs]
@@ -45,7 +48,7 @@ class PlanarTravel(Travel):
             km = np.sqrt((east[rows, None] - east) ** 2 + (north[rows, None] - north) ** 2) * self._detour
             minutes = km * 60 / self._speed_kmh[mode]
             if mode == "transit":
-                minutes = np.minimum(minutes + TRANSIT_WAIT_MIN, km * 60 / self._speed_kmh["walk"])
+                minutes = np.minimum(minutes + self._wait_min, km * 60 / self._speed_kmh["walk"])
             elif mode == "car" and self._parking_min:
                 minutes += self._parking_min * (km > 0)
             matrix[rows] = minutes

@@ -167,8 +167,10 @@ class Inputs:
                 day=None,
                 faults=self.unreadable or (self.carers_read.faults if self.carers_read else ()),
             )
-        # The user's roads and columns are not the example's.
-        settings = replace(self.settings, roads=(), show=()) if self.is_example else self.settings
+        # The user's roads, timetables and columns are not the example's.
+        settings = (
+            replace(self.settings, roads=(), timetables=(), show=()) if self.is_example else self.settings
+        )
         office = None if self.office is None and self.visits_read.office else self.office_in_use
         try:
             day = make_day(

@@ -1,6 +1,5 @@
 """The choice between straight lines, a map extract and the organisation's own server."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +71,8 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
 
 
 def _choose(space: Workspace, roads: tuple[str, ...]) -> None:
-    """Use these roads, and remember them for tomorrow."""
     space.confirmed_roads.update(roads)
-    space.inputs = replace(space.inputs, settings=replace(space.inputs.settings, roads=roads)).judged()
-    if space.kept.settings.roads != roads:
-        space.kept = replace(space.kept, settings=replace(space.kept.settings, roads=roads))
-        space.attempt("The roads are in use, but will not be remembered.", lambda: kept.keep(space.kept))
+    space.choose_travel_files(roads=roads)
 
 
 def _extract(space: Workspace, path: str) -> None:

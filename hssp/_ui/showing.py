@@ -279,7 +279,7 @@ class Showing:
         return [source for source in roads if "://" in source and source not in self.confirmed_roads]
 
     def routable_plan(self) -> Plan:
-        """A plan on roads goes on with the roads now chosen, as its own may be on another computer."""
+        """A plan goes on with the roads and timetables now chosen, as its own may be on another computer."""
         assert self.plan is not None
         day, roads = self.plan.day, self.inputs.settings.roads
         self._check_servers()
@@ -287,9 +287,15 @@ class Showing:
             "://" in source and source not in self.confirmed_roads for source in day.settings.roads
         ):
             raise InputError("This plan was made with a routing server. Name it under Travel, or plan again.")
-        if day.settings.roads and roads and roads != day.settings.roads:
-            return replace(self.plan, day=replace(day, settings=replace(day.settings, roads=roads)))
-        return self.plan
+        files = {
+            name: chosen
+            for name in ("roads", "timetables")
+            if getattr(day.settings, name) and (chosen := getattr(self.inputs.settings, name))
+        }
+        settings = replace(day.settings, **files)
+        return (
+            self.plan if settings == day.settings else replace(self.plan, day=replace(day, settings=settings))
+        )
 
     def adjuster(self) -> Adjuster:
         if self._adjuster is None:

@@ -19,8 +19,9 @@ from hssp._rules.costs import weights_of
 from hssp._rules.resolving import resolve
 from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES
-from hssp._travel.planar import MODE_WORDS, SPEED_KMH
-from hssp._ui import jobs, roads
+from hssp._travel.base import speeds_kmh
+from hssp._travel.planar import MODE_WORDS
+from hssp._ui import jobs, roads, transit
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
@@ -73,13 +74,16 @@ def render(space: Workspace) -> None:
                 "edition", lambda: space.present(units=st.session_state[f"units_{key}"])
             ),
         )
-        chosen |= roads.settings(space, chosen["mode"], SPEED_KMH[chosen["mode"]])
+        chosen |= roads.settings(
+            space, chosen["mode"], speeds_kmh(replace(old, speed_kmh=None))[chosen["mode"]]
+        )
+        chosen |= transit.settings(space)
     with st.expander("Lateness, fairness and continuity"):
         chosen |= _care_settings(space, old, key)
     with st.expander("Spacing, commutes and weights"):
         chosen |= _rota_settings(replace(old, aim=chosen["aim"]), key)
     with (folded := st.expander("Date")):
-        chosen["date"] = (top if space.inputs.has_dates else folded).date_input(
+        chosen["date"] = (top if space.inputs.has_dates or old.timetables else folded).date_input(
             "Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY"
         )
         chosen["time_zone"] = (

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from hssp._export import csv_file, file_stems
-from hssp._export.rows import Timetables, visit_title, window_words
+from hssp._export.rows import Timetables, journey_lines, visit_title, window_words
 from hssp._model import Plan, Round
 from hssp._model.words import Units, clock, distance, duration, in_units
 from hssp._ui.overview import dated
@@ -42,6 +42,7 @@ def render(space: Workspace, plan: Plan) -> None:
 
 def _show_timetable(plan: Plan, round_: Round) -> None:
     words = {"start": "Leave", "break": "Break", "end": "Finish"}
+    has_journeys = any(stop.journey for stop in round_.stops)
     rows = [
         {
             "Stop": str(row.number) if row.visit else "",
@@ -57,9 +58,10 @@ def _show_timetable(plan: Plan, round_: Round) -> None:
             "Where": row.visit.address if row.visit else row.place,
             "Note": row.note,
         }
+        | ({"How to get there": ". ".join(journey_lines(stop))} if has_journeys else {})
         for row, stop in zip(Timetables(plan).rows(round_), round_.stops, strict=True)
     ]
-    table(rows, wrapping=("What", "Where", "Note"))
+    table(rows, wrapping=("What", "Where", "Note", "How to get there"))
 
 
 def _everyone(plan: Plan) -> pd.DataFrame:

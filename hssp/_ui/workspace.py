@@ -12,7 +12,7 @@ from hssp._planning.week import amend_week
 from hssp._read import LookUp, Table
 from hssp._read.vocabulary import CARERS, VISITS
 from hssp._rules.weeks import with_settings
-from hssp._saved.kept import remember
+from hssp._saved.kept import keep, remember
 from hssp._ui import jobs
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample
 from hssp._ui.showing import Showing
@@ -225,6 +225,13 @@ class Workspace(Showing):
 
             jobs.start(lambda progress: amend(plan, day, search, progress), finish)
 
+    def choose_travel_files(self, **files: Any) -> None:
+        """Use these roads or timetables, and remember them for tomorrow."""
+        self.inputs = replace(self.inputs, settings=replace(self.inputs.settings, **files)).judged()
+        if (settings := replace(self.kept.settings, **files)) != self.kept.settings:
+            self.kept = replace(self.kept, settings=settings)
+            self.attempt("That is in use, but will not be remembered.", lambda: keep(self.kept))
+
     def rework(self, work: Callable[[Plan, Progress], Plan]) -> None:
         """Replace the plan by what a long job makes of it."""
         if self.attempt("The plan cannot be changed yet.", self.routable_plan):
@@ -233,7 +240,8 @@ class Workspace(Showing):
 
     def rework_week(self, work: Callable[[Week, Progress], Week]) -> None:
         if self.week and self.attempt("The week cannot be changed yet.", self.routable_plan):
-            week = with_settings(self.week, roads=self.routable_plan().day.settings.roads)
+            settings = self.routable_plan().day.settings
+            week = with_settings(self.week, roads=settings.roads, timetables=settings.timetables)
             jobs.start(
                 lambda progress: work(week, progress), lambda found: self._show(found, self._planned_inputs)
             )

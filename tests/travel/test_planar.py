@@ -50,4 +50,4 @@ def test_the_given_speed_is_that_of_the_days_mode_alone():
 
 def test_the_timetable_rounds_legs_up_and_one_spot_is_one_place():
     travel = line_travel(A, A, F, detour=1)
-    assert [travel.whole_minutes("car", OFFICE, place) for place in travel.places] == [0, 2, 20]
+    assert [travel.way("car", OFFICE, place).minutes for place in travel.places] == [0, 2, 20]

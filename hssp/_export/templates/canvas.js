@@ -89,7 +89,7 @@
   }
 
   hssp.Sheet = L.Canvas.extend({
-    // rounds: {colour, legs: [{points, bounds, period}]}, in world pixels. pins: {kind, at, calls, round, ...}.
+    // rounds: {colour, legs: [{points, bounds, period, walk, ride}]}, in world pixels. pins: {kind, at, calls, round, ...}.
     initialize(rounds, pins) {
       L.Canvas.prototype.initialize.call(this, { padding: 0.2 });
       this.rounds = rounds;
@@ -172,24 +172,35 @@
       const many = this.rounds.length > MANY_ROUNDS && round !== this.chosen && round !== this.marked?.round;
       const legs = this.legsOf(round)
         .filter((leg) => !(many && leg.atOffice) && view.intersects(leg.bounds))
-        .map((leg) => L.LineUtil.simplify(leg.points.map(toLayer), 0.6));
-      if (!legs.length) return;
-      ctx.beginPath();
-      for (const points of legs) {
-        ctx.moveTo(points[0].x, points[0].y);
-        for (const point of points) ctx.lineTo(point.x, point.y);
-      }
+        .map((leg) => ({ ...leg, points: L.LineUtil.simplify(leg.points.map(toLayer), 0.6) }));
       const width = faint ? 1.5 : round === this.chosen ? 4 : this.rounds.length > 20 ? 2 : 2.75;
-      if (!faint) {
-        Object.assign(ctx, { globalAlpha: 0.75, strokeStyle: "#fff", lineWidth: width + 2.5 }).stroke();
+      // On a journey by public transport, walks are dotted and a ride has a ring at each end.
+      for (const walk of [false, true]) {
+        ctx.beginPath();
+        for (const { points } of legs.filter((leg) => Boolean(leg.walk) === walk)) {
+          ctx.moveTo(points[0].x, points[0].y);
+          for (const point of points) ctx.lineTo(point.x, point.y);
+        }
+        ctx.setLineDash(walk ? [0.1, 2 * width] : []);
+        if (!faint) {
+          Object.assign(ctx, { globalAlpha: 0.75, strokeStyle: "#fff", lineWidth: width + 2.5 }).stroke();
+        }
+        const globalAlpha = !faint ? 0.9 : this.chosen ? 0.07 : 0.55;
+        Object.assign(ctx, { globalAlpha, strokeStyle: round.colour, lineWidth: width }).stroke();
       }
-      const globalAlpha = !faint ? 0.9 : this.chosen ? 0.07 : 0.55;
-      Object.assign(ctx, { globalAlpha, strokeStyle: round.colour, lineWidth: width }).stroke();
+      ctx.setLineDash([]);
       ctx.globalAlpha = 1;
       if (faint) return;
       ctx.beginPath();
-      for (const points of legs) drawArrow(ctx, points);
+      for (const { points } of legs) drawArrow(ctx, points);
       hssp.pins.fill(ctx, round.colour, 2);
+      ctx.beginPath();
+      for (const { x, y } of legs.filter((leg) => leg.ride).flatMap(({ points }) => [points[0], points.at(-1)])) {
+        ctx.moveTo(x + width + 1, y);
+        ctx.arc(x, y, width + 1, 0, 2 * Math.PI);
+      }
+      Object.assign(ctx, { fillStyle: "#fff", strokeStyle: round.colour, lineWidth: 2 }).fill();
+      ctx.stroke();
     },
 
     // Fills `placed`, the lowest first, and tells whether there are too many pins in view to number.

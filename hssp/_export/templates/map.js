@@ -28,7 +28,7 @@
     resized();
   }
 
-  function unpackLeg({ steps, period }, office) {
+  function unpackLeg({ steps, period, walk, ride }, office) {
     const positions = [];
     for (let index = 0, north = 0, east = 0; index < steps.length; index += 2) {
       north += steps[index];
@@ -37,7 +37,7 @@
     }
     const points = positions.map(hssp.world);
     const atOffice = [positions[0], positions.at(-1)].some((end) => end.equals(office, 1e-5));
-    return { points, period, atOffice, bounds: L.bounds(points), area: L.latLngBounds(positions) };
+    return { points, period, walk, ride, atOffice, bounds: L.bounds(points), area: L.latLngBounds(positions) };
   }
 
   function pinsOf(scene) {

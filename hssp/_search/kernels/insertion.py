@@ -65,13 +65,16 @@ def _try_spots(
         enqueue(state, QUEUE, number)
         lawful = push_starts(problem, state, number, most_timing) == NONE
     state.meter.work += 15 * linked
-    waiting, is_capped = tally.waiting, is_rota(problem) and lawful and len(problem.budgets) > 0
+    waiting, delay = tally.waiting, tally.delay
+    is_capped = is_rota(problem) and lawful and len(problem.budgets) > 0
     if is_capped:
         keep_trial(problem, state)
         lawful = settle(problem, state)
     elif lawful and has_spans(problem):
         tally.waiting += added_waiting(problem.tasks[task], first, state.nodes[task].start)
+        tally.delay += first.delay
         if twin != NONE:
+            tally.delay += second.delay
             tally.waiting += added_waiting(problem.tasks[twin], second, state.nodes[twin].start)
     cost = gross_cost(problem, state) - before if lawful and tally.used <= state.meter.fleet else np.inf
     if cost <= keep_below:
@@ -83,7 +86,7 @@ def _try_spots(
     if is_capped:
         keep_trial(problem, state)
         settle(problem, state)
-    tally.waiting = waiting
+    tally.waiting, tally.delay = waiting, delay
     return cost
 
 

@@ -20,6 +20,8 @@ NEVER = 1e6
 """Later than any deadline; also the length of a leg that cannot be travelled."""
 UNTIMED = -1e9
 TOLERANCE = 1e-7
+PLAIN, ROTA, TIMETABLED = range(3)
+"""Kinds of job. In a rota, waiting, faces, shifts, hours, commutes or lulls count. So in the third."""
 
 
 def _record(**fields: str) -> np.dtype[Any]:
@@ -47,6 +49,7 @@ EXTRA = _record(
     end_kin="u4",
     first_lull="u4",
     end_lull="u4",
+    stop="u4",  # its place in the timetables
     commute="?",  # a head or tail whose legs are unpaid, and stand in `Problem.travel` at half their length
 )
 # Bounds on other's start minus this task's start. It `leads` if it is the first of the two.
@@ -60,6 +63,8 @@ CARER = _record(
     person_minutes="f8",  # of all this person's shifts
     paid_before="f8",  # up to the start of the route, if it has tasks
     paid_if_idle="f8",
+    midnight="f8",  # from which its timetable counts
+    timetable="i4",  # or NONE
     person="i4",
     next_shift="i4",  # the routes of one person form a ring, in order
     budget="i4",  # its entry in `Problem.budgets`, or NONE
@@ -69,6 +74,7 @@ CARER = _record(
     inward="u4",  # the layer that holds its transpose, so that both legs of an insertion lie in one row
     spare="?",  # one of many alike, of which only one idle one need be tried
     underway="?",  # already out, so must travel home even with nothing to do
+    has_begun="?",  # its first leg is as `Problem.travel` has it, with no break before it
 )
 RULES = _record(
     late_cost="f8",
@@ -144,6 +150,7 @@ SPAN = _record(
     paid="f8",
     needless_leave="f8",  # leaving earlier than this only adds waiting
     estimate="f8",  # of the waiting, by the nodes' leaves
+    delay="f8",  # what its legs cost by the timetable, beyond the least that they could
 )
 TALLY = _record(
     travel="f8",
@@ -153,6 +160,7 @@ TALLY = _record(
     squares="f8",
     care="f8",
     waiting="f8",
+    delay="f8",
     faces="i8",
     used="i8",
 )
@@ -170,6 +178,7 @@ METER = _record(
     marking="i8",
     new_face_cost="f8",
     waiting="f8",  # of all spans
+    delay="f8",
     overrun="i8",  # how many budgets are overspent
     blink="f8",
     best_cost="f8",
@@ -186,6 +195,7 @@ SPOT = _record(
     leave="f4",
     needless_leave="f4",
     waiting="f4",  # the route's estimate without it
+    delay="f4",  # the part of `detour` that is a timetable's
     after="u4",
     route="i4",
     rest_first="?",
@@ -219,8 +229,13 @@ class Problem(NamedTuple):
     """The closing of one window and the opening of the next."""
     budgets: NDArray[np.float64]
     """The most paid minutes of groups of routes."""
-    rota: tuple[bool, ...]
-    """Empty unless waiting, faces, shifts, hours, commutes or lulls count. See `is_rota`."""
+    walks: NDArray[np.float32]
+    first_rides: NDArray[np.int64]
+    """By timetable, and by pair of stops row after row."""
+    rides: NDArray[np.int16]
+    """When to leave, and the arrival."""
+    kind: tuple[bool, ...]
+    """As many as PLAIN, ROTA or TIMETABLED says. See `is_rota`."""
 
 
 class State(NamedTuple):
@@ -269,7 +284,12 @@ def append(lists: NDArray[np.int32], row: int, item: int) -> None:
 @kernel
 def is_rota(problem: Problem) -> bool:
     """A tuple's length is part of its type, so other jobs get kernels compiled without a rota's rules."""
-    return len(problem.rota) > 0
+    return len(problem.kind) >= ROTA
+
+
+@kernel
+def has_timetables(problem: Problem) -> bool:
+    return len(problem.kind) >= TIMETABLED
 
 
 @kernel

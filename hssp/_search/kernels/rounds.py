@@ -166,7 +166,7 @@ def gross_cost(problem: Problem, state: State) -> float:
     soft = tally.timing + rules.worst_late_cost * tally.worst_late + rules.fairness_cost * tally.squares
     if is_rota(problem):
         soft += rules.waiting_cost * (tally.waiting + tally.care)
-        soft += rules.face_cost * tally.faces + rules.shift_cost * tally.used
+        soft += rules.face_cost * tally.faces + rules.shift_cost * tally.used + tally.delay
     return tally.travel + tally.fit + soft + rules.carer_cost * max(0, tally.used - rules.fewest_carers)
 
 

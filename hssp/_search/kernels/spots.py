@@ -22,8 +22,9 @@ from hssp._search.kernels.layout import (
     head_of,
     is_rota,
 )
+from hssp._search.kernels.legs import arrival, is_timetabled, latest_leave, leg_minutes
 from hssp._search.kernels.rounds import care_of_person
-from hssp._search.kernels.timing import leg_minutes, refresh_slack, start_cost
+from hssp._search.kernels.timing import refresh_slack, start_cost
 from hssp._search.kernels.waiting import added_waiting, refresh_leeway, unspent_by
 
 # With more open routes than this, only those of a task's neighbours are scanned as a rule.
@@ -139,7 +140,8 @@ def _note_leeway(
     """Fill in what `added_waiting` needs. False if the task would take the carer over their hours."""
     before, slack = state.nodes[after], state.slack
     span, carer = state.spans[before.route], problem.carers[before.route]
-    longer = way_in + lead - leg_minutes(problem, after, before.next, before.leg)
+    finish = before.start + problem.tasks[after].minutes
+    longer = way_in + lead + finish - arrival(problem, before.route, after, before.next, before.leg, finish)
     spot.busy, spot.waiting = slack[after].busy + problem.tasks[after].minutes + way_in, span.estimate
     spot.leave = min(slack[after].leave_so_far, slack[before.next].leave_onward - longer)
     spot.needless_leave = -NEVER if before.next >= problem.rules.tasks else span.needless_leave - longer
@@ -147,7 +149,34 @@ def _note_leeway(
         return True
     # The estimate may be too high, so when every visit must have its chance only what is sure counts.
     more = longer + added_waiting(task, spot, start) if state.meter.blink > 0 else task.minutes - span.waiting
+    more -= span.delay
     return more <= unspent_by(state, carer)
+
+
+@kernel
+def _leg_delay(
+    problem: Problem, state: State, route: int, origin: int, destination: int, leave: float
+) -> float:
+    """As `price_route` has it. A round that has not left does so just in time."""
+    carer, nodes = problem.carers[route], state.nodes
+    is_first = origin >= problem.rules.tasks and not carer.underway
+    if is_first or problem.extras[destination].commute:
+        return 0.0
+    least = problem.travel[carer.outward, nodes[origin].place, nodes[destination].place]
+    return arrival(problem, route, origin, destination, least, leave) - leave - least
+
+
+@kernel
+def _added_delay(
+    problem: Problem, state: State, number: int, after: int, finish: float, start: float
+) -> float:
+    """On the two legs of a task alone, though later ones may change too."""
+    route, following = state.nodes[after].route, state.nodes[after].next
+    return (
+        _leg_delay(problem, state, route, after, number, finish)
+        + _leg_delay(problem, state, route, number, following, start + problem.tasks[number].minutes)
+        - _leg_delay(problem, state, route, after, following, finish)
+    )
 
 
 @kernel
@@ -225,6 +254,20 @@ def find_spots(
                 continue
             work += 3
             scratch = spots[len(spots) - 1]
+            scratch.delay = 0.0
+            if is_timetabled(problem, route):
+                # So far each leg was taken at its least.
+                work += 10
+                way_in = arrival(problem, route, after, number, arriving[before.place], finish) - finish
+                start, onward = max(opens, finish + way_in), leaving[behind.place]
+                leave = latest_leave(problem, route, number, following, onward, behind.latest)
+                latest = min(task.deadline, leave - task.minutes)
+                if start > latest:
+                    continue
+                lead = arrival(problem, route, number, following, onward, start + task.minutes) - start
+                scratch.delay = _added_delay(problem, state, number, after, finish, start)
+                detour += scratch.delay
+                bound = detour + delay_cost(rules, task, start, free_until)
             if has_spans(problem):
                 work += 4
                 if not _note_leeway(problem, state, task, scratch, after, way_in, lead, start):

@@ -24,26 +24,11 @@ from hssp._search.kernels.layout import (
     head_of,
     is_rota,
 )
+from hssp._search.kernels.legs import arrival, is_timetabled, latest_leave
 from hssp._search.kernels.rounds import remember, touch, unlink
 
 # Starts that are still rising after this many passes each are chasing one another round a cycle.
 _MOST_PASSES = 40
-
-
-@kernel
-def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) -> float:
-    """How long a leg between two nodes takes on the shift's clock."""
-    rules = problem.rules
-    if (
-        is_rota(problem)
-        and rules.commutes
-        and (problem.extras[origin].commute or problem.extras[destination].commute)
-    ):
-        return max(
-            0.0,
-            np.ceil(2 * travel) - problem.extras[origin].unclocked - problem.extras[destination].unclocked,
-        )
-    return np.ceil(travel) if rules.whole_minutes else travel
 
 
 @kernel
@@ -69,32 +54,34 @@ def start_cost(rules: Any, task: Any, start: float) -> float:
 
 
 @kernel
-def _ready_with_rest(carer: Any, finish: float, travel: float, first_leg: bool, last_leg: bool) -> float:
+def _ready_with_rest(problem: Problem, state: State, origin: int, finish: float, arrive: float) -> float:
     """When a leg that holds the break can be over, with the break before the travel or after it.
 
     No break is owed to a round that is home by the window's close, or sets out after it opens.
     """
-    if last_leg and finish + travel <= carer.rest_latest:
-        return finish + travel
-    ready = 2 * NEVER
-    if first_leg and not carer.underway:
-        ready = max(finish, carer.rest_earliest) + travel
-    elif finish <= carer.rest_latest:
-        ready = max(finish, carer.rest_earliest) + carer.rest_minutes + travel
-    if finish + travel <= carer.rest_latest:
-        ready = min(ready, max(finish + travel, carer.rest_earliest) + carer.rest_minutes)
+    node, tasks = state.nodes[origin], problem.rules.tasks
+    carer = problem.carers[node.route]
+    if node.next >= tasks and arrive <= carer.rest_latest:
+        return arrive
+    ready, leave = 2 * NEVER, max(finish, carer.rest_earliest)
+    if origin >= tasks and not carer.underway:
+        ready = arrival(problem, node.route, origin, node.next, node.leg, leave)
+    elif finish <= carer.rest_latest and not (origin >= tasks and carer.has_begun):
+        ready = arrival(problem, node.route, origin, node.next, node.leg, leave + carer.rest_minutes)
+    if arrive <= carer.rest_latest:
+        ready = min(ready, max(arrive, carer.rest_earliest) + carer.rest_minutes)
     return ready
 
 
 @kernel
 def _earliest_start(problem: Problem, state: State, number: int) -> float:
-    rules, task, node = problem.rules, problem.tasks[number], state.nodes[number]
+    task, node = problem.tasks[number], state.nodes[number]
     finish = state.nodes[node.prev].start + problem.tasks[node.prev].minutes
-    travel = leg_minutes(problem, node.prev, number, state.nodes[node.prev].leg)
-    start = finish + travel
+    if is_timetabled(problem, node.route) and state.routes[node.route].size == 0:
+        return finish  # an empty route must be lawful, even if the last bus has gone; see `delays`
+    start = arrival(problem, node.route, node.prev, number, state.nodes[node.prev].leg, finish)
     if state.routes[node.route].rest_after == node.prev:
-        carer = problem.carers[node.route]
-        start = _ready_with_rest(carer, finish, travel, node.prev >= rules.tasks, number >= rules.tasks)
+        start = _ready_with_rest(problem, state, node.prev, finish, start)
     for index in range(task.first_link, task.end_link):
         other = state.nodes[problem.links[index].other]
         if other.route != NONE:
@@ -218,9 +205,8 @@ def retime(problem: Problem, state: State) -> int:
         if node.route == NONE:
             continue
         if number < rules.tasks:
-            ready = (
-                node.start + problem.tasks[number].minutes + leg_minutes(problem, number, node.next, node.leg)
-            )
+            finish = node.start + problem.tasks[number].minutes
+            ready = arrival(problem, node.route, number, node.next, node.leg, finish)
             if (
                 _may_hold_up(problem, state, node.next, ready)
                 or state.routes[node.route].rest_after == number
@@ -257,10 +243,9 @@ def refresh_slack(problem: Problem, state: State, route: int) -> None:
         node, task = state.nodes[number], problem.tasks[number]
         node.latest = latest = min(latest, task.deadline)
         node.free_until = free_until = min(free_until, max(task.due, node.start))
-        lead = problem.tasks[node.prev].minutes + leg_minutes(
-            problem, node.prev, number, state.nodes[node.prev].leg
-        )
+        leg, minutes = state.nodes[node.prev].leg, problem.tasks[node.prev].minutes
+        latest = latest_leave(problem, route, node.prev, number, leg, latest) - minutes
+        free_until = latest_leave(problem, route, node.prev, number, leg, free_until) - minutes
         number = node.prev
-        latest, free_until = latest - lead, free_until - lead
     state.routes[route].stale = False
     state.meter.work += state.routes[route].size

@@ -8,9 +8,10 @@ least waiting is never more; it is the least wherever a round has no links.
 from typing import Any
 
 from hssp._jit import kernel
+from hssp._search.kernels.delays import minutes_home, price_route, way_out
 from hssp._search.kernels.layout import NEVER, NONE, NOW, TOLERANCE, UNSETTLED, Problem, State, head_of
+from hssp._search.kernels.legs import arrival, is_timetabled, latest_leave, leg_minutes
 from hssp._search.kernels.rounds import touch_linked
-from hssp._search.kernels.timing import leg_minutes
 
 
 @kernel
@@ -38,17 +39,31 @@ def _cap(problem: Problem, state: State, number: int) -> float:
 
 
 @kernel
-def _finish_before_rest(carer: Any, ready: float, travel: float) -> float:
-    """The latest finish from which a leg and the break are both over by `ready`."""
-    rests_first = carer.rest_earliest + carer.rest_minutes + travel <= ready
-    return min(ready - carer.rest_minutes - travel, carer.rest_latest - (0.0 if rests_first else travel))
+def _latest_finish(problem: Problem, state: State, origin: int, ready: float) -> float:
+    """From which the leg out of a node, and any break on it, are both over by `ready`."""
+    node = state.nodes[origin]
+    leave = latest_leave(problem, node.route, origin, node.next, node.leg, ready)
+    if state.routes[node.route].rest_after != origin:
+        return leave
+    carer = problem.carers[node.route]
+    rests_at = min(ready - carer.rest_minutes, carer.rest_latest)
+    travels_first = latest_leave(problem, node.route, origin, node.next, node.leg, rests_at)
+    rests_first = min(leave - carer.rest_minutes, carer.rest_latest)
+    return max(travels_first, rests_first) if rests_first >= carer.rest_earliest else travels_first
 
 
 @kernel
 def _paid_leg(problem: Problem, state: State, origin: int) -> float:
-    following = state.nodes[origin].next
-    is_commute = problem.extras[origin].commute or problem.extras[following].commute
-    return 0.0 if is_commute else leg_minutes(problem, origin, following, state.nodes[origin].leg)
+    """The first of a route or its last."""
+    node = state.nodes[origin]
+    if problem.extras[origin].commute or problem.extras[node.next].commute:
+        return 0.0
+    if not is_timetabled(problem, node.route):
+        return leg_minutes(problem, origin, node.next, node.leg)
+    if origin < problem.rules.tasks:
+        return minutes_home(problem, state, origin, state.slack[origin].late + problem.tasks[origin].minutes)
+    leave, arrive = way_out(problem, state, origin)
+    return arrive - leave
 
 
 @kernel
@@ -81,8 +96,10 @@ def _settle_route(problem: Problem, state: State, number: int) -> None:
             and route.rest_after == NONE
         ):
             # A round of one double-up never waits, so it can start whenever suits the partner.
-            way_home = leg_minutes(problem, last, head + 1, nodes[last].leg)
-            bound = problem.tasks[head + 1].deadline - way_home - problem.tasks[last].minutes
+            leave = latest_leave(
+                problem, number, last, head + 1, nodes[last].leg, problem.tasks[head + 1].deadline
+            )
+            bound = leave - problem.tasks[last].minutes
         while at != head:
             task, node, slack = problem.tasks[at], nodes[at], state.slack[at]
             own = late = max(node.start, _last_open(problem, at, min(bound, _cap(problem, state, at))))
@@ -93,10 +110,8 @@ def _settle_route(problem: Problem, state: State, number: int) -> None:
                 touch_linked(problem, state, at)
             at = int(node.prev)
             if at != head or carer.underway:
-                travel = leg_minutes(problem, at, nodes[at].next, nodes[at].leg)
-                finish = _finish_before_rest(carer, late, travel) if route.rest_after == at else late - travel
-                bound = finish - problem.tasks[at].minutes
-                busy += problem.tasks[at].minutes + travel
+                bound = _latest_finish(problem, state, at, late) - problem.tasks[at].minutes
+                busy += problem.tasks[at].minutes + leg_minutes(problem, at, nodes[at].next, nodes[at].leg)
         begin = nodes[head].start if carer.underway else state.slack[nodes[head].next].late
         rests = route.rest_after != NONE and route.rest_after != last
         rests = rests and (carer.underway or route.rest_after != head)
@@ -106,6 +121,9 @@ def _settle_route(problem: Problem, state: State, number: int) -> None:
         )
         paid += 0.0 if carer.underway else _paid_leg(problem, state, head)
     meter, span = state.meter, state.spans[number]
+    if is_timetabled(problem, number):
+        waiting, delay = price_route(problem, state, number)
+        meter.delay, span.delay = meter.delay + delay - span.delay, delay
     meter.waiting += waiting - span.waiting
     _spend(state, carer.budget, paid - span.paid)
     _spend(state, carer.week_budget, paid - span.paid)
@@ -122,7 +140,7 @@ def settle(problem: Problem, state: State) -> bool:
         lists[UNSETTLED, 0] -= 1
         state.routes[number].unsettled = False
         _settle_route(problem, state, number)
-    state.tally[NOW].waiting = state.meter.waiting
+    state.tally[NOW].waiting, state.tally[NOW].delay = state.meter.waiting, state.meter.delay
     return state.meter.overrun == 0
 
 
@@ -141,7 +159,8 @@ def refresh_leeway(problem: Problem, state: State, number: int) -> None:
             slack[at].leave_onward = max(nodes[at].start, cap) - busy
             leave = min(leave, slack[at].leave_onward)
         slack[at].busy, slack[at].leave_so_far = busy, leave
-        busy += task.minutes + leg_minutes(problem, at, following, nodes[at].leg)
+        finish = nodes[at].start + task.minutes
+        busy += arrival(problem, number, at, following, nodes[at].leg, finish) - nodes[at].start
         busy += carer.rest_minutes if route.rest_after == at and (at != head or carer.underway) else 0.0
         at = following
     slack[at].leave_onward, at = NEVER, int(nodes[at].prev)

@@ -1,11 +1,13 @@
-"""The cache of cut maps and road graphs.
+"""The cache of cut maps and road graphs, and of the maps and timetables that were uploaded.
 
 An entry is a folder. It is made under a scratch name, sealed with its files' checksums and then renamed, so
 a half-made or damaged one is never used, and two processes can make the same one without a lock.
 """
 
+import hashlib
 import json
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -17,6 +19,7 @@ from pathlib import Path
 from hssp._model import InputError
 from hssp._system.folders import cache_folder
 
+DIGEST_LENGTH = 20
 MOST_ENTRIES = 24
 MOST_BYTES = 2 * 1024**3
 _IN_USE_SECONDS = 10 * 60
@@ -36,7 +39,7 @@ def disk_errors_explained() -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"The roads could not be prepared in {cache_folder()}: {error.strerror or error}. "
+            f"The travel data could not be prepared in {cache_folder()}: {error.strerror or error}. "
             "Free some disk space, or set HSSP_CACHE_DIR to a folder that you can write to."
         ) from error
 
@@ -77,6 +80,23 @@ def obtain(name: str, make: Callable[[Path], None]) -> Path:
                 raise
     _trim()
     return entry
+
+
+def store_upload(shelf_name: str, name: str, data: bytes, most: int) -> Path:
+    """Keeps a file under its own name, with the newest others of its shelf, and returns where."""
+    # No folders, nothing too long, and none of the characters or names that Windows reserves.
+    plain_name = re.sub(r"[^\w.() -]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "map"
+    plain_name = re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", plain_name)
+    with disk_errors_explained():
+        path = shelf(shelf_name) / hashlib.sha256(data).hexdigest()[:DIGEST_LENGTH] / plain_name
+        if not (path.is_file() and path.stat().st_size == len(data)):
+            with scratch() as folder:
+                (folder / plain_name).write_bytes(data)
+                path.parent.mkdir(exist_ok=True)
+                (folder / plain_name).replace(path)
+        os.utime(path.parent)
+        keep_newest(path.parent.parent, most)
+    return path
 
 
 def keep_newest(folder: Path, most: int) -> None:

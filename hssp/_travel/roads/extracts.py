@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 from hssp._model import InputError, Progress
+from hssp._model.progress import raise_if_stopped
 from hssp._travel.roads import cache
-from hssp._travel.roads.tools import raise_if_stopped
 
 WHERE_TO_GET_ONE = "Download the .osm.pbf file for your county or region from https://download.geofabrik.de."
 LARGE_BYTES = 16 * 1024**2
@@ -15,7 +15,6 @@ LARGE_BYTES = 16 * 1024**2
 MOST_UPLOADS = 4
 _MOST_DIGESTS = 32
 _HEAD_BYTES = 4096
-_DIGEST_LENGTH = 20
 
 
 class Extract:
@@ -45,7 +44,7 @@ class Extract:
             return self._hash(progress)
         note = cache.shelf("digests") / hashlib.sha256(self._stamp.encode()).hexdigest()
         digest = note.read_text(encoding="ascii", errors="replace") if note.is_file() else ""
-        if not re.fullmatch(f"[0-9a-f]{{{_DIGEST_LENGTH}}}", digest):
+        if not re.fullmatch(f"[0-9a-f]{{{cache.DIGEST_LENGTH}}}", digest):
             progress.report(f"Reading {self.name}")
             digest = self._hash(progress)
             note.write_text(digest, encoding="ascii")
@@ -68,25 +67,13 @@ class Extract:
                 raise_if_stopped(progress)
                 digest.update(block)
         self.raise_if_changed()
-        return digest.hexdigest()[:_DIGEST_LENGTH]
+        return digest.hexdigest()[: cache.DIGEST_LENGTH]
 
 
 def store_extract(name: str, data: bytes) -> Path:
     """Keeps an uploaded extract in the cache folder, under its own name, and returns where."""
     _format_of(bytes(data[:_HEAD_BYTES]), name)
-    # No folders, nothing too long, and none of the characters or names that Windows reserves.
-    plain_name = re.sub(r"[^\w.() -]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "map"
-    plain_name = re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", plain_name)
-    with cache.disk_errors_explained():
-        path = cache.shelf("uploads") / hashlib.sha256(data).hexdigest()[:_DIGEST_LENGTH] / plain_name
-        if not (path.is_file() and path.stat().st_size == len(data)):
-            with cache.scratch() as folder:
-                (folder / plain_name).write_bytes(data)
-                path.parent.mkdir(exist_ok=True)
-                (folder / plain_name).replace(path)
-        os.utime(path.parent)
-        cache.keep_newest(path.parent.parent, MOST_UPLOADS)
-    return path
+    return cache.store_upload("uploads", name, data, MOST_UPLOADS)
 
 
 def _format_of(head: bytes, name: str) -> str:

@@ -41,18 +41,24 @@ class Router(ABC):
             batches = (places[first : first + size] for first in range(0, len(places), size))
             return [kerb for batch in batches for kerb in self._kerbs(places[0], batch)]
 
-    def seconds(self, points: Sequence[Point], on_block: Callable[[float], None]) -> Matrix:
+    def seconds(
+        self,
+        origins: Sequence[Point],
+        ends: Sequence[Point],
+        *,
+        on_block: Callable[[float], None] = lambda _: None,
+    ) -> Matrix:
         """From row to column, and infinite where there is no way. `on_block` gets the share done."""
-        table = np.empty((len(points), len(points)), np.float32)
+        table = np.empty((len(origins), len(ends)), np.float32)
         height, width = self.block
         corners = [
-            (top, left) for top in range(0, len(points), height) for left in range(0, len(points), width)
+            (top, left) for top in range(0, len(origins), height) for left in range(0, len(ends), width)
         ]
         for done, (top, left) in enumerate(corners):
             on_block(done / len(corners))
             rows, columns = slice(top, top + height), slice(left, left + width)
             with self._replies_checked():
-                table[rows, columns] = self._seconds(points[rows], points[columns])
+                table[rows, columns] = self._seconds(origins[rows], ends[columns])
         table[np.isnan(table)] = np.inf
         return np.maximum(table, 0, out=table)
 

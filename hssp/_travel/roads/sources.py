@@ -26,11 +26,12 @@ def read_sources(settings: Settings, modes: Iterable[Mode]) -> Extract | dict[Mo
         )
     servers: dict[Mode, str] = {}
     for label, url in (match.groups() for match in matches):
-        mode = ROAD_MODES.get((label or settings.mode).lower())
+        usual = "walk" if settings.timetables and settings.mode == "transit" else settings.mode
+        mode = ROAD_MODES.get((label or usual).lower())
         if mode is None:
             raise InputError(
                 f"The server at {_checked_host(url)} is given for {label or settings.mode}, but servers are "
-                "for car, bike or walk, as in car=URL. Public transport is always an estimate."
+                "for car, bike or walk, as in car=URL. Public transport needs a timetable instead."
             )
         _checked_host(url)
         if servers.setdefault(mode, url) != url:

@@ -11,6 +11,7 @@ from importlib import metadata
 from pathlib import Path
 
 from hssp._model import InputError, Progress
+from hssp._model.progress import raise_if_stopped
 from hssp._system.folders import project_folder
 
 PROFILES_FOLDER = "profiles"
@@ -91,11 +92,6 @@ def _short_name(path: str) -> str:
         if ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)):
             return short.value
     return path
-
-
-def raise_if_stopped(progress: Progress) -> None:
-    if progress.stop.is_set():
-        raise InputError("Preparing the roads was stopped, so no plan was made. Plan again to go on.")
 
 
 def run(command: Sequence[str], folder: Path, progress: Progress) -> None:

@@ -5,25 +5,29 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hssp._model import Fault, InputError, Mode, Point, Progress, Shift
+from hssp._model.progress import raise_if_stopped
 from hssp._model.words import listing
 from hssp._rules.resolving import ResolvedDay
 from hssp._rules.travel_times import Matrix
-from hssp._travel.base import Leg, Travel
-from hssp._travel.planar import MODE_WORDS, SPEED_KMH, PlanarTravel
+from hssp._travel.base import SPEED_KMH, Leg, Travel
+from hssp._travel.planar import MODE_WORDS, PlanarTravel
 from hssp._travel.roads.area import REACH_KM, crow_km
 from hssp._travel.roads.embedded import EmbeddedRouter
 from hssp._travel.roads.extracts import Extract
 from hssp._travel.roads.graphs import Graphs
 from hssp._travel.roads.router import Kerb, Router
 from hssp._travel.roads.sources import host_of, read_sources
-from hssp._travel.roads.tools import raise_if_stopped
+from hssp._travel.sphere import Floats
 
 DOORSTEP_KM = 0.05
 """The way from the road to the door is free up to here, and is walked beyond."""
 FAR_FROM_ROAD_KM = 0.5
 OFF_MAP_KM = 3.0
+_OSRM_WALK_KMH = 5.0
+_WALKS_CELL_DEGREES = 0.02
 
 
 class RoadTravel(Travel):
@@ -37,7 +41,7 @@ class RoadTravel(Travel):
         progress: Progress,
         shifts: Sequence[Shift] = (),
     ) -> None:
-        super().__init__(places)
+        super().__init__(places, resolved.day.settings)
         self._shifts = shifts or resolved.shifts
         self._resolved, self._settings, self._progress = resolved, resolved.day.settings, progress
         self._source = read_sources(self._settings, modes)
@@ -48,6 +52,7 @@ class RoadTravel(Travel):
         self._routers: dict[Mode, Router] = {}
         self._kerbs: dict[Mode, list[Kerb]] = {}
         self._off_road: dict[Mode, dict[int, str]] = {"transit": {}}
+        self._walk_kerbs: dict[Point, Kerb] = {}
         self._legs: dict[tuple[Mode, int, int], Leg] = {}
         self.description = self._describe(modes)
         for mode in modes:
@@ -69,13 +74,50 @@ class RoadTravel(Travel):
             return Leg(math.inf)
         leg = self._legs.get((mode, origin, destination))
         if leg is None or (shape and not leg.shape):
-            start, end = self._kerbs[mode][origin], self._kerbs[mode][destination]
-            road = self._routers[mode].leg(start.point, end.point, shape=shape)
-            course = (self.places[origin], *road.shape, self.places[destination]) if shape else ()
-            km = road.km + _walk_km(start) + _walk_km(end)
-            leg = Leg(km, tuple(point for point, _ in itertools.groupby(course)))
-            self._legs[mode, origin, destination] = leg
+            ends = [(self.places[at], self._kerbs[mode][at]) for at in (origin, destination)]
+            leg = self._legs[mode, origin, destination] = self._door_to_door(mode, *ends, shape=shape)
         return leg if shape else Leg(leg.km)
+
+    def _door_to_door(
+        self, mode: Mode, start: tuple[Point, Kerb], end: tuple[Point, Kerb], *, shape: bool
+    ) -> Leg:
+        road = self._routers[mode].leg(start[1].point, end[1].point, shape=shape)
+        course = (start[0], *road.shape, end[0]) if shape else ()
+        km = road.km + _walk_km(start[1]) + _walk_km(end[1])
+        return Leg(km, tuple(point for point, _ in itertools.groupby(course)))
+
+    @property
+    def fastest_walk_kmh(self) -> float:
+        return max(_OSRM_WALK_KMH, super().fastest_walk_kmh)
+
+    def walk_minutes(self, points: Sequence[Point], pairs: NDArray[np.int64]) -> Floats:
+        """Along the streets, but estimated to or from a stop that lies beyond the map."""
+        minutes, router = super().walk_minutes(points, pairs), self._routers["walk"]
+        self._walk_kerbs = dict(zip(self.places, self._kerbs["walk"], strict=True))
+        stops = [point for point in dict.fromkeys(points) if point not in self._walk_kerbs]
+        self._walk_kerbs |= zip(stops, router.kerbs([self.places[0], *stops])[1:], strict=True)
+        kerbs = [self._walk_kerbs[point] for point in points]
+        is_mapped = np.array([kerb.gap_km <= FAR_FROM_ROAD_KM for kerb in kerbs])
+        doorstep_min = np.array([_walk_km(kerb) * 60 / SPEED_KMH["walk"] for kerb in kerbs])
+        mapped = np.flatnonzero(is_mapped[pairs].all(axis=1) & (minutes > 0))
+        # A table for each small square of origins, as one for all would hold mostly walks too long to make.
+        cells = np.unique(np.array(points) // _WALKS_CELL_DEGREES, axis=0, return_inverse=True)[1].ravel()
+        for done, cell in enumerate(used := np.unique(cells[pairs[mapped, 0]])):
+            raise_if_stopped(self._progress)
+            self._progress.report("Finding the walks to stops", done / len(used))
+            own = mapped[cells[pairs[mapped, 0]] == cell]
+            (origins, rows), (ends, columns) = (np.unique(side, return_inverse=True) for side in pairs[own].T)
+            table = router.seconds([kerbs[at].point for at in origins], [kerbs[at].point for at in ends])
+            minutes[own] = table[rows, columns] / 60 + doorstep_min[pairs[own]].sum(axis=1)
+        return minutes
+
+    def walk(self, origin: Point, destination: Point) -> Leg:
+        ends = [(point, kerb) for point in (origin, destination) if (kerb := self._walk_kerbs.get(point))]
+        if origin != destination and sum(kerb.gap_km <= FAR_FROM_ROAD_KM for _, kerb in ends) == 2:
+            leg = self._door_to_door("walk", *ends, shape=True)
+            if math.isfinite(leg.km):  # two platforms of a station may have no street between them
+                return leg
+        return super().walk(origin, destination)
 
     def _measure(self, mode: Mode) -> Matrix:
         if mode == "transit":
@@ -118,7 +160,7 @@ class RoadTravel(Travel):
             self._progress.report(f"Finding road times {MODE_WORDS[mode]}", share)
 
         kerbs = [self._kerbs[mode][at] for at in usable]
-        minutes = self._routers[mode].seconds([kerb.point for kerb in kerbs], on_block)
+        minutes = self._routers[mode].seconds(*[[kerb.point for kerb in kerbs]] * 2, on_block=on_block)
         minutes /= 60
         moves = minutes > 0
         if mode == "car":
@@ -171,7 +213,7 @@ class RoadTravel(Travel):
             raise InputError(faults)
 
     def _describe(self, modes: Sequence[Mode]) -> str:
-        estimate = f"Public transport is an estimate, not on roads. {self._estimate.description}"
+        estimate = self._estimate.description
         on_roads = [mode for mode in modes if mode != "transit"]
         if not on_roads:
             return estimate

@@ -1,0 +1,282 @@
+"""Plans for carers who go by a timetable, and all that is done with them afterwards."""
+
+import datetime
+import os
+import random
+from dataclasses import replace
+from itertools import pairwise, permutations
+
+import pytest
+from feeds import DATE, RandomTown, bus_day, service, shuttle, trip, write_feed
+from rotas import random_rota
+from support import OFFICE, at
+
+import hssp
+from hssp import Carer
+from hssp._model import Progress
+from hssp._model.plan import point_of
+from hssp._model.words import clock
+from hssp._planning.adjust import Adjuster
+from hssp._planning.moves import Mover
+from hssp._planning.remedies import remedies
+from hssp._planning.solve import travel_of
+from hssp._planning.staffing import more_carers
+from hssp._rules.resolving import resolve
+from hssp._saved import dumps, loads
+from hssp._travel import travel_for
+
+QUICK = hssp.Search(generations=3, threads=1)
+SEEDS = range(int(os.environ.get("HSSP_TEST_SEEDS", "24")))
+
+
+@pytest.fixture
+def feed(tmp_path):
+    return shuttle(tmp_path / "shuttle.zip")
+
+
+def fixed(time, **more):
+    return {"earliest": at(time), "latest": at(time), **more}
+
+
+def times(round_):
+    return [(stop.kind, clock(stop.arrive), clock(stop.start)) for stop in round_.stops]
+
+
+def test_a_carer_leaves_in_time_for_the_bus_and_arrives_when_it_does(feed):
+    (round_,) = hssp.plan(bus_day(feed, (8.3, fixed("10:30")))).rounds
+    assert times(round_) == [
+        ("start", "10:00", "10:00"),
+        ("visit", "10:14", "10:30"),
+        ("end", "11:45", "11:45"),
+    ]
+    assert [stop.travel_min for stop in round_.stops] == [0, 14, 15]
+    assert [(stage.by, clock(stage.leave), stage.to) for stage in round_.stops[2].journey] == [
+        *(("walk", "11:31", "S8 Road"), ("bus", "11:35", "S0 Road"), ("walk", "11:45", ""))
+    ]
+    assert round_.travel_km == pytest.approx(16.6, abs=0.01)
+
+
+def test_a_near_visit_is_walked_to_rather_than_waited_for(feed):
+    (round_,) = hssp.plan(bus_day(feed, 4, 5, visit_minutes=20)).rounds
+    assert [len(stop.journey) for stop in round_.stops] == [0, 3, 1, 3]
+
+
+def test_a_visit_out_of_reach_says_when_the_first_bus_comes_or_the_last_one_goes(tmp_path):
+    path = write_feed(
+        tmp_path / "feed.zip", [trip("a", "S0 07:40, S8 07:52"), trip("b", "S8 13:00, S0 13:12")]
+    )
+    day = bus_day(
+        path, (8, fixed("07:30")), (8.3, fixed("07:30")), (8, fixed("12:30")), (20, {}), start=420, end=840
+    )
+    first, with_walk, last, far = (entry.reason for entry in hssp.plan(day).unassigned)
+    assert first.startswith("The first bus arrives at 07:52, 22 minutes after the window closes.")
+    assert with_walk.startswith(
+        "The first bus arrives at 07:52, and the carer is at the door at 07:56, 26 minutes"
+    )
+    assert "back by 14:00 means leaving at 13:00, and the visit cannot end before 13:30" in last
+    assert far.startswith("No stop is within 15 minutes on foot")
+
+
+def test_a_visit_far_from_stops_is_served_by_way_of_one_that_is_near(feed):
+    day = bus_day(feed, 13, 14, 13.1, carers=[Carer(name="Ann", end=at("12:00"))], visit_minutes=30)
+    assert hssp.plan(day).rounds[0].visit_ids[1:2] == ("V2",)
+
+
+def test_drivers_cyclists_and_bus_users_work_in_one_plan(feed):
+    carers = [Carer(name=mode, mode=mode) for mode in ("car", "bike", "transit")]
+    plan = hssp.plan(bus_day(feed, *[(7.99, fixed("09:30"))] * 3, carers=carers, mode="car"))
+    assert {r.carer: (r.stops[1].travel_min, bool(r.stops[1].journey)) for r in plan.rounds} == {
+        **{"car": (16, False), "bike": (32, False), "transit": (11, True)}
+    }
+    assert "Public transport by the timetable in shuttle.zip" in plan.travel_model
+    unused = hssp.plan(bus_day(feed, 8, mode="car"))
+    assert [note.kind for note in unused.warnings] == ["timetable-unused"]
+
+
+def test_a_break_is_taken_in_the_wait_for_the_bus(feed):
+    rest = {"break_minutes": 30, "break_earliest": at("10:00"), "break_latest": at("11:30")}
+    day = bus_day(feed, (4, fixed("09:30")), (12, fixed("11:15")), carers=[Carer(name="Ann", **rest)])
+    assert times(hssp.plan(day).rounds[0])[2:4] == [("break", "10:30", "10:30"), ("visit", "11:15", "11:15")]
+
+
+def test_the_check_replays_each_leg_and_without_the_feed_goes_by_the_saved_journeys(feed):
+    plan = hssp.plan(bus_day(feed, (8, {"minutes": 20})))
+    start, visit, end = plan.rounds[0].stops
+    later = replace(visit, start=visit.start + 10, end=visit.end + 10)
+    missed = replace(plan, rounds=[replace(plan.rounds[0], stops=[start, later, end])])
+    assert "must set out at 08:35 for the journey to the end of the round" in hssp.check(missed)[0].message
+    write_feed(feed, [trip("a", "S0 08:00, S8 08:10"), trip("b", "S8 08:50, S0 09:00")])
+    assert [fault.message.partition(": ")[2] for fault in hssp.check(plan)] == [
+        "leaving V1 at 08:30 by the timetable, the earliest is 09:00."
+    ]
+    feed.unlink()
+    assert hssp.check(opened := loads(dumps(plan))) == ()
+    assert (opened.rounds, [fault.rule for fault in hssp.check(missed)]) == (plan.rounds, ["travel"])
+
+
+def test_a_carer_on_the_bus_goes_on_to_its_stop_before_turning_back(feed):
+    plan = hssp.plan(bus_day(feed, (4, fixed("08:05", minutes=30)), (12, fixed("09:15")), carers=["Ann"]))
+    waiting, riding = (
+        hssp.replan(plan, at=at(now), cancel=["V2"]).rounds[0].stops[-1] for now in ("08:38", "09:06")
+    )
+    assert (clock(waiting.arrive), [stage.towards for stage in waiting.journey if stage.line]) == (
+        "08:45",
+        ["Town"],
+    )
+    assert (clock(riding.arrive), [stage.towards for stage in riding.journey if stage.line]) == (
+        "09:45",
+        ["Northend", "Town"],
+    )
+
+
+def test_a_carer_whose_way_back_was_through_a_cancelled_visit_is_stranded_with_a_warning(feed):
+    visits = (13, fixed("08:30", minutes=15)), (14, fixed("09:00", minutes=15)), (13.1, {"earliest": 540})
+    plan = hssp.plan(bus_day(feed, *visits, carers=[Carer(name="Ann", end=at("12:00"))], visit_minutes=30))
+    assert hssp.replan(plan, at=at("09:05")).rounds == plan.rounds
+    (warning,) = hssp.replan(plan, at=at("09:05"), cancel=["V3"]).warnings
+    assert warning.startswith("Ann is back at 12:11, after the shift ends at 12:00. Nothing in the timetable")
+
+
+def test_a_replan_with_a_new_timetable_keeps_the_past_and_takes_the_buses_that_now_run(feed):
+    plan = hssp.plan(bus_day(feed, (8, {"minutes": 20}), carers=["Ann"]))
+    write_feed(feed, [trip("b", "S8 08:50, S0 09:00")])
+    (round_,) = hssp.replan(plan, at=at("08:15")).rounds
+    assert (round_.stops[:2], clock(round_.stops[2].arrive)) == (plan.rounds[0].stops[:2], "09:00")
+
+
+def test_each_date_of_a_week_has_its_own_buses(tmp_path):
+    trips = [
+        trip(f"{days}{n}", calls, service_id=days)
+        for days, out in (("1111100", "09:00"), ("0000010", "09:30"))
+        for n, calls in enumerate((f"S0 {out}, S8 09:50", "S8 12:00, S0 12:10"))
+    ]
+    path = write_feed(
+        tmp_path / "feed.zip", trips, calendar=[service(days, days) for days in ("1111100", "0000010")]
+    )
+    week = hssp.plan_week(
+        bus_day(path, (7.99, fixed("10:00")), carers=["Ann"]), 3, start=datetime.date(2027, 1, 8)
+    )
+    assert [clock(plan.rounds[0].stops[0].end) for plan in week.plans] == ["09:00", "09:30", "08:20"]
+    assert hssp.check(week) == ()
+
+
+def test_what_would_serve_a_visit_is_worked_out_on_the_timetable(feed):
+    plan = hssp.plan(bus_day(feed, (12, fixed("08:00")), carers=["Ann"]))
+    offered = [remedy.words for remedy in remedies(plan, travel_of(plan), "V1", Progress())]
+    assert offered[:2] == ["Start 15 minutes later", "Start Ann at 07:00"]
+    assert (
+        more_carers(plan, Progress()).message
+        == "1 more carer would cover the day: one working 07:00 to 09:45."
+    )
+
+
+def test_neither_the_proof_nor_the_papers_method_takes_a_timetable(feed):
+    assert "timetables" in hssp.prove(hssp.plan(bus_day(feed, 4, 8))).proof.message
+    with pytest.raises(hssp.InputError, match="cannot keep to timetables"):
+        hssp.plan(bus_day(feed, 4, 8), hssp.Search(method="paper"))
+
+
+def town_day(seed, folder, visits=None):
+    town, draw = RandomTown(seed, folder / "town.zip", stops=30, lines=8, trips=12), random.Random(seed)
+    day = random_rota(seed, visits=visits or 8 + seed % 20, carers=seed % 6)
+    modes = {carer.name: draw.choice((None, None, None, "bike")) for carer in day.carers or ()}
+    carers = day.carers and [replace(carer, mode=modes[carer.name]) for carer in day.carers]
+    transit = {
+        "mode": "transit",
+        "timetables": town.path,
+        "date": DATE,
+        "max_walk_minutes": draw.choice((15, 30)),
+    }
+    return town, replace(day, carers=carers, settings=replace(day.settings, **transit))
+
+
+def assert_can_be_travelled(plan, town):
+    """By the plain search, and ride by ride."""
+    assert len(hssp.check(plan)) == sum(note.kind == "stranded" for note in plan.warnings)
+    assert loads(dumps(plan)) == plan
+    for round_ in plan.rounds:
+        for before, stop in pairwise(round_.stops):
+            assert before.end <= stop.arrive <= stop.start <= stop.end
+            if resolve(plan.day).shift_of(round_).mode != "transit" or point_of(before) == point_of(stop):
+                continue
+            stages = stop.journey
+            assert before.end <= stages[0].leave
+            assert all(one.arrive <= other.leave for one, other in pairwise(stages))
+            assert all(town.has_ride(ride, walk.to) for walk, ride in pairwise(stages) if ride.line)
+            soonest = town.arrival(plan.day.settings, point_of(before), point_of(stop), before.end)
+            assert stop.arrive >= max(stages[-1].arrive, soonest - 1)
+            if plan.replanned_at is None:
+                assert stop.arrive == stages[-1].arrive == before.end + stop.travel_min
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_days_can_be_travelled_as_planned_and_as_replanned(seed, tmp_path):
+    (town, day), draw = town_day(seed, tmp_path), random.Random(seed)
+    assert_can_be_travelled(plan := hssp.plan(day, QUICK), town)
+    now = day.settings.start + draw.randrange(20, 200)
+    if not plan.unassigned and day.carers:
+        assert hssp.replan(plan, at=now, search=QUICK).rounds == plan.rounds
+    for turn in range(3):
+        stops = [stop for round_ in plan.rounds for stop in round_.stops if stop.visit_id]
+        to_come = sorted({stop.visit_id for stop in stops if stop.start >= now})
+        news = {
+            "add": [hssp.Visit(id=f"new{turn}", lat=51.76, lon=-1.24, carers=draw.choice((1, 1, 2)))],
+            "absent": [
+                one.carer for one in draw.sample(plan.rounds, min(len(plan.rounds), draw.randrange(2)))
+            ],
+            "cancel": draw.sample(to_come, min(len(to_come), draw.randrange(3))),
+        }
+        assert_can_be_travelled(plan := hssp.replan(plan, at=now, search=QUICK, **news), town)
+        assert {stop for stop in stops if stop.start < now} <= {stop for r in plan.rounds for stop in r.stops}
+        now += draw.randrange(1, 120)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_move_by_hand_keeps_to_the_timetable_or_says_what_it_breaks(seed, tmp_path):
+    town, day = town_day(seed, tmp_path)
+    plan = hssp.plan(day, QUICK)
+    if seed % 4:
+        plan = hssp.replan(plan, at=day.settings.start + 100, search=QUICK)
+    adjuster = Adjuster(plan, travel_of(plan))
+    for id_ in adjuster.movable[:4]:
+        for option in [offer.option for offer in Mover(adjuster, id_).offers() if offer.option][:2]:
+            moved = adjuster.move(id_, option.spots)
+            assert "travel" not in {fault.rule for fault in moved.broken}
+            assert set(moved.broken) == set(option.broken) | set(hssp.check(plan)) & set(moved.broken)
+            if not moved.broken:
+                assert_can_be_travelled(moved.plan, town)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::4])
+def test_random_weeks_are_lawful(seed, tmp_path):
+    day = town_day(seed, tmp_path, visits=10)[1]
+    carers = day.carers and [replace(carer, weekly_hours=9) for carer in day.carers]
+    week = hssp.plan_week(replace(day, carers=carers), 3, QUICK)
+    assert hssp.check(week) == ()
+    assert loads(dumps(week)) == week
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_one_carer_makes_as_many_visits_as_any_order_allows(seed, tmp_path):
+    town, draw = RandomTown(seed, tmp_path / "town.zip", trips=20), random.Random(seed)
+    visits = [
+        hssp.Visit(id=str(n), lat=lat + 0.002, lon=lon, minutes=30, earliest=opens, latest=opens + 60)
+        for n, (lat, lon) in enumerate(draw.sample(sorted(town.stops.values()), 5))
+        for opens in [draw.randrange(500, 760)]
+    ]
+    day = replace(bus_day(town.path, 1, carers=["Ann"], end=at("15:00"), detour=1.4), visits=visits)
+    travel = travel_for(day)
+
+    def is_possible(order):
+        here, free = OFFICE, day.settings.start
+        for visit in order:
+            start = max(visit.earliest, travel.way("transit", here, point_of(visit)).arrival(free))
+            here, free = point_of(visit), start + 30 if start <= visit.latest else 2000
+        return travel.way("transit", here, OFFICE).arrival(free) <= day.settings.end
+
+    most = max(size for size in range(6) if any(map(is_possible, permutations(visits, size))))
+    assert len(visits) - len(hssp.plan(day).unassigned) == most
+
+
+def test_a_day_with_a_timetable_has_a_date():
+    assert bus_day("any.zip", 4, date=None).settings.date is not None
