@@ -6,7 +6,7 @@ import statistics
 import tempfile
 import time
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -61,12 +61,13 @@ def estimate(data: Path, scratch: Path, *, fit: bool) -> None:
     day = by_bus(data, newport_day(data, "plain", 150, 101 if fit else 102, scratch))
     real, km = mean_minutes(travel_for(day)), travel_for(estimated(day)).minutes("walk") * 4.8 / 60
     if fit:
-        legs = km > 0
 
-        def error(wait: float, kmh: float) -> float:
-            return float(np.mean((np.minimum(wait + km * 60 / kmh, km * 60 / 4.8) - real)[legs] ** 2))
+        def misfit(wait: int, kmh: int) -> tuple[bool, float]:
+            """Right on average to 1%, and then as near as can be."""
+            errors = np.minimum(wait + km * 60 / kmh, km * 60 / 4.8) - real
+            return abs(errors.sum()) > real.sum() / 100, np.abs(errors).mean()
 
-        print(min((error(wait, kmh / 2), wait, kmh / 2) for wait in range(45) for kmh in range(10, 60)))
+        print(min(product(range(45), range(5, 30)), key=lambda pair: misfit(*pair)))
         return
     rows = []
     for name, own in (("Now", {}), ("20 km/h and 10 minutes", FORMER_ESTIMATE)):
@@ -79,7 +80,7 @@ def estimate(data: Path, scratch: Path, *, fit: bool) -> None:
 
 
 def replayed(plan: hssp.Plan, travel: Travel) -> tuple[int, int]:
-    """The legs that cannot be made in their planned time, and the visits that then start after their window."""
+    """The legs that cannot be made in their planned time, and the visits that then start too late."""
     resolved, missed, late = resolve(plan.day), 0, 0
     for round_ in plan.rounds:
         free = round_.stops[0].end
@@ -112,9 +113,7 @@ def plans(data: Path, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument(
-        "--fit", action="store_true", help="only find the wait and speed of least squared error"
-    )
+    parser.add_argument("--fit", action="store_true", help="only find the wait and speed that fit best")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         estimate(options.data, Path(folder), fit=options.fit)

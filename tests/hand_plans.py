@@ -171,6 +171,8 @@ def full_plan():
         "roads": ["county.osm.pbf"],
         "traffic": 1.2,
         "parking_minutes": 1.5,
+        "transit_wait_minutes": 10,
+        "transit_kmh": 20,
     }
     when = {"date": datetime.date(2026, 7, 3), "time_zone": "Europe/London"}
     settings = Settings(**hours, **travel, **when, mode="transit", fairness=0.25, aim="travel", spacing=None)

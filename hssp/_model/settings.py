@@ -67,9 +67,9 @@ class Settings:
     """To spare when changing vehicles, on top of the walk."""
     max_walk_minutes: int = limited(15, 1, 60)
     """The longest walk to, from or between stops."""
-    transit_wait_minutes: float = limited(10.0, 0, 120)
+    transit_wait_minutes: float = limited(12.0, 0, 120)
     """With no timetable, public transport is taken to need this, and then to go at `transit_kmh`."""
-    transit_kmh: float = limited(20.0, 0.5, 300)
+    transit_kmh: float = limited(8.0, 0.5, 300)
 
     def __post_init__(self) -> None:
         for name in ("roads", "timetables"):

@@ -54,13 +54,9 @@ class Outset:
 
     @property
     def left_at(self) -> int:
-        """On the shift's clock, of a carer who has left."""
-        way_min = sum(stop.travel_min for stop in self.done[: self._first_call + 1] if stop.commute)
-        return self.done[0].end + int(min(way_min, self.shift.commute_out or 0))
-
-    @property
-    def _first_call(self) -> int:
-        return next((number for number, stop in enumerate(self.done) if stop.visit_id), 0)
+        """On the shift's clock, of a carer who has left. During their own commute, the soonest it can be."""
+        first_start = self.done[1].start if self.done[1:] else self.free_at
+        return int(min(self.done[0].end + (self.shift.commute_out or 0), first_start))
 
     @property
     def paid_so_far(self) -> int:

@@ -59,7 +59,7 @@ def _kept_1_to_2(kept: Data) -> None:
 
 def _kept_2_to_3(kept: Data) -> None:
     kept["settings"].update(timetables=[], without_lines=[], change_minutes=3, max_walk_minutes=15)
-    kept["settings"].update(transit_wait_minutes=10.0, transit_kmh=20.0)
+    kept["settings"].update(transit_wait_minutes=12.0, transit_kmh=8.0)
 
 
 def _week_2_to_3(planned: Data) -> None:

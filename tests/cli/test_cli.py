@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from feeds import shuttle
 from support import shared
 
 from hssp import InputError
@@ -328,3 +329,29 @@ def test_a_week_is_planned_checked_and_repaired(hssp_):
     Path("staff.csv").write_text("carer,days,weekly_hours\nAnn,Mon-Fri,3\nBo,Mon-Fri,3\n")
     code, out, _ = hssp_("check", "w.csv", *lists)
     assert (code, out.count("[weekly-hours]")) == (3, 1)
+
+
+def test_a_day_by_bus_is_planned_checked_and_replanned(hssp_):
+    Path("far.csv").write_text("id,type,lat,lon\nHQ,office,51.75,-1.25\nV1,,51.8219,-1.25\n")
+    shuttle(Path("buses.zip"))
+    day = "--mode", "transit", "--timetable", "buses.zip", "--date", "2027-01-05", "--change-minutes", 2
+    code, _, err = hssp_("plan", "far.csv", *day, "--out", "day.json", "--out", "day.csv")
+    assert (code, "by the timetable in buses.zip, with 2 minutes to change" in err) == (0, True)
+    schedule = Path("day.csv").read_text(encoding="utf-8-sig")
+    assert "08:00 Bus 1 towards Northend. Get off at S8 Road at 08:10" in rows(schedule)[1]["note"]
+    assert hssp_("check", "day.csv", "far.csv", *day)[:2] == (0, "No rule is broken.\n")
+    Path("day.csv").write_text(schedule.replace("08:00,08:00,08:00", "08:01,08:01,08:01"))
+    code, out, _ = hssp_("check", "day.csv", "far.csv", *day)
+    assert (code, "at 08:01 by the timetable, the earliest is 09:11" in out) == (3, True)
+    Path("buses.zip").rename("moved.zip")
+    assert "give it with --timetable" in hssp_("replan", "day.json", "--at", "08:30")[2]
+    assert hssp_("replan", "day.json", "--at", "08:30", "--timetable", "moved.zip")[0] == 0
+
+
+def test_newports_timetable_serves_a_plain_day_and_names_its_dates(hssp_):
+    feed = "--mode", "transit", "--timetable", shared("data/newport/buses.gtfs.zip"), "--date"
+    command = "plan", shared("data/days/plain-45/visits.csv"), *feed
+    code, out, _ = hssp_(*command, "2023-06-13", "--without-line", "coach")
+    assert (code, "Bus " in out, "Coach " in out) == (0, True, False)
+    code, _, err = hssp_(*command, "2027-01-05")
+    assert (code, "covers Monday 5 June 2023 to Friday 1 March 2024" in err) == (2, True)

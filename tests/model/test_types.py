@@ -15,6 +15,7 @@ EXAMPLES = {
     for record in (
         *records(PLAN),
         hssp.Search(),
+        hssp.Stage(leave=0, arrive=1),
         hssp.Week(day=PLAN.day, start=PLAN.day.settings.date, days=1, plans=[PLAN]),
         hssp.ReadOptions(),
         hssp.Violation("", ""),

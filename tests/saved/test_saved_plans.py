@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from support import A, at
 
 from hssp import _export as export
-from hssp._model import Carer, InputError, Note, Proof, Unassigned, Visit, Week
+from hssp._model import Carer, InputError, Note, Proof, Settings, Stage, Unassigned, Visit, Week
 from hssp._model.day import _Elsewhere
 from hssp._model.plan import _Booking, _History
 from hssp._saved import dumps, load, loads
@@ -22,12 +22,11 @@ from hssp._saved.migrations import KEPT_STEPS, PLAN_STEPS, newest
 from hssp._saved.records import stored_fields
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "plan-v1.json"
-NEWEST = FIXTURE.with_name("plan-v2.json")
+NEWEST = FIXTURE.with_name("plan-v3.json")
 DELETE = object()
 
 
-def newest_plan():
-    """What the fixture of the newest version holds."""
+def version_2_plan():
     plan = full_plan()
     day, (ann, bo) = plan.day, plan.rounds
     costs = {"aim": "continuity", "waiting_cost": 0.5, "new_carer_cost": 30, "shift_cost": 10}
@@ -83,18 +82,39 @@ def newest_plan():
     )
 
 
-def newest_week():
-    plan = newest_plan()
+def newest_plan():
+    """What the fixture of the newest version holds."""
+    plan = version_2_plan()
+    ann, bo = plan.rounds
+    transit = {"without_lines": ["coach"], "change_minutes": 5, "max_walk_minutes": 10}
+    settings = replace(plan.day.settings, timetables=["buses.zip"], **transit)
+    start, first, *rest = ann.stops
+    ride = {"by": "bus", "to": "Church", "line": "X30", "towards": "Cardiff", "every_min": 10, "steps": 1}
+    journey = [Stage(leave=start.end, arrive=first.arrive, **ride)]
+    rounds = [replace(ann, stops=[start, replace(first, journey=journey), *rest]), bo]
+    return replace(plan, day=replace(plan.day, settings=settings), rounds=rounds)
+
+
+def week_of(plan):
     rest = Note("short-rest", carer="Bo", minutes=480, date="Friday 3 July", least=540)
     whole = {"cost": 812.5, "warnings": [rest], "_paid_before": [("bo", 600)], "_report": plan._report}
     return Week(day=plan.day, start=datetime.date(2026, 7, 2), days=7, plans=[plan], **whole)
 
 
 def test_a_saved_week_opens_whole_and_is_what_is_written_today():
-    path = NEWEST.with_name("week-v2.json")
-    assert dataclasses.asdict(load(path)) == dataclasses.asdict(newest_week())
+    path = NEWEST.with_name("week-v3.json")
+    assert dataclasses.asdict(load(path)) == dataclasses.asdict(week_of(newest_plan()))
     assert load(path).warnings[0].kind == "short-rest"
-    assert json.loads(dumps(newest_week())) == json.loads(path.read_bytes())
+    assert json.loads(dumps(week_of(newest_plan()))) == json.loads(path.read_bytes())
+
+
+def test_version_2_files_open_whole_with_the_estimate_that_they_were_timed_on():
+    for name, expected in (("plan", version_2_plan()), ("week", week_of(version_2_plan()))):
+        assert dataclasses.asdict(load(NEWEST.with_name(f"{name}-v2.json"))) == dataclasses.asdict(expected)
+    by_car = loads(NEWEST.with_name("plan-v2.json").read_bytes().replace(b'"transit"', b'"car"'))
+    assert (
+        by_car.day.settings.transit_kmh == Settings().transit_kmh != version_2_plan().day.settings.transit_kmh
+    )
 
 
 def edited(path, value):
@@ -127,7 +147,7 @@ def test_the_newest_file_is_what_is_written_today():
 
 def test_every_field_of_the_model_is_saved_and_used_in_the_fixture():
     found = list(records(load(NEWEST)))
-    assert len(set(map(type, found))) == 14
+    assert len(set(map(type, found))) == 15
     for kind in set(map(type, found)):
         assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(stored_fields(kind))
         for field in dataclasses.fields(kind):

@@ -27,7 +27,7 @@ def test_distances_across_200_km_are_within_half_a_percent_of_the_geodesic(lat, 
 
 
 @pytest.mark.parametrize(
-    ("mode", "kmh", "wait"), [("car", 30, 0), ("bike", 15, 0), ("walk", 4.8, 0), ("transit", 20, 10)]
+    ("mode", "kmh", "wait"), [("car", 30, 0), ("bike", 15, 0), ("walk", 4.8, 0), ("transit", 8, 12)]
 )
 def test_each_mode_has_its_speed_over_the_detour(mode, kmh, wait):
     km = 1.4 * geodesic(OFFICE, (F["lat"], F["lon"])).km
@@ -40,6 +40,12 @@ def test_each_mode_has_its_speed_over_the_detour(mode, kmh, wait):
 def test_a_carer_on_public_transport_walks_where_that_beats_waiting():
     travel = line_travel(A, mode="transit", detour=1)
     assert travel.minutes("transit")[0, 1] == travel.minutes("walk")[0, 1] == pytest.approx(11.1, abs=0.05)
+
+
+def test_public_transport_says_that_it_is_an_estimate_and_can_be_set():
+    travel = line_travel(F, mode="transit", detour=1, transit_wait_minutes=5, transit_kmh=30)
+    assert travel.minutes("transit")[0, 1] == pytest.approx(24.8, abs=0.05)
+    assert travel.description.endswith("is an estimate, with 5 min to wait: no timetable was used")
 
 
 def test_the_given_speed_is_that_of_the_days_mode_alone():

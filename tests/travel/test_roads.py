@@ -8,10 +8,13 @@ import sys
 import numpy as np
 import pytest
 import roads_support as town
+from feeds import DATE, stop, trip, write_feed
 from roads_support import engine, module_cache, town_travel  # noqa: F401
 from support import OFFICE
 
 from hssp._model import Carer, InputError
+from hssp._model.geography import km_between
+from hssp._travel.base import Leg
 from hssp._travel.roads import without_secrets
 from hssp._travel.roads.embedded import EmbeddedRouter
 
@@ -30,7 +33,7 @@ def test_a_car_goes_round_by_the_bridge():
     assert (leg.shape[0], leg.shape[-1]) == (OFFICE, town.OPPOSITE)
     assert {(51.77, -1.25), (51.77, -1.24)} < set(leg.shape)
     assert travel.minutes("car")[0, 1] == pytest.approx(leg.km / 25 * 60, rel=0.05)
-    assert travel.legs("car", [(0, 1), (1, 1)], shapes=False) == [(leg.km, ()), (0, ())]
+    assert travel.legs("car", [(0, 1), (1, 1)], shapes=False) == [Leg(leg.km), Leg(0)]
 
 
 @with_engine
@@ -203,3 +206,28 @@ def test_python_3_11_is_told_how_to_go_on(monkeypatch):
     monkeypatch.setattr("platform.mac_ver", lambda: ("", (), ""))
     with pytest.raises(InputError, match=r"needs Python 3\.12.*pip install .*\[roads\].*OSRM server"):
         town_travel(town.UPSTREAM)
+
+
+@with_engine
+def test_walks_to_stops_follow_the_streets_and_stops_beyond_the_map_are_kept(tmp_path):
+    """The way home is by a change in a field, far off the map."""
+    stops = [
+        *(stop("Bank", town.UPSTREAM), stop("Over", (51.760, -1.240))),
+        *(stop("Off", (51.80, -1.25)), stop("On", (51.801, -1.25))),
+    ]
+    trips = [trip("a", "Over 08:20, Off 08:21"), trip("b", "On 08:26, Bank 08:27")]
+    transit = {
+        "mode": "transit",
+        "date": DATE,
+        "timetables": write_feed(tmp_path / "f.zip", trips, stops=stops),
+    }
+    start = (51.7555, -1.240)
+    journey = town_travel(start, town.UPSTREAM, **transit).journey(start, town.UPSTREAM, 8 * 60 + 13)
+    assert [(stage.to, stage.arrive - stage.leave) for stage in journey.stages[::2]] == [
+        *(("Over Road", 7), ("On Road", 2), ("", 0))
+    ]
+    on_straight_lines = town_travel(start, town.UPSTREAM, roads=(), **transit)
+    assert len(on_straight_lines.journey(start, town.UPSTREAM, 8 * 60 + 13).stages) == 1
+    walk = town_travel(start, town.UPSTREAM, **transit).journey(start, town.UPSTREAM, 9 * 60)
+    assert walk.km > 2 * km_between(start, town.UPSTREAM)
+    assert len(walk.shape) > 3

@@ -2,6 +2,7 @@
 
 import pytest
 from browsing import Coordinator, served
+from feeds import service, shuttle
 from playwright.sync_api import expect
 
 VISITS = """name,lat,lon,minutes,window,skills,carers,Key safe,earlest
@@ -262,3 +263,25 @@ def test_a_week_keeps_what_is_done_to_its_days(chromium, url):
     user.sees("7 days from")
     assert (comes(), user.page.get_by_text("no longer matches").count(), user.troubles) == (after, 0, [])
     user.page.context.close()
+
+
+def test_a_morning_by_bus(chromium, tmp_path):
+    with served(tmp_path) as address:
+        user = Coordinator(chromium, address)
+        user.unfold("Travel")
+        user.upload("timetable_file", "notes.zip", b"no zip")
+        user.sees("it is not a zip file")
+        feed = shuttle(tmp_path / "buses.zip", calendar=[service(first="20000101", last="29991231")])
+        user.upload("timetable_file", "buses.zip", feed.read_bytes())
+        user.sees("Stop using buses.zip")
+        user.upload("carers_file", "carers.csv", "carer,mode\nAnn,bus\nBo,bus\n")
+        user.upload(
+            "visits_file", "visits.csv", "name,type,lat,lon\nHQ,office,51.75,-1.25\nAl,,51.8219,-1.25\n"
+        )
+        user.sees("by the timetable in buses.zip")
+        other = "Ann" if "Bo" in calls(user, "Al") else "Bo"
+        user.drag("R3", other)
+        user.page.reload()
+        user.sees("by the timetable in buses.zip")
+        (call,) = (row for row in user.schedule() if row["name"] == "Al")
+        assert (call["carer"], "Bus 1 towards Northend" in call["note"], user.troubles) == (other, True, [])
