@@ -213,7 +213,7 @@ class RandomTown:
         }
         rule = next((rule for rule in self.rules if all(rule.get(k, v) == v for k, v in facts.items())), {})
         usual, least = walk + settings.change_minutes, math.ceil(rule.get("min_transfer_time", 0) / 60)
-        return {"1": 0, "2": max(usual, least), "3": math.inf}.get(rule.get("transfer_type"), usual)
+        return {"1": walk, "2": max(usual, least), "3": math.inf}.get(rule.get("transfer_type"), usual)
 
     def arrival(self, settings, origin, destination, leave):
         """Gets on whatever can be got on, until nothing new can be."""

@@ -56,10 +56,19 @@ def changes_between(old: Plan, new: Plan) -> tuple[Change, ...]:
                     message=Note("visit-retimed", **facts, was=was[id_]),
                 )
 
+    rode, rides = _journeys(old), _journeys(new)
+
+    def rerouted(carer: str) -> Iterator[Change]:
+        """One whose visits stay as they were must still hear that their bus does not."""
+        for id_, start in after.get(carer, {}).items():
+            if rode.get((carer, id_)) != rides.get((carer, id_)):
+                message = Note("journey-changed", visit=labels[id_], start=start)
+                yield Change(carer=carer, visit_id=id_, kind="retimed", message=message)
+
     return tuple(
         change
         for carer in {**before, **after}
-        for change in told(carer, before.get(carer, {}), after.get(carer, {}))
+        for change in list(told(carer, before.get(carer, {}), after.get(carer, {}))) or rerouted(carer)
     )
 
 
@@ -75,6 +84,18 @@ def changes_since_replan(old: Plan, new: Plan) -> tuple[Change, ...]:
         replace(change, message=framed("Changed since: ", change.message)) if change.carer in told else change
         for change in changes_between(old, new)
     )
+
+
+def _journeys(plan: Plan) -> dict[tuple[str, str], list[tuple[str, str, int]]]:
+    """By carer and visit, the rides that lead to it, and from the last one those that lead back."""
+    rides: dict[tuple[str, str], list[tuple[str, str, int]]] = {}
+    for round_ in plan.rounds:
+        id_ = ""
+        for stop in reversed(round_.stops):
+            id_ = stop.visit_id or id_ or next(reversed(round_.visit_ids), "")
+            for ride in (stage for stage in stop.journey if stage.line):
+                rides.setdefault((round_.carer, id_), []).append((ride.line, ride.to, ride.leave))
+    return rides
 
 
 def _starts_by_carer(plan: Plan) -> dict[str, dict[str, int]]:

@@ -74,7 +74,7 @@ def test_a_visit_out_of_reach_says_when_the_first_bus_comes_or_the_last_one_goes
         "The first bus arrives at 07:52, and the carer is at the door at 07:56, 26 minutes"
     )
     assert "back by 14:00 means leaving at 13:00, and the visit cannot end before 13:30" in last
-    assert far.startswith("No stop is within 15 minutes on foot")
+    assert far.startswith("No stop that is served that day is within 15 minutes on foot")
 
 
 def test_a_visit_far_from_stops_is_served_by_way_of_one_that_is_near(feed):
@@ -142,6 +142,14 @@ def test_a_replan_with_a_new_timetable_keeps_the_past_and_takes_the_buses_that_n
     write_feed(feed, [trip("b", "S8 08:50, S0 09:00")])
     (round_,) = hssp.replan(plan, at=at("08:15")).rounds
     assert (round_.stops[:2], clock(round_.stops[2].arrive)) == (plan.rounds[0].stops[:2], "09:00")
+
+
+def test_a_carer_is_told_when_only_their_bus_has_changed(feed):
+    plan = hssp.plan(bus_day(feed, (8, fixed("10:30")), carers=["Ann"]))
+    write_feed(feed, [trip("a", "S0 09:40, S8 09:55", "7"), trip("b", "S8 11:50, S0 12:00")])
+    assert [change.message for change in hssp.replan(plan, at=at("07:00")).changes] == [
+        "V1 stays at 10:30, but the journey has changed: see the new run sheet."
+    ]
 
 
 def test_each_date_of_a_week_has_its_own_buses(tmp_path):

@@ -115,7 +115,7 @@ def test_a_stop_without_times_gets_them_by_distance(feed):
 
 
 @pytest.mark.parametrize(
-    ("kind", "expected"), [("", "08:20"), (0, "08:20"), (1, WALK), (2, WALK), (3, "08:20")]
+    ("kind", "expected"), [("", "08:20"), (0, "08:20"), (1, WALK), ("1.0", WALK), (2, WALK), (3, "08:20")]
 )
 @pytest.mark.parametrize("column", ["pickup_type", "drop_off_type"])
 def test_nobody_gets_on_or_off_where_that_is_not_offered(feed, column, kind, expected):
@@ -273,6 +273,19 @@ def test_a_feed_reads_from_a_folder_and_as_people_save_it(feed):
     assert [stage.to for stage in stages(path)] == ["Café", "S8 Road", ""]
 
 
+def test_oddities_that_mean_nothing_change_nothing(feed):
+    stops = as_text(tables_of([OUT])["stops"])
+    assert (
+        arrival(feed(stops=stops.encode("utf-16"))) == arrival(feed(stops=f"\n{stops}".encode())) == "08:20"
+    )
+    assert arrival(feed(trip("slow", "S0 07:30, S8 560:00"), OUT, OUT)) == "08:20"
+    assert arrival(feed(calendar=[service(last="99991231")]), date=datetime.date.max) == "08:20"
+    stops = [stop(f"S{km}", north(km), parent_station="0") for km in (0, 1, 4, 8)]
+    assert (
+        arrival(feed(trip("a", "S0 07:30, S1 07:32"), trip("b", "S4 08:20, S8 08:25"), stops=stops)) == WALK
+    )
+
+
 def test_a_ride_follows_its_shape_unless_that_is_elsewhere(feed):
     def km(*points):
         shapes = [
@@ -326,6 +339,20 @@ def broken_call(**cells):
             "trips.txt line 2: route_id is '1', not in routes.txt",
         ),
         ({"trips": [OUT[0] | {"trip_id": "x"}]}, "trips.txt: it has none of the trips in stop_times.txt"),
+        (
+            {"stops": [stop("S0", OFFICE), stop("S0", north(1))]},
+            "line 3: stop_id is 'S0', not an id of its own",
+        ),
+        (broken_call(stop_sequence=0), "line 3: trip out has two stops with one stop_sequence"),
+        (broken_call(pickup_type="no"), "line 3: pickup_type is 'no', not 0 to 3"),
+        (
+            {
+                "frequencies": [
+                    {"trip_id": "out", "start_time": "22:00", "end_time": "1:00", "headway_secs": 60}
+                ]
+            },
+            "frequencies.txt line 2: end_time is '1:00', not after start_time",
+        ),
         (broken_call(arrival_time="8.10"), "stop_times.txt line 3: arrival_time is '8.10', not a time like"),
         (broken_call(stop_sequence=""), "line 3: stop_sequence is empty, not a number"),
         (broken_call(arrival_time="07:00:00"), "line 3: trip out has times that run backwards"),

@@ -24,6 +24,7 @@ GET_ANOTHER = "Download the timetable again, or tell its publisher."
 _NEEDED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _MOST_UPLOADS = 12
+_HEAD_BYTES = 512
 _CHUNK_ROWS = 500_000
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -36,8 +37,8 @@ def _as_windows_wrote_it(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("hssp-cp1252", _as_windows_wrote_it)
 
 
-def feed_folders(file: Path | IO[bytes], name: str) -> list[dict[str, zipfile.ZipInfo]]:
-    """The tables of each feed in a zip, by their names. A feed may lie in a folder."""
+def feed_folders(file: Path | IO[bytes], name: str) -> dict[str, dict[str, zipfile.ZipInfo]]:
+    """For each feed in a zip, its name and its tables by theirs. A feed may lie in a folder."""
     try:
         with zipfile.ZipFile(file) as archive:
             members = archive.infolist()
@@ -51,7 +52,7 @@ def feed_folders(file: Path | IO[bytes], name: str) -> list[dict[str, zipfile.Zi
     for member in members:
         path = PurePosixPath(member.filename.replace("\\", "/"))
         folders.setdefault(path.parent, {})[path.name.lower()] = member
-    feeds = [tables for tables in folders.values() if tables.keys() & set(_NEEDED)]
+    feeds = {folder: tables for folder, tables in folders.items() if tables.keys() & set(_NEEDED)}
     if not feeds:
         endings = {PurePosixPath(member.filename).suffix.lower() for member in members}
         if ".zip" in endings:
@@ -60,11 +61,12 @@ def feed_folders(file: Path | IO[bytes], name: str) -> list[dict[str, zipfile.Zi
             "it holds XML, such as TransXChange, not GTFS" if ".xml" in endings else "it holds no GTFS tables"
         )
         _refuse(name, f"{kind}. Download the timetable in GTFS format.")
-    for tables in feeds:
+    named = {f"{name}/{folder}" if len(feeds) > 1 else name: tables for folder, tables in feeds.items()}
+    for own, tables in named.items():
         missing = [table for table in _NEEDED if table not in tables]
         if missing := missing + [" or ".join(_CALENDARS)] * tables.keys().isdisjoint(_CALENDARS):
-            _refuse(name, f"it has no {listing(missing)}, which a GTFS timetable needs. {GET_ANOTHER}")
-    return feeds
+            _refuse(own, f"it has no {listing(missing)}, which a GTFS timetable needs. {GET_ANOTHER}")
+    return named
 
 
 def store_timetable(name: str, data: bytes) -> Path:
@@ -80,8 +82,10 @@ def _refuse(where: str, message: str) -> NoReturn:
 class Archive:
     """One feed in a zip. A table's index is each row's line, less two."""
 
-    def __init__(self, path: Path, members: dict[str, zipfile.ZipInfo], progress: Progress) -> None:
-        self.path, self.name, self._members, self._progress = path, path.name, members, progress
+    def __init__(
+        self, path: Path, name: str, members: dict[str, zipfile.ZipInfo], progress: Progress
+    ) -> None:
+        self.path, self.name, self._members, self._progress = path, name, members, progress
 
     def finish(self) -> None:
         """What is read after this is no part of the job that opened the feed."""
@@ -106,11 +110,17 @@ class Archive:
                 f"its {name} is over {MOST_TABLE_GB} GB. Download the timetable of your region only.",
             )
         with self._explained(name), zipfile.ZipFile(self.path) as archive, archive.open(member) as file:
+            head = file.peek(_HEAD_BYTES)  # type: ignore[attr-defined]
+            encoding = (
+                "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+            )
+            lines = head.decode(encoding, "ignore").splitlines()
             for chunk in pd.read_csv(
                 file,
                 dtype=str,
                 na_filter=False,
-                encoding="utf-8-sig",
+                encoding=encoding,
+                skiprows=next((number for number, line in enumerate(lines) if line.strip()), 0),
                 encoding_errors="hssp-cp1252",
                 index_col=False,
                 skipinitialspace=True,
@@ -148,6 +158,12 @@ class Archive:
         values = pd.to_numeric(cells, errors="coerce").to_numpy(np.float64)
         self.refuse_any(table, cells, ~np.isfinite(values) & (needed | (cells != "")), "a number")
         return values
+
+    def choices(self, table: str, cells: pd.Series, most: int) -> pd.Series:
+        """As one digit each, with 0 for an empty cell. Some programs write 1 as 1.0."""
+        digits = cells.str.removesuffix(".0").replace("", "0")
+        self.refuse_any(table, cells, ~digits.isin(list(map(str, range(most + 1)))), f"0 to {most}")
+        return digits
 
     def seconds(self, table: str, cells: pd.Series, *, needed: bool = False) -> NDArray[np.float64]:
         """NaN for an empty cell. Hours run on past 24."""

@@ -32,7 +32,7 @@ def feeds_in(source: str, places: Sequence[Point], progress: Progress) -> list["
     folders, stat = feed_folders(path, path.name or source), path.stat()
     area = np.unique(np.round(np.array(places) * _CELLS_PER_DEGREE), axis=0) / _CELLS_PER_DEGREE
     key = path.absolute(), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, area.tobytes()
-    feeds = _read.pop(key, None) or [Feed(Archive(path, tables, progress), area) for tables in folders]
+    feeds = _read.pop(key, None) or [Feed(Archive(path, *one, progress), area) for one in folders.items()]
     _read[key] = feeds
     while len(_read) > _FEEDS_KEPT:
         _read.popitem(last=False)
@@ -70,13 +70,17 @@ class Feed:
 
     def _read_stops(self) -> pd.DataFrame:
         """By id. A platform takes from its station what it lacks."""
-        optional = "stop_name parent_station platform_code stop_timezone"
+        optional = "stop_name location_type parent_station platform_code stop_timezone"
         rows = self._archive.table("stops.txt", "stop_id stop_lat stop_lon", optional)
         for axis, most in (("lat", 90), ("lon", 180)):
             cells = rows[f"stop_{axis}"]
             rows[axis] = self._archive.numbers("stops.txt", cells)
             self._archive.refuse_any("stops.txt", cells, rows[axis].abs() > most, "a position in degrees")
-        rows = rows.drop_duplicates("stop_id").set_index("stop_id")
+        rows = rows.drop_duplicates(["stop_id", "lat", "lon"])
+        self._archive.refuse_any("stops.txt", rows.stop_id, rows.stop_id.duplicated(), "an id of its own")
+        rows = rows.set_index("stop_id")
+        stations = rows.index[rows.location_type.str.removesuffix(".0") == "1"]
+        rows["parent_station"] = rows.parent_station.where(rows.parent_station.isin(stations), "")
         own = rows[["lat", "lon", "stop_name", "stop_timezone"]].replace("", np.nan)
         stops = own.fillna(own.reindex(rows.parent_station).set_axis(rows.index)).dropna(
             subset=["lat", "lon"]
@@ -130,17 +134,19 @@ class Feed:
                 "stop": self.stops.index.get_indexer(rows.stop_id),
                 "arrive": np.where(np.isnan(arrive), leave, arrive),
                 "leave": np.where(np.isnan(leave), arrive, leave),
-                "boards": ~rows.pickup_type.isin(_BARRED),
-                "alights": ~rows.drop_off_type.isin(_BARRED),
+                "boards": ~archive.choices(_TIMES, rows.pickup_type, 3).isin(_BARRED),
+                "alights": ~archive.choices(_TIMES, rows.drop_off_type, 3).isin(_BARRED),
                 "along": pd.to_numeric(rows.shape_dist_traveled, errors="coerce").astype(float),
                 "towards": rows.stop_headsign,
             }
             parts.append(pd.DataFrame(part, index=rows.index))
-        return pd.concat(parts).sort_values(["trip", "sequence"], kind="stable")
+        return pd.concat(parts).drop_duplicates().sort_values(["trip", "sequence"], kind="stable")
 
     def _sound(self, calls: pd.DataFrame) -> pd.DataFrame:
         """With every time filled in, and without the trips that cannot be right."""
         calls = self._without(calls, calls.stop < 0, "calls at a stop that has no position in stops.txt")
+        is_twice = calls.trip.diff().eq(0) & calls.sequence.diff().eq(0)
+        calls = self._without(calls, is_twice, "has two stops with one stop_sequence")
         is_end = (calls.trip.diff() != 0) | (calls.trip.diff(-1) != 0)
         calls = self._without(calls, is_end & calls.leave.isna(), "has no time at its first or last stop")
         calls = self._interpolated(calls)
@@ -193,6 +199,10 @@ class Feed:
         )
         headways = archive.numbers(table, rows.headway_secs, needed=True)
         archive.refuse_any(table, rows.headway_secs, headways < 1, "a number of seconds above 0")
+        archive.refuse_any(
+            table, rows.end_time, ends < starts, "after start_time (01:00 at night is 25:00:00)"
+        )
+        rows["exact_times"] = archive.choices(table, rows.exact_times, 1)
         runs = [(trip, 0.0, 0.0) for trip in firsts.index.difference(trips)]
         for trip, start, end, headway, exact in zip(
             trips, starts, ends, headways, rows.exact_times, strict=True
@@ -215,6 +225,7 @@ class Feed:
         ends = " ".join(f"{side}_{what}_id" for side in ("from", "to") for what in ("stop", "route", "trip"))
         rows = self._archive.table("transfers.txt", "", f"{ends} transfer_type min_transfer_time")
         rows["seconds"] = np.nan_to_num(self._archive.numbers("transfers.txt", rows.min_transfer_time))
+        rows["transfer_type"] = self._archive.choices("transfers.txt", rows.transfer_type, 5)
         stays, stops = rows.transfer_type == "4", calls.groupby("trip").stop
         for side, at in (("from", stops.last()), ("to", stops.first())):
             by_trip = dict(zip(self.trips.index[at.index], self.stops.index[at], strict=True))
@@ -222,7 +233,7 @@ class Feed:
                 rows[f"{side}_trip_id"][stays].map(by_trip).fillna("").astype(str)
             )
         rows.loc[stays, "transfer_type"] = "1"
-        return rows[rows.transfer_type.isin(["", "0", "1", "2", "3"])]
+        return rows[rows.transfer_type != "5"]
 
     @cached_property
     def shapes(self) -> dict[str, Floats]:

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hssp._model import Settings
+from hssp._model.words import DAY_MIN
 from hssp._rules.clocks import clock_change
 from hssp._travel.transit.feed import Feed
 from hssp._travel.transit.lines import Line
@@ -36,7 +37,9 @@ def hops_on(
         # Times past 24:00 bring in earlier dates' trips.
         longest = int(np.nanmax([0, feed.calls.leave.max() + max(0, feed.runs.later.max())]) // _DAY_SECONDS)
         for days in range(-2 - longest, span[1] * 60 // _DAY_SECONDS + 2):
-            date = settings.date + datetime.timedelta(days=days)
+            if not 1 <= (ordinal := settings.date.toordinal() + days) <= datetime.date.max.toordinal():
+                continue
+            date = datetime.date.fromordinal(ordinal)
             # A feed's times count from twelve hours before noon, which twice a year is not midnight.
             noon = datetime.datetime.combine(date, datetime.time(12), feed.zone).timestamp()
             trips = np.flatnonzero(has_line & feed.trips.service_id.isin(feed.services.on(date)))
@@ -67,7 +70,7 @@ def _hops(feed: Feed, trips: Numbers, zero_seconds: float, span: tuple[int, int]
         },
         dtype=np.int64,
     ).assign(boards=calls.boards.to_numpy(bool)[call], alights=calls.alights.to_numpy(bool)[call + 1])
-    return hops[hops.leave.between(*span)]
+    return hops[hops.leave.between(*span) & (hops.arrive < span[1] + DAY_MIN)]
 
 
 def _on_the_wall(hops: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -136,7 +136,7 @@ class Network:
             least = min(FAR, -(-int(seconds) // 60)) * (kind == _LEAST_TIME)
             minutes[at] = FAR if kind == _IMPOSSIBLE else np.maximum(walk[at] + margin_min, least)
             if kind == _TIMED:
-                minutes[at] = walk[at] = 0
+                minutes[at] = walk[at]
         possible = minutes < FAR
         self._first_change = np.searchsorted(origin[possible], np.arange(len(self._nodes) + 1))
         self._changes = end[possible], minutes[possible], walk[possible]

@@ -161,7 +161,8 @@ class TransitTravel(Travel):
     def warnings(self, rounds: Sequence[Round]) -> list[Note]:
         notes, hops = list(self._dated.warnings[self._date]), self._hops[self._date]
         if not ((hops.leave >= _BEYOND_SHIFTS_MIN) & (hops.leave < DAY_MIN)).any():
-            notes.append(Note("nothing-runs", files=self._dated.names, date=date_words(self._date)))
+            facts = {"date": date_words(self._date), "without": bool(self._settings.without_lines)}
+            notes.append(Note("nothing-runs", files=self._dated.names, **facts))
         stages = [stage for round_ in rounds for stop in round_.stops for stage in stop.journey]
         for vehicle in NOT_FOR_ALL:
             if lines := sorted({stage.line for stage in stages if stage.by == vehicle}):
