@@ -1,5 +1,6 @@
 """What the benchmarks share: made-up days, timed commands and Markdown tables."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -18,6 +19,25 @@ class Timed(NamedTuple):
     peak_mb: float
     said: str
     """Its standard error."""
+
+
+class Published(NamedTuple):
+    family: str
+    label: str
+    path: Path
+    cost: float
+
+
+def published(data: Path) -> list[Published]:
+    """The home-care instances, each with its published cost."""
+    table = data / "hhcrsp/published.csv"
+    found = []
+    for row in csv.DictReader(table.read_text().splitlines()) if table.exists() else ():
+        area = row["instance"].split("-")[1].title() if row["set"] == "italian" else "Kummer"
+        number = f" ({row['instance'].split('_')[3]})" if row["set"] == "kummer" else ""
+        label = row["label"] or f"{area} {row['patients']}{number}"
+        found.append(Published(row["set"], label, table.with_name(row["instance"]), float(row["cost"])))
+    return found
 
 
 def newport(data: Path) -> Town:

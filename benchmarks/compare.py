@@ -1,7 +1,6 @@
 """hssp beside PyVRP, VROOM and published results, as Markdown tables. Every solution is checked again."""
 
 import argparse
-import csv
 import functools
 import math
 import tempfile
@@ -16,7 +15,9 @@ from typing import Any, NamedTuple
 
 import peers
 import recheck
-from common import carers_in, newport_day, print_table
+from common import carers_in, newport, newport_day, print_table, published
+from make_week import make_week
+from rota import MONDAY
 
 import hssp
 from hssp._instances import read_instance
@@ -27,6 +28,7 @@ from hssp._rules.situation import Situation
 from hssp._search.adaptation import Parts
 from hssp._search.evolve import evolve, prepare
 from hssp._search.job import Rounds
+from hssp._search.problem import pack
 from hssp._travel import travel_for
 
 SECONDS = 10.0
@@ -39,11 +41,8 @@ WITHOUT: dict[str, tuple[dict[str, Any], Parts]] = {
     "Crossover": ({}, Parts(crossover=False)),
     "Adaptation": ({"adaptive": False}, Parts()),
     "Ruin and recreate": ({}, Parts(operators_off=_RUIN)),
-    "2-opt": ({"two_opt": False}, Parts()),
-    "Swap": ({}, Parts(operators_off=("swap",))),
-    "Exchange of ends": ({}, Parts(operators_off=("exchange of ends",))),
+    "The small moves": ({"two_opt": False}, Parts(operators_off=("swap", "exchange of ends"))),
 }
-_ON_TWO_CORES = {"Districts": ({}, Parts(districts=False))}
 
 
 @dataclass(frozen=True)
@@ -59,25 +58,28 @@ class Run:
 
 class Result(NamedTuple):
     cost: float
-    """The instance's own objective, or a day's kilometres."""
+    """The instance's own objective, a rota's cost, or another day's kilometres."""
     left_out: int
     seconds: float
     history: list[tuple[float, float]]
 
 
+def _is_rota(path: Path) -> bool:
+    return path.name.startswith("rota")
+
+
 def perform(run: Run) -> Result:
-    prepare(Progress())
     if run.path.is_dir():
-        day = hssp.read_day(
-            run.path / "visits.csv", carers_in(run.path), settings=hssp.Settings(aim="travel")
-        )
+        settings = hssp.Settings(date=MONDAY) if _is_rota(run.path) else hssp.Settings(aim="travel")
+        day = hssp.read_day(run.path / "visits.csv", carers_in(run.path), settings=settings)
         situation = Situation(day, travel_for(day))
         job = (posed := Posed(situation)).job
     else:
         job = (instance := read_instance(run.path)).job()
+    prepare(kind=len(pack(job).kind))
     started, history = time.perf_counter(), []
     if run.solver == "hssp":
-        switches, parts = (WITHOUT | _ON_TWO_CORES)[run.without]
+        switches, parts = WITHOUT[run.without]
         rounds = evolve(
             job,
             hssp.Search(seconds=run.seconds, seed=run.seed, threads=run.threads, **switches),
@@ -95,7 +97,12 @@ def perform(run: Run) -> Result:
     if run.path.is_dir():
         plan = assemble(situation, posed.orders_of(rounds))
         at_fault = {fault.visit_id or fault.carer for fault in hssp.check(plan)}
-        return Result(plan.travel_km, len(plan.unassigned) + len(at_fault), seconds, [])
+        return Result(
+            plan.cost if _is_rota(run.path) else plan.travel_km,
+            len(plan.unassigned) + len(at_fault),
+            seconds,
+            [],
+        )
     score = recheck.cvrp_cost if run.path.suffix == ".vrp" else recheck.hhcrsp_cost
     return Result(score(run.path, instance.solution_text(rounds)), 0, seconds, history)
 
@@ -105,14 +112,8 @@ class Bench:
         self.data, self.scratch, self.seeds, self.jobs = data, scratch, seeds, jobs
         self.x = sorted((data / "x").glob("*.vrp"), key=lambda path: int(path.stem.split("-")[1][1:]))
         self.known = {path: float(path.with_suffix(".sol").read_text().split()[-1]) for path in self.x}
-        self.homecare: dict[str, Path] = {}
-        if (published := data / "hhcrsp/published.csv").exists():
-            for row in csv.DictReader(published.read_text().splitlines()):
-                if row["set"] not in ("mankowska", "italian"):
-                    continue
-                label = row["label"] or row["instance"].split("-")[1].title() + f" {row['patients']}"
-                self.homecare[label] = path = published.with_name(row["instance"])
-                self.known[path] = float(row["cost"])
+        self.homecare = {row.label: row.path for row in published(data)}
+        self.known |= {row.path: row.cost for row in published(data)}
         self.results: dict[Run, list[Result]] = defaultdict(list)
 
     def run(self, runs: Iterable[Run], jobs: int | None = None) -> None:
@@ -141,7 +142,10 @@ class Bench:
 
     def kilometres(self, run: Run, spread: str = "") -> str:
         left_out = max(result.left_out for result in self.results[run])
-        return f"{self.cost(run):.1f}{spread} km" + f", up to {left_out} missed" * bool(left_out)
+        return (
+            f"{self.cost(run):.1f}{spread}{'' if _is_rota(run.path) else ' km'}"
+            + f", up to {left_out} missed" * bool(left_out)
+        )
 
     def standard_error(self, runs: Sequence[Run]) -> float:
         """Of their mean over the seeds: in points of gap, or in kilometres for a day."""
@@ -241,7 +245,7 @@ def homecare(bench: Bench) -> None:
         for label, run in italian.items()
     ]
     print_table(
-        "Italian instances",
+        "Italian and Kummer instances",
         ["Area, patients", "Published", "hssp", "Difference"],
         [*rows, ["**Mean**", "", "", f"**{bench.gaps(italian.values())}**"]],
     )
@@ -259,19 +263,21 @@ def windows(bench: Bench) -> None:
     )
 
 
-def _families(bench: Bench) -> dict[str, list[Path]]:
+def _families(bench: Bench, *, large: bool) -> dict[str, list[Path]]:
+    make_week(newport(bench.data), 60, 1, rota := bench.scratch / "rota")
     return {
-        "X (275, 502, 957)": [bench.x[n] for n in (3, 5, 7)],
+        "X (181, 275, 376)": [bench.x[n] for n in (1, 3, 4)],
         "Home care (D2, E3, F1)": [bench.homecare[label] for label in ("D2", "E3", "F1")],
         "agency 30": [bench.day("agency", 30)],
-        "agency 250": [bench.day("agency", 250)],
+        "Rota": [rota],
+        **({"agency 250": [bench.day("agency", 250)]} if large else {}),
     }
 
 
 def _family_table(
     bench: Bench, title: str, first: str, variants: dict[str, Any], jobs: int | None = None
 ) -> None:
-    families = _families(bench)
+    families = _families(bench, large=jobs == 1)
     bench.run(
         (variant(path) for paths in families.values() for path in paths for variant in variants.values()),
         jobs,
@@ -290,14 +296,13 @@ def _family_table(
 
 
 def cores(bench: Bench) -> None:
-    variants = {str(threads): functools.partial(Run, seconds=5.0, threads=threads) for threads in (1, 2)}
-    variants["2, without districts"] = functools.partial(Run, seconds=5.0, threads=2, without="Districts")
-    _family_table(bench, "One core against two, 5 s", "Cores", variants, jobs=1)
+    variants = {str(threads): functools.partial(Run, seconds=2.0, threads=threads) for threads in (1, 2)}
+    _family_table(bench, "One core against two, 2 s", "Cores", variants, jobs=1)
 
 
 def parts(bench: Bench) -> None:
-    variants = {name: functools.partial(Run, seconds=4.0, without=name) for name in WITHOUT}
-    _family_table(bench, "Each part switched off, 4 s", "Without", variants)
+    variants = {name: functools.partial(Run, seconds=2.0, without=name) for name in WITHOUT}
+    _family_table(bench, "Each part switched off, 2 s", "Without", variants)
 
 
 def main() -> None:
@@ -310,11 +315,6 @@ def main() -> None:
     )
     parser.add_argument("--plot", type=Path, help="where to save the plot of quality against time")
     options = parser.parse_args()
-    started = time.perf_counter()
-    prepare(Progress())
-    print(
-        f"Compiling or loading the search took {time.perf_counter() - started:.1f} s, which no table counts."
-    )
     sections = {
         "x": functools.partial(x_instances, plot=options.plot),
         "homecare": homecare,

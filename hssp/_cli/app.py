@@ -2,7 +2,6 @@
 
 import os
 import socket
-import threading
 from typing import Annotated
 
 import typer
@@ -26,14 +25,11 @@ def app(
             'The app needs Streamlit, which is not installed. With x64 Python, pip install -e ".[full]".'
         ) from None
 
-    from hssp._search.evolve import prepare_all
-
     # As flags, these also win over the user's own Streamlit settings and environment.
     flags = [f"--server.address={_LOOPBACK}", "--browser.gatherUsageStats=false"]
     if port is not None:
         _check_free(port)
         flags.append(f"--server.port={port}")
-    threading.Thread(target=prepare_all, daemon=True).start()
     cli.main(["run", str(project_folder() / "app.py"), *flags], prog_name="streamlit")
 
 

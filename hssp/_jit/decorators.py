@@ -16,11 +16,21 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _ENTRY_OPTIONS = known_options(_nrt=False, no_cfunc_wrapper=True)
 _KERNEL_OPTIONS = _ENTRY_OPTIONS | known_options(no_cpython_wrapper=True)
+_ENTRY_PIPELINE: dict[str, Any] = {}
+_KERNEL_PIPELINE: dict[str, Any] = {}
+if "no_cpython_wrapper" in _KERNEL_OPTIONS and hook("codegen:JITCPUCodegen.set_env"):
+    with contextlib.suppress(ImportError):
+        from hssp._jit.pipeline import EntryCompiler, KernelCompiler
+
+        _ENTRY_PIPELINE, _KERNEL_PIPELINE = (
+            {"pipeline_class": EntryCompiler},
+            {"pipeline_class": KernelCompiler},
+        )
 
 
 def entry(function: _Function) -> _Function:
     """A kernel that Python may call. It releases the GIL and, like `kernel`, cannot allocate."""
-    dispatcher = always_jit(function, error_model="numpy", nogil=True, **_ENTRY_OPTIONS)
+    dispatcher = always_jit(function, error_model="numpy", nogil=True, **_ENTRY_OPTIONS, **_ENTRY_PIPELINE)
     keep_between_runs(dispatcher)
     return cast(_Function, dispatcher)
 
@@ -30,12 +40,30 @@ def kernel(function: _Function) -> _Function:
 
     Without Python wrappers it compiles faster, and without reference counts its arrays are free to pass.
     """
-    dispatcher = always_jit(function, error_model="numpy", **_KERNEL_OPTIONS)
+    dispatcher = always_jit(function, error_model="numpy", **_KERNEL_OPTIONS, **_KERNEL_PIPELINE)
     template = getattr(dispatcher, "get_call_template", None)
     if template is None:
         return _widened_by_forwarding(function)
     dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast(_Function, dispatcher)
+
+
+def gate(field: str, least: int) -> Callable[[_Function], _Function]:
+    """A kernel that is False unless this tuple in its first argument has so many items.
+
+    A tuple's length is part of its type, so what lies behind a closed gate is not even compiled.
+    """
+
+    def may_open(kind: Any) -> bool:
+        fields = getattr(kind, "target", kind)
+        return len(fields[fields.fields.index(field)]) >= least
+
+    def decorate(function: _Function) -> _Function:
+        compiled: Any = kernel(function)
+        compiled.may_open = may_open
+        return cast(_Function, compiled)
+
+    return decorate
 
 
 def _widened_by_forwarding(function: _Function) -> _Function:

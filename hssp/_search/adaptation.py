@@ -7,19 +7,15 @@ from numpy.typing import NDArray
 
 from hssp._model import Search
 from hssp._search.kernels import anneal, genes
+from hssp._search.kernels.layout import Problem
 
-WAYS = COPY, EXCHANGE, PMX, RESELECT = "mutated copy", "exchange of rounds", "PMX", "resource selection"
-"""To make a child."""
+Shares = NDArray[np.float64]
+"""One number for each of `anneal.OPERATORS`."""
 
-# The first shares of anneal.OPERATORS, on a day with no windows and on one that is all windows.
-_WITHOUT_WINDOWS = np.array([0.72, 0.12, 0.02, 0.06, 0.08, 0])
-_WITH_WINDOWS = np.array([0.40, 0.18, 0.005, 0.015, 0.40, 0])
-# Where patients have several calls, and would like few carers.
-_WITH_PATIENTS = np.array([0.45, 0.12, 0.003, 0.007, 0.17, 0.25])
-_FIRST_ODDS = np.array([0.4, 0.4, 0.1, 0.1])
 _FIRST_CROSSOVER_PERCENT, _FIRST_MUTATION_PERCENT = 30.0, 5.0
-# Gains are noisy and favour moves that only finish what others began, so a share moves only so far.
-_MOST_SHIFT = 2.0
+# A share goes with this power of the gain for work done. The least keeps that measured, and no more.
+_KEENNESS, _LEAST_SHARE, _LEAST_CROSSING = 2, 0.01, 0.2
+_MEMORY, _MOST_CROSSING = 0.8, 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,43 +23,67 @@ class Parts:
     """Switches for measuring what each part of the search is worth."""
 
     crossover: bool = True
-    districts: bool = True
     operators_off: tuple[str, ...] = ()
 
 
+@dataclass
+class Mix:
+    """How one member divides its work among the operators: by what each has lately achieved for its work."""
+
+    allowed: Shares
+    adapts: bool
+    crossover_share: float
+    """The most, which it has while it gains as much as the others."""
+    gains: Shares
+    work: Shares
+
+    def shares(self, *, crossing: bool) -> Shares:
+        yields = self.gains / np.maximum(self.work, 1)
+        earned = self.allowed * yields**_KEENNESS * self.adapts
+        shares = (
+            np.maximum(earned / earned.sum(), _LEAST_SHARE * self.allowed) if earned.any() else self.allowed
+        )
+        shares = shares / shares.sum()
+        if crossing:
+            is_judged = self.adapts and self.work[anneal.CROSSOVER] > 0 and shares @ yields > 0
+            worth = (
+                np.clip(yields[anneal.CROSSOVER] / (shares @ yields), _LEAST_CROSSING, 1) if is_judged else 1
+            )
+            shares *= 1 - self.crossover_share * worth
+            shares[anneal.CROSSOVER] = self.crossover_share * worth
+        return shares
+
+    def note(self, gains: Shares, work: Shares) -> None:
+        self.gains, self.work = _MEMORY * self.gains + gains, _MEMORY * self.work + work
+
+
 class Adaptation:
-    def __init__(self, search: Search, parts: Parts, window_share: float, patient_share: float) -> None:
+    def __init__(self, search: Search, parts: Parts, problem: Problem) -> None:
         self._adapts = search.adaptive
-        off = (*parts.operators_off, *(() if search.two_opt else ("2-opt",)))
-        self._first_shares = _WITHOUT_WINDOWS + window_share * (_WITH_WINDOWS - _WITHOUT_WINDOWS)
-        self._first_shares += patient_share * (_WITH_PATIENTS - self._first_shares)
-        self._first_shares *= [name not in off for name in anneal.OPERATORS]
-        self.shares: NDArray[np.float64] = self._first_shares / self._first_shares.sum()
-        self._odds = _FIRST_ODDS * [True, parts.crossover, parts.crossover, True]
-        self._wins, self._tries = np.ones(len(WAYS)), np.full(len(WAYS), 2.0)
+        off = {*parts.operators_off, anneal.OPERATORS[anneal.CROSSOVER]}
+        off |= {anneal.OPERATORS[anneal.TWO_OPT]} if not search.two_opt else set()
+        off |= {anneal.OPERATORS[anneal.HAND_OVER]} if not problem.rules["face_cost"] else set()
+        self._allowed = np.array([name not in off for name in anneal.OPERATORS], np.float64)
+        self._gains, self._work, self.spent = np.zeros((3, len(anneal.OPERATORS)))
         pc, pm = search.crossover_percent, search.mutation_percent
-        self.crossover_percent = _FIRST_CROSSOVER_PERCENT if pc is None else pc
+        self.crossover_percent = parts.crossover * (_FIRST_CROSSOVER_PERCENT if pc is None else pc)
         self.mutation_percent = _FIRST_MUTATION_PERCENT if pm is None else pm
 
-    def choose_way(self, random: np.random.Generator, can_reselect: bool) -> str:
-        odds = self._odds * self._wins / self._tries * [True, True, True, can_reselect]
-        return WAYS[random.choice(len(odds), p=odds / odds.sum())]
+    def new_mix(self) -> Mix:
+        return Mix(
+            self._allowed,
+            self._adapts,
+            min(_MOST_CROSSING, self.crossover_percent / 100),
+            self._gains,
+            self._work,
+        )
 
-    def note_child(self, way: str, beat_its_mother: bool) -> None:
-        if self._adapts:
-            self._tries[WAYS.index(way)] += 1
-            self._wins[WAYS.index(way)] += beat_its_mother
+    def learn_from(self, mixes: list[Mix]) -> None:
+        self._gains, self._work = np.mean([(mix.gains, mix.work) for mix in mixes], axis=0)
+        self.spent += self._work / max(1, self._work.sum())
 
     def note_worse_generation(self) -> None:
         """The published rule."""
         if self._adapts:
             self.crossover_percent = min(self.crossover_percent, genes.adapted(self.crossover_percent))
             self.mutation_percent = min(self.mutation_percent, genes.adapted(self.mutation_percent))
-
-    def note_gains(self, gains: NDArray[np.float64]) -> None:
-        """Move the shares halfway to where each local search's gain for its work would put them."""
-        if self._adapts and gains.sum() > 0:
-            usual = self._first_shares / self._first_shares.sum()
-            yields = gains / gains.sum() / np.maximum(self.shares, 1e-9)
-            earned = usual * np.clip(yields, 1 / _MOST_SHIFT, _MOST_SHIFT)
-            self.shares = (self.shares + earned / earned.sum()) / 2

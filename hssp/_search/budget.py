@@ -6,16 +6,19 @@ from hssp._model import Search
 
 # A unit of work is about one look at one position. The pace is a rough one, used only to size populations.
 _WORK_PER_SECOND = 1.7e8
-_LEAST_WORK, _MOST_WORK = 8e6, 4.5e9
+_LEAST_WORK, _MOST_WORK, _MOST_WORK_PER_TASK = 8e6, 2.2e9, 2.4e6
+# Faces and waiting go on improving for longer than travel does.
+_ROTA_TIMES = 1.5
 _GENERATIONS_IN_USUAL_WORK = 10
 
 
 class Budget:
     """Shares of it run from 0 to 1."""
 
-    def __init__(self, search: Search, tasks: int, effort: float, started: float) -> None:
+    def __init__(self, search: Search, tasks: int, effort: float, started: float, *, rota: bool) -> None:
         self._started, self._seconds = started, search.seconds
-        self._work = effort * min(_MOST_WORK, max(_LEAST_WORK, 3e5 * tasks**1.5))
+        enough = min(_MOST_WORK, _MOST_WORK_PER_TASK * tasks) * (_ROTA_TIMES if rota else 1)
+        self._work = effort * max(_LEAST_WORK, min(enough, 3e5 * tasks**1.5))
         if search.generations:
             self._work *= search.generations / _GENERATIONS_IN_USUAL_WORK
         elif search.seconds:

@@ -7,13 +7,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hssp._search.construct import Points
 from hssp._search.kernels.layout import NONE, Problem, Records
 from hssp._search.member import Genome, Member, Numbers
-from hssp._search.problem import join_shifts
+from hssp._search.problem import able_routes, join_shifts
 
 _LEAST_TASKS, _LEAST_CARERS = 200, 10
+# A patient's carers live all over, so a border costs more there.
+_LEAST_TASKS_WITH_FACES = 1000
 _IDLE_SPARES = 8
 
 
@@ -27,11 +30,14 @@ class District(NamedTuple):
 
 def most_districts(problem: Problem, genome: Genome) -> int:
     working = np.unique(problem.carers["person"][genome.sizes > 0])
-    return min(len(genome.order) // _LEAST_TASKS, len(working) // _LEAST_CARERS)
+    return min(
+        len(genome.order) // (_LEAST_TASKS_WITH_FACES if problem.rules["face_cost"] else _LEAST_TASKS),
+        len(working) // _LEAST_CARERS,
+    )
 
 
 def split(whole: Member, points: Points, count: int, random: np.random.Generator) -> list[District]:
-    """Of the member's present solution, which must serve every task. The borders are new each time."""
+    """Of its present solution, with unassigned tasks beside their neighbours. Borders are new each time."""
     problem, genome = whole.problem, whole.genome(best=False)
     spots, owners = points[problem.tasks["place"][genome.order]], genome.owners()
     persons = problem.carers["person"]
@@ -41,12 +47,28 @@ def split(whole: Member, points: Points, count: int, random: np.random.Generator
     is_idle, spare = loads[persons] == 0, problem.carers["spare"]
     named = random.permutation(np.unique(persons[is_idle & ~spare]))
     idle = np.concatenate([named, persons[is_idle & spare][: _IDLE_SPARES * count]])
-    return [
-        _district(
-            whole, genome, np.flatnonzero(np.isin(persons, np.concatenate([group, idle[number::count]])))
-        )
-        for number, group in enumerate(groups)
-    ]
+    routes = [np.isin(persons, np.concatenate([group, idle[n::count]])) for n, group in enumerate(groups)]
+    homes = _homes(problem, genome, np.argmax(routes, axis=0))
+    return [_district(whole, genome, np.flatnonzero(own), homes == n) for n, own in enumerate(routes)]
+
+
+def _homes(problem: Problem, genome: Genome, by_route: Numbers) -> Numbers:
+    """Each task's district. An unassigned one has NONE if it is linked to a task in another."""
+    homes = np.full(problem.rules["tasks"], NONE)
+    homes[genome.order] = by_route[genome.owners()]
+    waiting = np.flatnonzero(homes == NONE)
+    near = homes[problem.near[waiting]]
+    homes[waiting] = near[np.arange(len(near)), (near != NONE).argmax(axis=1)]
+    tasks, others = problem.tasks[waiting], problem.links["other"]
+    is_twinned = tasks["twin"] > waiting
+    homes[tasks["twin"][is_twinned]] = homes[waiting[is_twinned]]
+    while torn := [
+        task
+        for task, first, end in zip(waiting, tasks["first_link"], tasks["end_link"], strict=True)
+        if homes[task] != NONE and (homes[others[first:end]] != homes[task]).any()
+    ]:
+        homes[torn] = NONE
+    return homes
 
 
 def joined(districts: Sequence[District], genomes: Sequence[Genome], routes: int) -> Genome:
@@ -75,9 +97,10 @@ def _halve(
     ]
 
 
-def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
+def _district(whole: Member, genome: Genome, routes: Numbers, is_own: NDArray[np.bool_]) -> District:
     problem, total = whole.problem, whole.problem.rules["tasks"]
-    tasks = genome.order[np.isin(genome.owners(), routes)]
+    served = genome.order[is_own[genome.order]]
+    tasks = np.concatenate([served, np.setdiff1d(np.flatnonzero(is_own), served)])
     number = np.full(total + 1, NONE)  # with one to spare, so that NONE stays NONE
     number[tasks] = np.arange(len(tasks))
     chosen = np.concatenate([tasks, (total + 2 * routes[:, None] + (0, 1)).ravel()])
@@ -90,14 +113,15 @@ def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
     near = np.where(near == NONE, near[:, :1], near).astype(np.uint32)
 
     carers, rules = problem.carers[routes], np.array([problem.rules])[0]
-    start = Genome(np.arange(len(tasks)), genome.sizes[routes], genome.rests[routes])
+    start = Genome(np.arange(len(served)), genome.sizes[routes], genome.rests[routes])
     rules["tasks"] = len(tasks)
     rules["listed_minutes"] = carers["shift_minutes"].sum() if rules["listed_minutes"] else 0
     in_use = np.count_nonzero(start.sizes | carers["underway"])
     rules["fewest_carers"] = 0 if whole.score.carers else in_use
     fit = np.ascontiguousarray(problem.fit[:, routes])
     # A patient's calls in other districts stay with whoever has them.
-    others = NONE - 1 - problem.carers["person"][whole.state.nodes["route"][problem.kin.clip(0)]]
+    given_to = whole.state.nodes["route"][problem.kin.clip(0)]
+    others = np.where(given_to == NONE, NONE, NONE - 1 - problem.carers["person"][given_to])
     inside = number[problem.kin.clip(0)]
     own = problem._replace(
         rules=rules,
@@ -105,6 +129,7 @@ def _district(whole: Member, genome: Genome, routes: Numbers) -> District:
         links=links,
         carers=carers,
         fit=fit,
+        able=able_routes(fit),
         near=near,
         extras=problem.extras[chosen],
         kin=np.where(problem.kin < 0, problem.kin, np.where(inside == NONE, others, inside)).astype(np.int32),
@@ -123,7 +148,8 @@ def _own_links(whole: Member, nodes: Records, tasks: Numbers, number: Numbers) -
     firsts = nodes["first_link"].astype(np.int64) - (np.cumsum(counts) - counts)
     links = whole.problem.links[firsts[owners] + np.arange(len(owners))]
     crosses = number[links["other"]] == NONE
-    starts, outer, ours = whole.starts(), links[crosses], owners[crosses]
+    binds = crosses & (whole.state.nodes["route"][links["other"]] != NONE)
+    starts, outer, ours = whole.starts(), links[binds], owners[binds]
     start = starts[tasks[ours]]
     apart = starts[outer["other"]] - start
     np.minimum.at(nodes["deadline"], ours, start + np.maximum(0, apart - outer["least"]) // 2)

@@ -15,19 +15,20 @@ from hssp._jit import is_cached
 from hssp._model import Progress, Search
 from hssp._model.plan import _SearchReport
 from hssp._search.adaptation import Parts
-from hssp._search.breeding import mutated, pmx_child
 from hssp._search.budget import Budget
 from hssp._search.construct import route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal, genes, transfer
 from hssp._search.kernels.layout import PLAIN, ROTA, TIMETABLED
+from hssp._search.locality import by_neighbourhood
 from hssp._search.member import Genome, Member
 from hssp._search.population import Population
-from hssp._search.problem import pack, restricted, servable
+from hssp._search.problem import pack, servable
 
-_preparing = {kind: threading.Lock() for kind in (PLAIN, ROTA, TIMETABLED)}
+_preparing = {kind: threading.Lock() for kind in range(TIMETABLED + 1)}
 # Any longer, and the kernels are being compiled.
 _LOADING_SECONDS = 2.0
+_PAUSE_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,15 @@ def prepare(progress: Progress | None = None, kind: int = PLAIN) -> None:
     with ThreadPoolExecutor(1, "hssp-compile") as worker:
         done = worker.submit(_prepare_once, kind)
         if progress and (not is_cached(anneal.improve) or wait([done], _LOADING_SECONDS).not_done):
-            progress.report("Preparing the search for this computer, which takes about half a minute, once")
+            progress.report("Preparing the search for this computer, which takes 10 to 20 seconds, once")
         done.result()
 
 
-def prepare_all() -> None:
-    for kind in (PLAIN, ROTA):
-        _prepare_once(kind)
+def prepare_soon(*, rota: bool) -> None:
+    """In the background, and after a pause, since compiling slows all else that Python is doing."""
+    timer = threading.Timer(_PAUSE_SECONDS, _prepare_once, [ROTA if rota else PLAIN])
+    timer.daemon = True
+    timer.start()
 
 
 def _prepare_once(kind: int) -> None:
@@ -69,8 +72,7 @@ def _call_every_entry(kind: int) -> None:
     member.load(
         Genome.of(Rounds([route_scheduling(problem, points, member.random, lloyd=False)[0].tolist()]))
     )
-    genome = member.genome(best=True)
-    mutated(pmx_child(problem, genome, genome, 1.0, member.random), genes.adapted(1.0), member.state.stream)
+    member.mutate(genes.adapted(1.0))
 
 
 def usable_cores() -> int:
@@ -97,16 +99,19 @@ def evolve(
             method="adaptive", seconds=0.0, generations=0, stopped_early=False, convergence=()
         )
         return Outcome(Rounds([[] for _ in job.routes], [0] * len(job.routes)), 0.0, report)
-    problem = pack(restricted(job, kept))
+    job_in_order, kept = by_neighbourhood(job, kept)
+    problem, points = pack(job_in_order), job_in_order.points
+    del job_in_order  # its matrices may be large
     packed = time.monotonic()
     prepare(progress, len(problem.kind))
     started += time.monotonic() - packed
-    budget, threads = Budget(search, len(kept), effort, started), search.threads or usable_cores()
+    budget = Budget(search, len(kept), effort, started, rota=len(problem.kind) >= ROTA)
+    threads = search.threads or usable_cores()
     first = None if start is None else Genome.of(start.renumbered({old: new for new, old in enumerate(kept)}))
-    population = Population(problem, job.points, search, parts or Parts(), budget, threads, progress)
+    population = Population(problem, points, search, parts or Parts(), budget, threads, progress)
     best = Member(problem, search.seed)
     best.load(population.run(first).genome, around_breaks=True)
-    score, seconds = best.score, time.monotonic() - started
+    score, seconds, spent = best.score, time.monotonic() - started, population.adaptation.spent
     # Costs compare only among plans that serve as much with as few carers.
     steps = [(moment - started, seen.cost) for moment, seen in population.history if seen[:2] == score[:2]]
     report = _SearchReport(
@@ -115,7 +120,7 @@ def evolve(
         generations=population.generations,
         stopped_early=progress.stop.is_set(),
         convergence=(*steps[:: 1 + len(steps) // 200], (seconds, score.cost)),
-        shares=tuple(zip(anneal.OPERATORS, population.adaptation.shares.tolist(), strict=True)),
+        shares=tuple(zip(anneal.OPERATORS, (spent / max(1e-9, spent.sum())).tolist(), strict=True)),
     )
     genome, starts, paid = best.genome(best=True), {}, []
     if job.budgets:

@@ -2,10 +2,11 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from hssp._model import Progress
+from hssp._search.adaptation import Mix
 from hssp._search.budget import Budget
 from hssp._search.improvement import Cooling, Turn, local_improvement
 from hssp._search.member import Member, Score
@@ -26,16 +27,16 @@ class Generations:
 
     def run(
         self,
-        size: int,
+        mixes: Sequence[Mix],
         share: float,
         bring: Callable[[int], Member],
         cooling: Cooling,
         *,
         whole_day: bool = True,
     ) -> list[Member]:
-        """Improve the `size` members that `bring` makes or fetches. Out of time, later ones are left out."""
+        """Improve a member from `bring` for each mix. Out of time, later ones are left out."""
         note = self.note if whole_day else lambda _: None
-        budget, began = self._budget, time.monotonic()
+        budget, began, size = self._budget, time.monotonic(), len(mixes)
         wave_seconds = (budget.time_at(self.share_spent + share) - began) / math.ceil(size / self._threads)
 
         def live(number: int) -> Member | None:
@@ -44,7 +45,10 @@ class Generations:
             member = bring(number)
             seconds = began + wave_seconds * (number // self._threads + 1) - time.monotonic()
             local_improvement(
-                member, cooling, Turn(budget.work_for(share) / size, seconds, self._progress.stop, note)
+                member,
+                mixes[number],
+                cooling,
+                Turn(budget.work_for(share) / size, seconds, self._progress.stop, note),
             )
             return member
 

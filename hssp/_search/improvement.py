@@ -7,15 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hssp._search.adaptation import Mix
 from hssp._search.kernels import anneal
 from hssp._search.kernels.layout import NEVER, Problem
 from hssp._search.member import Member, Score
 
 # Python looks at the clock and the stop signal between batches of about 20 ms, or less in a short turn.
 _BATCH_WORK = 4e6
-_BATCHES = 20
+_BATCHES = 30
 _QUENCH_FROM = 0.96
 
 
@@ -23,8 +23,8 @@ _QUENCH_FROM = 0.96
 class Cooling:
     hot: float
     cold: float
-    shares: NDArray[np.float64]
-    """Of the work, for each operator."""
+    crossing_below: float
+    """Any warmer, and a donor's settled rounds would all win, which leaves nothing new."""
     cover_share: float
     """How much of the turn may go on first serving every visit with the fewest carers."""
     quench: bool
@@ -41,7 +41,7 @@ class Turn:
     note: Callable[[Score], None]
 
 
-def local_improvement(member: Member, cooling: Cooling, turn: Turn) -> None:
+def local_improvement(member: Member, mix: Mix, cooling: Cooling, turn: Turn) -> None:
     """Cover the day if need be, then cool all the way from hot to cold in what is left of the turn."""
     started, first_work = time.monotonic(), member.work
 
@@ -51,19 +51,22 @@ def local_improvement(member: Member, cooling: Cooling, turn: Turn) -> None:
             return 1.0
         return max((member.work - first_work) / turn.work, (time.monotonic() - started) / turn.seconds)
 
-    batch = cooling.shares * min(_BATCH_WORK, max(2e4, min(turn.work, turn.seconds * 1e8) / _BATCHES))
+    batch = min(_BATCH_WORK, max(2e4, min(turn.work, turn.seconds * 1e8) / _BATCHES))
+
+    def improve(goal: int, temperature: float) -> None:
+        work = batch * mix.shares(crossing=temperature < cooling.crossing_below and member.choose_donor())
+        mix.note(member.improve(goal, temperature, work), work)
+
     covered_at = 0.0
     if cooling.cover_share and not member.score.is_covered:
         while not member.score.is_covered and used() < cooling.cover_share:
-            member.improve(anneal.COVER, cooling.hot, batch)
+            improve(anneal.COVER, cooling.hot)
         member.load(member.genome(best=True))
         covered_at = used()
     while (share := used()) < 1:
         cooled = (share - covered_at) / (1 - covered_at)
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** cooled
-        member.improve(
-            anneal.SHORTEN, temperature / (4 if cooling.quench and cooled > _QUENCH_FROM else 1), batch
-        )
+        improve(anneal.SHORTEN, temperature / (4 if cooling.quench and cooled > _QUENCH_FROM else 1))
 
 
 def window_share(problem: Problem) -> float:
@@ -71,14 +74,10 @@ def window_share(problem: Problem) -> float:
     return float(np.mean(np.minimum(tasks["due"], tasks["promised"]) < NEVER))
 
 
-def patient_share(problem: Problem) -> float:
-    """Of the tasks, those for which it matters who else sees the patient."""
-    return float(np.mean(problem.extras["end_kin"][: problem.rules["tasks"]] > 0))
-
-
 def cost_scale(problem: Problem) -> float:
     """What a small change usually costs: the way to the nearest few places, more where windows bar them."""
-    places = np.unique(problem.tasks["place"][: problem.rules["tasks"]])
+    tasks = problem.tasks[: problem.rules["tasks"]]
+    places = np.unique(tasks["place"])
     sample = places[:: math.ceil(len(places) / 200)]
     legs = problem.travel[problem.carers["outward"][0]][np.ix_(sample, places)]
     nearest = np.sort(np.where(legs > 0, legs, np.inf), axis=1)[:, :5]
@@ -87,4 +86,10 @@ def cost_scale(problem: Problem) -> float:
     usual = (
         float(np.minimum(nearest, 10 * np.median(nearest)).mean(dtype=np.float64)) if len(nearest) else 1.0
     )
-    return usual * (1 + 2 * window_share(problem)) + 0.2 * float(problem.rules["moved_cost"])
+    # Where a step may also buy lateness, waiting or a face, it costs more still.
+    has_trade_offs = (
+        problem.rules["late_cost"] * (tasks["due"] < tasks["deadline"]).any() or problem.rules["spans"]
+    )
+    return usual * (1 + (2 if has_trade_offs else 0.6) * window_share(problem)) + 0.2 * float(
+        problem.rules["moved_cost"]
+    )

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._search.job import Rounds
-from hssp._search.kernels import anneal, transfer
+from hssp._search.kernels import anneal, genes, transfer
 from hssp._search.kernels.chance import new_stream
-from hssp._search.kernels.layout import MISSING_BEST, Problem, new_state
+from hssp._search.kernels.layout import MISSING_BEST, Problem, Records, new_state
 
 Numbers = NDArray[np.int64]
 
@@ -30,6 +30,12 @@ class Genome(NamedTuple):
         order, ends = self.order.tolist(), np.cumsum(self.sizes).tolist()
         tasks = [order[end - size : end] for end, size in zip(ends, self.sizes.tolist(), strict=True)]
         return Rounds(tasks, self.rests.tolist())
+
+    def only(self, is_kept: NDArray[np.bool_]) -> "Genome":
+        """`is_kept` is by entry of `order`."""
+        kept, firsts = np.append(0, np.cumsum(is_kept)), np.cumsum(self.sizes) - self.sizes
+        ends = (firsts + np.minimum(count, self.sizes) for count in (self.sizes, self.rests))
+        return Genome(self.order[is_kept], *(kept[end] - kept[firsts] for end in ends))
 
     def owners(self) -> Numbers:
         """The route of each entry of `order`."""
@@ -56,7 +62,8 @@ class Member:
         self.problem = problem
         self.state = new_state(problem, new_stream(*seeds))
         self.random = np.random.default_rng([*seeds, 1])
-        self.gains = np.zeros(len(anneal.OPERATORS))
+        self._donors: list[Genome] = []
+        self._donors_nodes: dict[int, Records] = {}
 
     @property
     def score(self) -> Score:
@@ -74,18 +81,38 @@ class Member:
         """A lawful start for each served task, as its waiting was counted. Call it straight after `load`."""
         return self.state.slack["late"] if self.problem.rules["spans"] else self.state.nodes["start"]
 
-    def take_gains(self) -> NDArray[np.float64]:
-        """By how much each operator has lowered its best cost since the last call."""
-        gains, self.gains = self.gains, np.zeros_like(self.gains)
-        return gains
-
     def load(self, genome: Genome, *, around_breaks: bool = False) -> None:
         """Start from these rounds, repaired by insertion."""
         transfer.load(self.problem, self.state, *genome)
-        self.improve(anneal.FILL_AROUND_BREAKS if around_breaks else anneal.FILL, 0.0, self.gains)
+        self.improve(anneal.FILL_AROUND_BREAKS if around_breaks else anneal.FILL, 0.0, np.empty(0))
 
-    def improve(self, goal: int, temperature: float, work: NDArray[np.float64]) -> None:
-        anneal.improve(self.problem, self.state, goal, temperature, work, self.gains)
+    def improve(self, goal: int, temperature: float, work: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Spend so much on each operator. Returns how far each moved the cost, down or up."""
+        gains = np.zeros_like(work)
+        anneal.improve(self.problem, self.state, goal, temperature, work, gains)
+        return gains
+
+    def mutate(self, percent: float) -> None:
+        """Insert that share of the tasks afresh, drawn at random, unless one would then be left out."""
+        genome, served = self.genome(best=False), self.score[:2]
+        if count := genes.genes_in(percent, len(genome.order)):
+            self.load(genome.only(self.random.permutation(len(genome.order)) >= count))
+            if self.score[:2] > served:
+                self.load(genome)
+
+    def cross_with(self, donors: list[Genome]) -> None:
+        self._donors, self._donors_nodes = donors, {}
+
+    def choose_donor(self) -> bool:
+        """The one that crossover takes rounds from next. False if there is none."""
+        if not self._donors:
+            return False
+        if (number := int(self.random.integers(len(self._donors)))) not in self._donors_nodes:
+            state = new_state(self.problem, self.state.stream)
+            transfer.load(self.problem, state, *self._donors[number])
+            self._donors_nodes[number] = state.nodes
+        self.state.donor[:] = self._donors_nodes[number]
+        return True
 
     def genome(self, *, best: bool) -> Genome:
         routes = len(self.problem.carers)

@@ -19,6 +19,7 @@ from hssp._search.kernels.layout import (
     ROTA,
     RULES,
     TASK,
+    TIMED,
     TIMETABLED,
     Problem,
     Records,
@@ -26,6 +27,7 @@ from hssp._search.kernels.layout import (
 
 _NEIGHBOURS = 100
 _WEIGHT_OF_A_MINUTE_APART = 0.05
+_TIMES_AS_FAR_WITHOUT_A_CARER = 4
 _BLOCK_ROWS = 256
 # More than any rearranging of rounds can save, so a carer fewer always wins.
 _CARER_COST = 1e6
@@ -95,7 +97,7 @@ def pack(job: Job) -> Problem:
     own = tasks[: len(job.tasks)]
     outward = travel[layers[0][0]]
     own["remoteness"] = outward[job.routes[0].start_place, own["place"]]
-    near = _neighbours(own, outward, bool(rules["timed"]))
+    near = _neighbours(own, outward, bool(rules["timed"]), job.fit)
     extras, kin, lulls = _extras(job)
     rules["face_cost"] = job.face_cost if len(kin) > 1 else 0
     fit, budgets = np.ascontiguousarray(job.fit, np.float32), np.array(job.budgets, np.float64)
@@ -103,12 +105,28 @@ def pack(job: Job) -> Problem:
         max([int(carers["person"].max()), *(max(known, default=0) for known in job.known_faces.values())]) + 1
     )
     is_rota = len(lulls) or any(rules[name] for name in ("spans", "face_cost", "shift_cost", "commutes"))
-    kind = (True,) * (TIMETABLED if job.timetables else ROTA if is_rota else PLAIN)
+    kind = (True,) * (
+        TIMETABLED if job.timetables else ROTA if is_rota else TIMED if rules["timed"] else PLAIN
+    )
     if job.timetables:
         extras["stop"] = job.timetables.places[tasks["place"]]
     shifts, rides = join_shifts(carers, persons), _rides(job.timetables)
     return Problem(
-        rules, tasks, links, carers, travel, fit, near, extras, kin, shifts, lulls, budgets, *rides, kind
+        rules,
+        tasks,
+        links,
+        carers,
+        travel,
+        fit,
+        able_routes(fit),
+        near,
+        extras,
+        kin,
+        shifts,
+        lulls,
+        budgets,
+        *rides,
+        kind,
     )
 
 
@@ -119,6 +137,13 @@ def _rides(timetables: Timetables | None) -> tuple[NDArray[np.float32], NDArray[
     offsets = np.cumsum([0, *map(len, times[:-1])])
     rides = np.concatenate(times) if times[1:] else np.ascontiguousarray(times[0])
     return np.minimum(timetables.walks, np.float32(2 * NEVER)), np.array(firsts) + offsets[:, None], rides
+
+
+def able_routes(fit: NDArray[np.float32]) -> NDArray[np.int32]:
+    is_able = np.isfinite(fit)
+    counts = is_able.sum(axis=1)
+    routes = np.argsort(~is_able, axis=1, kind="stable")[:, : counts.max()]
+    return np.ascontiguousarray(np.column_stack([counts, routes]), np.int32)
 
 
 def join_shifts(carers: Records, persons: int) -> NDArray[np.int32]:
@@ -233,7 +258,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
         "whole_minutes",
     ):
         rules[name] = getattr(job, name)
-    rules["tasks"] = len(tasks)
+    rules["tasks"], rules["rests"] = len(tasks), carers["rest_minutes"].any()
     if job.fewest_carers:
         by_cap = math.ceil(len(tasks) / max(1, carers["cap"].max()))
         by_time = math.ceil(tasks["minutes"].sum() / carers["shift_minutes"].max())
@@ -263,9 +288,11 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     return rules
 
 
-def _neighbours(tasks: Records, travel: NDArray[np.float32], timed: bool) -> NDArray[np.uint32]:
-    """Nearest by travel, plus a little for the time that lies between their windows."""
-    count = min(_NEIGHBOURS, len(tasks))
+def _neighbours(
+    tasks: Records, travel: NDArray[np.float32], timed: bool, fit: NDArray[np.float32]
+) -> NDArray[np.uint32]:
+    """Nearest by travel, plus a little for the time between their windows, and more if no carer may do both."""
+    count, able = min(_NEIGHBOURS, len(tasks)), np.isfinite(fit).astype(np.float32)
     near = np.empty((len(tasks), count), np.uint32)
     opens, closes, minutes = (tasks[name].astype(np.float32) for name in ("earliest", "due", "minutes"))
     has_windows = timed and (closes.min() < NEVER or opens.min() < opens.max())
@@ -277,6 +304,9 @@ def _neighbours(tasks: Records, travel: NDArray[np.float32], timed: bool) -> NDA
                 opens - closes[rows, None] - minutes[rows, None], opens[rows, None] - closes - minutes
             )
             apart += _WEIGHT_OF_A_MINUTE_APART * np.maximum(0, gap)
+        if len(able) > 1:
+            shares_a_carer = (able[tasks["profile"][rows]] @ able.T > 0)[:, tasks["profile"]]
+            apart = np.where(shares_a_carer, apart, _TIMES_AS_FAR_WITHOUT_A_CARER * (apart + 1))
         apart[np.arange(len(apart)), np.arange(first, first + len(apart))] = -1
         nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
         near[rows] = np.take_along_axis(

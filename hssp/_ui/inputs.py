@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from hssp._model import Carer, Day, Fault, InputError, Note, Point, Settings, Visit
+from hssp._model import Carer, Day, Fault, InputError, Note, Plan, Point, Settings, Visit
 from hssp._model.due import is_dated
 from hssp._model.geography import km_between
+from hssp._model.settings import local_now
 from hssp._model.words import name_key
 from hssp._planning.matching import Matched
 from hssp._planning.merging import corrected
@@ -28,11 +29,13 @@ from hssp._read import (
 from hssp._read.layout import find_layout, staff_sheet
 from hssp._read.vocabulary import VISITS, Kind
 from hssp._rules.chains import Gone
+from hssp._saved import loads
 from hssp._saved.kept import Answers
 from hssp._system.folders import project_folder
 from hssp._ui.drafts import Cells, Key, keyed
 
 _SAME_OFFICE_KM = 0.2
+READY_MADE = "paisley-45.json"
 EXAMPLES = {
     "Simple day": ("paisley-45.csv", None),
     "Agency day": ("agency-visits.csv", "agency-carers.csv"),
@@ -221,3 +224,16 @@ class Inputs:
             crs=self.crs,
             geocoder=self.geocoder,
         )
+
+
+def ready_made_plan(inputs: Inputs) -> Plan | None:
+    """The first example's, unless its lists or settings were changed. Showing it needs nothing compiled."""
+    if not (inputs.is_example and inputs.day):
+        return None
+    plan = loads(sample(READY_MADE))
+    settings = plan.day.settings
+    if plan.day != inputs.day or settings.units != inputs.day.settings.units:
+        return None
+    return replace(
+        plan, day=inputs.day, _history=replace(plan._history, planned_on=local_now(settings).date())
+    )

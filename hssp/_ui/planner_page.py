@@ -1,5 +1,7 @@
 """The coordinator's page: upload, map, download. Everything else is in the sidebar or behind a tab."""
 
+import functools
+
 import streamlit as st
 
 from hssp._model.notes import kind_of
@@ -55,6 +57,16 @@ def render() -> None:
         if not space.is_stale and (changes := _what_changed(space)):
             notice("What changed with the last upload", changes)
         _tabs(space)
+    if not jobs.is_running():
+        _compile_ahead(rota=bool(space.kept.carers or (space.plan and space.plan.day.carers)))
+
+
+@functools.cache
+def _compile_ahead(*, rota: bool) -> None:
+    """While the user looks at the first map, for the kind of day that they are likely to bring."""
+    from hssp._search.evolve import prepare_soon
+
+    prepare_soon(rota=rota)
 
 
 def _status(space: Workspace) -> None:

@@ -14,7 +14,7 @@ from hssp._read.vocabulary import CARERS, VISITS
 from hssp._rules.weeks import with_settings
 from hssp._saved.kept import keep, remember
 from hssp._ui import jobs
-from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, sample
+from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, ready_made_plan, sample
 from hssp._ui.showing import Showing
 
 
@@ -190,7 +190,10 @@ class Workspace(Showing):
             settings = replace(self.inputs.settings, date=day.settings.date)
             self.inputs, self.edition = replace(self.inputs, settings=settings), self.edition + 1
         inputs, search, previous = self.inputs, self.search, self.previous
-        if (day := inputs.day) and self.attempt("The day cannot be planned yet.", self._check_servers):
+        if search == Search() and previous is None and (ready := ready_made_plan(inputs)):
+            jobs.abandon()
+            self._show(ready, inputs)
+        elif (day := inputs.day) and self.attempt("The day cannot be planned yet.", self._check_servers):
 
             def work(progress: Progress) -> Plan | Week:
                 shared: dict[str, Any] = {

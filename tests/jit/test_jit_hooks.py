@@ -9,6 +9,7 @@ OPTIONS = [f"cpu:_options_mixin.{name}" for name in ("_nrt", "no_cpython_wrapper
 WIDENING = "dispatcher:_DispatcherBase.get_call_template"
 RUNTIME = "runtime:rtsys"
 REBUILD = "compiler:CompileResult._rebuild"
+PIPELINE = "codegen:JITCodeLibrary"
 REFERENCES = "imputils:lower_getattr_generic"
 
 
@@ -36,8 +37,8 @@ for owner, name, value in hidden:
 
 @pytest.mark.parametrize(
     "hooks",
-    [OPTIONS, [WIDENING], [RUNTIME], [REFERENCES]],
-    ids=["options", "widening", "runtime", "references"],
+    [OPTIONS, [WIDENING], [RUNTIME], [REFERENCES], [PIPELINE]],
+    ids=["options", "widening", "runtime", "references", "pipeline"],
 )
 def test_kernels_are_compiled_and_kept_without_a_hook(project, hooks):
     script = without(*hooks) + "assert narrow_difference() == -1\n" + REPORT
@@ -57,6 +58,13 @@ def test_a_hook_that_takes_other_arguments_is_done_without(project, name):
         project.run()
     change = f"from numba.core.compiler import CompileResult; CompileResult.{name} = lambda: None\n"
     assert project.run(change + IMPORT + REPORT, warning=NOT_KEPT) == COMPILED
+
+
+def test_what_lies_behind_a_closed_gate_is_not_compiled(project):
+    script = (
+        IMPORT + "print(gated(Kind(())), len(behind.signatures), gated(Kind((1,))), len(behind.signatures))"
+    )
+    assert project.run(script) == "0 0 7 1"
 
 
 def test_disable_jit_holds_only_for_other_peoples_functions(project):

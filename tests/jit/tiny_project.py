@@ -22,7 +22,7 @@ def minus(left, right):
 _SUMS = """
 from collections import namedtuple
 import numpy as np
-from hssp._jit import by_reference, entry
+from hssp._jit import by_reference, entry, gate, kernel
 from tiny.weights.scale import minus, weighted
 
 Pair = namedtuple("Pair", "values weights")
@@ -41,6 +41,20 @@ def first(pair):
 @entry
 def narrow_difference():
     return minus(np.uint32(1), np.uint32(2))
+
+Kind = namedtuple("Kind", "marks")
+
+@gate("marks", 1)
+def is_marked(kind):
+    return len(kind.marks) >= 1
+
+@kernel
+def behind():
+    return 7
+
+@entry
+def gated(kind):
+    return behind() if is_marked(kind) else 0
 
 def answer(kind=float):
     return total(Pair(np.arange(4, dtype=kind), np.full(4, 2, dtype=kind)))

@@ -156,7 +156,7 @@ def test_kernels_stay_within_their_arrays():
     script = """
 import days, hssp, numba, rotas
 assert numba.config.BOUNDSCHECK
-quick = hssp.Search(generations=2, threads=1)
+quick = hssp.Search(generations=4, threads=1)
 for seed in range(40):
     day = (days.random_day, rotas.random_rota)[seed % 2](seed, visits=1 + seed, carers=seed % 7)
     hssp.replan(hssp.plan(day, quick), at=day.settings.start + 120, search=quick)
@@ -164,6 +164,7 @@ hssp.plan(days.random_day(3, visits=300, carers=70), quick)
 hssp.plan(rotas.random_rota(5, visits=300, carers=70), quick)
 visits = [hssp.Visit(id=str(n), lat=51 + n % 17 / 99, lon=n / 9999) for n in range(433)]
 hssp.plan(hssp.Day(visits=visits), quick)
+hssp.plan(hssp.Day(visits=visits[:40]), hssp.Search(generations=4, threads=1))
 """
     env = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
     run = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True, check=False)

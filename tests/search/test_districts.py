@@ -14,6 +14,7 @@ from hssp._planning.solve import assemble
 from hssp._rules.situation import Situation
 from hssp._search import districts
 from hssp._search.evolve import evolve
+from hssp._search.job import Rounds
 from hssp._search.kernels import anneal
 from hssp._search.kernels.layout import NOW
 from hssp._search.member import Genome, Member
@@ -53,6 +54,24 @@ def test_whatever_each_district_does_no_visit_is_lost_in_joining_them(seed):
         joined.rounds().tasks,
         len(served),
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_unassigned_visits_go_to_a_district_which_may_serve_them(seed):
+    job = Posed(board_of(random_rota(seed, visits=60, carers=6))).job
+    whole = Member(pack(job), seed)
+    whole.load(Genome.of(Rounds([[] for _ in job.routes])))
+    before, parts = whole.score, districts.split(whole, job.points, 2, whole.random)
+    given = np.concatenate([part.tasks for part in parts])
+    assert len(whole.genome(best=False).order) < len(set(given)) == len(given)
+    members = [Member(part.problem, seed) for part in parts]
+    for member, part in zip(members, parts, strict=True):
+        member.load(part.start)
+        member.improve(anneal.SHORTEN, 5.0, np.full(len(anneal.OPERATORS), 1e5))
+    joined = districts.joined(parts, [member.genome(best=False) for member in members], len(job.routes))
+    whole.load(joined)
+    assert set(joined.order) <= set(whole.genome(best=False).order)
+    assert whole.score.missing <= before.missing
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -10,11 +10,11 @@ from support import OFFICE, shared
 
 import hssp
 from hssp import Search
-from hssp._search import breeding
-from hssp._search.adaptation import PMX, Adaptation, Parts
+from hssp._search.adaptation import Adaptation, Parts
 from hssp._search.construct import resource_selection, route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
-from hssp._search.member import Genome
+from hssp._search.kernels import anneal
+from hssp._search.member import Genome, Member
 from hssp._search.problem import pack
 
 
@@ -102,32 +102,56 @@ def test_resource_selection_gives_way_to_skills_before_preferences():
     ]
 
 
-def test_splicing_takes_each_parents_better_half():
+def only(operator, work=2e4):
+    return work * (np.arange(len(anneal.OPERATORS)) == operator)
+
+
+def test_crossover_takes_over_the_donors_better_half_and_no_more():
     problem, _ = on_a_line([10, 11, 50, 51, -10, -11, -50, -51], [Route(cap=2, spare=True)] * 5)
-    mother = Genome.of(Rounds([[0, 1], [2, 3], [4, 6], [5, 7], []]))
-    father = Genome.of(Rounds([[], [4, 5], [0, 2], [6, 7], [1, 3]]))
-    assert groups(breeding.spliced_child(problem, mother, father)) == [[0, 1], [2, 3], [4, 5], [6, 7]]
-    assert breeding.spliced_child(problem, mother, mother) is None
+    child = Member(problem, 1)
+    child.load(Genome.of(Rounds([[0, 1], [2, 3], [4, 6], [5, 7], []])))
+    child.cross_with([Genome.of(Rounds([[], [4, 5], [0, 2], [6, 7], [1, 3]]))])
+    assert child.choose_donor()
+    child.improve(anneal.SHORTEN, 1e-3, only(anneal.CROSSOVER))
+    assert groups(child.genome(best=False)) == [[0, 1], [2, 3], [4, 5], [6, 7]]
 
 
-def test_an_exchange_brings_in_a_whole_round():
-    problem, _ = on_a_line([1, 2, 3, 4], [Route(cap=2, spare=True)] * 2)
-    mother, father = Genome.of(Rounds([[0, 1], [2, 3]])), Genome.of(Rounds([[0, 2], [1, 3]]))
-    child = breeding.exchange_child(problem, mother, father, 50, np.random.default_rng(1))
-    assert groups(child) in ([[0, 2], [3]], [[1, 3], [2]])
+def test_a_mutation_inserts_its_share_of_the_visits_afresh():
+    problem, _ = on_a_line(range(1, 41), [Route()])
+    zigzag = Genome.of(Rounds([[task for low in range(20) for task in (low, 39 - low)]]))
+    costs = []
+    for percent in (0, 25, 100):
+        member = Member(problem, 1)
+        member.load(zigzag)
+        member.mutate(percent)
+        costs.append(member.score.cost)
+    assert costs[0] > costs[1] > costs[2] == 80
 
 
 @pytest.mark.parametrize("adaptive", [True, False])
 def test_rates_and_shares_follow_results(adaptive):
-    rates = Adaptation(Search(adaptive=adaptive, crossover_percent=30), Parts(), 0.0, 0.0)
-    before, draw = rates.shares.copy(), np.random.default_rng(1)
+    rates = Adaptation(Search(adaptive=adaptive, crossover_percent=30), Parts(), on_a_line([1], [Route()])[0])
+    mix = rates.new_mix()
+    mix.note(only(anneal.TWO_OPT, 5.0), np.ones(len(anneal.OPERATORS)))
+    shares = mix.shares(crossing=True)
     rates.note_worse_generation()
-    rates.note_gains(np.array([0, 0, 5.0, 0, 0, 0]))
-    for _ in range(500):
-        rates.note_child(PMX, beat_its_mother=False)
     assert rates.crossover_percent == (15.5 if adaptive else 30)
-    assert (rates.shares[2] > before[2]) == adaptive
-    assert (sum(rates.choose_way(draw, True) == PMX for _ in range(300)) < 5) == adaptive
+    assert shares[[anneal.TWO_OPT, anneal.CROSSOVER]] == pytest.approx(
+        [0.9, 0.06] if adaptive else [0.14, 0.3], abs=0.01
+    )
+    assert shares[anneal.RUIN] > 0
+
+
+@pytest.mark.parametrize("rate", ["crossover_percent", "mutation_percent"])
+def test_both_rates_count_at_200_visits(rate):
+    plans = (hssp.plan(plain_day(200), Search(generations=4, **{rate: percent})) for percent in (0, 20))
+    assert len({tuple(cost for _, cost in plan._report.convergence[-8:]) for plan in plans}) == 2
+
+
+def test_a_search_ends_once_its_lines_agree_unless_told_how_long_to_go_on():
+    early, full = (hssp.plan(plain_day(30), Search(generations=count)) for count in (None, 10))
+    assert early.cost == pytest.approx(full.cost)
+    assert early._report.generations < 4 < full._report.generations
 
 
 def test_the_default_search_is_close_to_the_proved_optimum():

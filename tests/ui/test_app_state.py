@@ -15,7 +15,7 @@ from hssp._read.vocabulary import CARERS, VISITS
 from hssp._saved import dumps, loads
 from hssp._saved.kept import Kept, forget, keep, kept_path, recall
 from hssp._ui import jobs
-from hssp._ui.inputs import Inputs, file_source, sample
+from hssp._ui.inputs import Inputs, file_source, ready_made_plan, sample
 from hssp._ui.templates import visits_template
 
 ROOT = Path(__file__).parents[2]
@@ -132,3 +132,14 @@ def test_a_cancellation_outlasts_a_corrected_file_but_not_planning_afresh(step, 
     assert "what you changed in the lists" in space.hand_work
     getattr(space, step)()
     assert settled() == names
+
+
+def test_the_examples_saved_plan_is_what_planning_it_gives():
+    inputs = Inputs(visits=file_source(sample("paisley-45.csv"), "paisley-45.csv"), is_example=True).read(
+        LookUp()
+    )
+    ready, fresh = ready_made_plan(inputs), hssp.plan(inputs.day)
+    assert hssp.check(ready) == ()
+    assert (ready.cost, ready.travel_km) == pytest.approx((fresh.cost, fresh.travel_km))
+    assert (ready.warnings, ready.travel_model, ready.unassigned) == (fresh.warnings, fresh.travel_model, ())
+    assert ready_made_plan(replace(inputs, settings=hssp.Settings(max_visits=4)).judged()) is None

@@ -4,10 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._jit import by_reference, entry, kernel
-from hssp._search.kernels.chance import uniform
+from hssp._search.kernels.chance import mixed, uniform
+from hssp._search.kernels.grafting import graft
 from hssp._search.kernels.insertion import NO_LIMIT, recreate
 from hssp._search.kernels.layout import (
     BALANCE,
+    CHANGED_NODES,
+    CHANGED_ROUTES,
     MISSING_BEST,
     MISSING_NOW,
     NONE,
@@ -21,6 +24,7 @@ from hssp._search.kernels.layout import (
     has_spans,
     head_of,
     is_rota,
+    is_timed,
 )
 from hssp._search.kernels.moves import cross, pick_pair, swap, two_opt
 from hssp._search.kernels.rounds import (
@@ -31,6 +35,7 @@ from hssp._search.kernels.rounds import (
     remember_route,
     save_best,
     take_back,
+    was_waiting,
 )
 from hssp._search.kernels.ruin import move_rest, ruin, ruin_patient, set_aside
 from hssp._search.kernels.timing import retime
@@ -43,8 +48,9 @@ OPERATORS = (
     "swap",
     "exchange of ends",
     "change of carer",
+    "crossover",
 )
-RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, HAND_OVER, _REFILL, _DISBAND = range(8)
+RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, HAND_OVER, CROSSOVER, _REFILL, _DISBAND = range(9)
 
 SHORTEN = 0
 """Lower the cost, never serving less."""
@@ -55,8 +61,11 @@ FILL = 2
 FILL_AROUND_BREAKS = 3
 """The same, with each break tried on each leg of its round."""
 
-_MEAN_REMOVED = 9.0
-_BLINK = 0.04
+_MEAN_REMOVED, _MEAN_REMOVED_WIDELY = 6.0, 14.0
+_BLINK = 0.02
+_MOST_GAIN = 20
+# The order within a round soon settles. It is who has which visit that takes long.
+_WORTH_WITHIN_A_ROUND = 0.1
 _WORK_PER_TURN = 20_000
 
 
@@ -75,25 +84,17 @@ def list_waiting(problem: Problem, state: State) -> None:
 
 
 @kernel
-def note_if_best(problem: Problem, state: State) -> float:
-    """Save the solution if it is the best so far. Returns by how much its cost is lower."""
+def note_if_best(problem: Problem, state: State) -> None:
     missing, gain = state.missing, state.meter.best_cost - cost(problem, state)
     level = missing.shape[1] - 1
     while level >= 0 and missing[MISSING_NOW, level] == missing[MISSING_BEST, level]:
         level -= 1
     if gain <= TOLERANCE if level < 0 else missing[MISSING_NOW, level] > missing[MISSING_BEST, level]:
-        return 0.0
+        return
     for differing in range(level + 1):
         missing[MISSING_BEST, differing] = missing[MISSING_NOW, differing]
     save_best(problem, state)
     state.meter.best_waiting, state.meter.best_used = state.lists[WAITING, 0], state.tally[NOW].used
-    return gain if level < 0 else 0.0
-
-
-@kernel
-def _was_waiting(state: State, task: int) -> bool:
-    node = state.nodes[task]
-    return (node.was_route if node.step == state.meter.step else node.route) == NONE
 
 
 @kernel
@@ -102,9 +103,9 @@ def _loss_of_care(problem: Problem, state: State, by_absences: bool) -> float:
     lists, balance = state.lists, state.missing[BALANCE]
     for position in range(1, lists[PENDING, 0] + 1):
         task = lists[PENDING, position]
-        change = int(state.nodes[task].route == NONE) - int(_was_waiting(state, task))
+        change = int(state.nodes[task].route == NONE) - int(was_waiting(state, task))
         care = 1.0 if problem.tasks[task].twin == NONE else 2.0
-        balance[problem.tasks[task].level] += change * (state.nodes[task].absences if by_absences else care)
+        balance[problem.tasks[task].level] += change * (state.marks[task].absences if by_absences else care)
     loss, top = 0.0, -1
     for position in range(1, lists[PENDING, 0] + 1):
         level = problem.tasks[lists[PENDING, position]].level
@@ -130,7 +131,9 @@ def _disband_smallest(problem: Problem, state: State) -> None:
 def _disturb(problem: Problem, state: State, operator: int, allowance: float, node: int) -> bool:
     """Apply an operator, leaving in PENDING what must be inserted. False if it changed nothing."""
     if operator in (RUIN, WIDE_RUIN):
-        ruin(problem, state, _MEAN_REMOVED * (1 if operator == RUIN else 2))
+        ruin(problem, state, _MEAN_REMOVED if operator == RUIN else _MEAN_REMOVED_WIDELY)
+    elif operator == CROSSOVER:
+        return graft(problem, state)
     elif operator == HAND_OVER:
         return is_rota(problem) and ruin_patient(problem, state)
     elif operator == _DISBAND:
@@ -154,10 +157,26 @@ def _disturb(problem: Problem, state: State, operator: int, allowance: float, no
 
 
 @kernel
+def _is_new_change(problem: Problem, state: State) -> bool:
+    """Whether neither this step nor its reverse has been made lately. Going to and fro achieves nothing."""
+    digest, tasks = np.uint64(0), problem.rules.tasks
+    for position in range(1, state.lists[CHANGED_NODES, 0] + 1):
+        number = state.lists[CHANGED_NODES, position]
+        was, now = min(state.was[number].next, tasks), min(state.nodes[number].next, tasks)
+        if number < tasks:
+            digest ^= mixed(np.uint64(number * was + number + was)) ^ mixed(
+                np.uint64(number * now + number + now)
+            )
+    slot = digest & np.uint64(len(state.seen) - 1)
+    is_new, state.seen[slot] = state.seen[slot] != digest, digest
+    return is_new
+
+
+@kernel
 def _step(
     problem: Problem, state: State, operator: int, temperature: float, covering: bool, node: int
 ) -> float:
-    """One step of annealing. Returns by how much it lowered the best cost."""
+    """One step of annealing. Returns its gain: by how much it moved the cost, if that was a new move."""
     lists, nodes = state.lists, state.nodes
     # Drawing the acceptable worsening first lets a hopeless repair be abandoned early.
     allowance = -temperature * np.log(1.0 - uniform(state.stream))
@@ -168,9 +187,9 @@ def _step(
     if not _disturb(problem, state, operator, allowance, node):
         return 0.0
     for position in range(1, lists[PENDING, 0] + 1):
-        if _was_waiting(state, lists[PENDING, position]):
+        if was_waiting(state, lists[PENDING, position]):
             ceiling = np.inf
-    keep = not problem.rules.timed or retime(problem, state) == NONE
+    keep = not is_timed(problem) or retime(problem, state) == NONE
     keep = keep and (not has_spans(problem) or settle(problem, state))
     if keep and operator == _DISBAND:
         state.meter.fleet = state.tally[NOW].used
@@ -185,17 +204,20 @@ def _step(
     if not keep:
         take_back(problem, state)
     for position in range(1, lists[PENDING, 0] + 1):
-        task = nodes[lists[PENDING, position]]
-        task.pending = False
-        if covering and task.route == NONE:
-            task.absences += 1
+        task = lists[PENDING, position]
+        state.marks[task].pending = False
+        if covering and nodes[task].route == NONE:
+            state.marks[task].absences += 1
     lists[PENDING, 0] = 0
     if not keep:
         return 0.0
     keep_step(state)
     if ceiling >= NO_LIMIT or operator == _DISBAND:
         list_waiting(problem, state)
-    return note_if_best(problem, state)
+    note_if_best(problem, state)
+    change = min(abs(cost(problem, state) - before), _MOST_GAIN * temperature)
+    change *= 1.0 if state.lists[CHANGED_ROUTES, 0] > 1 else _WORTH_WITHIN_A_ROUND
+    return change if change > TOLERANCE and _is_new_change(problem, state) else 0.0
 
 
 @entry

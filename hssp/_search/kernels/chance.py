@@ -13,13 +13,16 @@ def new_stream(*seeds: int) -> Stream:
 
 
 @kernel
+def mixed(bits: np.uint64) -> np.uint64:
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+
+
+@kernel
 def uniform(stream: Stream) -> float:
     """In [0, 1), by SplitMix64."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = stream[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    return float(np.int64(mixed(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
+from hssp._search.kernels.keys import NO_SPOT, ROUGHNESS, bound_of, next_key
 from hssp._search.kernels.layout import (
     NONE,
     NOW,
@@ -17,9 +18,11 @@ from hssp._search.kernels.layout import (
     State,
     has_spans,
     is_rota,
+    is_timed,
 )
+from hssp._search.kernels.reach import FEW_ROUTES
 from hssp._search.kernels.rounds import gross_cost, link, unlink
-from hssp._search.kernels.spots import FEW_ROUTES, bring_forward, delay_cost, find_shortest, find_spots
+from hssp._search.kernels.spots import delay_cost, describe, find_shortest, find_spots
 from hssp._search.kernels.timing import begin_trial, enqueue, keep_trial, push_starts, undo_trial
 from hssp._search.kernels.waiting import added_waiting, settle
 
@@ -96,54 +99,53 @@ def _insert(problem: Problem, state: State, task: int, limit: float, everywhere:
 
     `meter.only_person` holds for the task, and not for its twin.
     """
-    if not problem.rules.timed:
+    if not is_timed(problem):
         after = find_shortest(problem, state, task, limit, everywhere)
         if after != NONE:
             link(problem, state, task, after, False)
         return after != NONE
     twin, firsts, seconds = problem.tasks[task].twin, state.spots[0], state.spots[1]
-    first_count = find_spots(problem, state, task, firsts, limit, everywhere)
+    first_count = find_spots(problem, state, task, 0, limit, everywhere)
     state.meter.only_person = NONE
-    if first_count == 0:
+    key = next_key(state, 0, first_count, -NO_SPOT)
+    if bound_of(key) >= limit:
         return False
-    bring_forward(firsts, 0, first_count)
-    if twin == NONE:
-        second_count, seconds[0].bound = 1, 0.0
-    else:
-        second_count = find_spots(problem, state, twin, seconds, limit - firsts[0].bound, everywhere)
-        if second_count == 0:
+    # The twin's keys, as far as they have been put in order.
+    others, second_count, least_other = state.keys[2], 1, 0.0
+    if twin != NONE:
+        second_count = find_spots(problem, state, twin, 1, limit - bound_of(key), everywhere)
+        others[0] = next_key(state, 1, second_count, -NO_SPOT)
+        if others[0] == NO_SPOT:
             return False
-        bring_forward(seconds, 0, second_count)
+        describe(problem, state, twin, others[0], seconds[0])
+        least_other = bound_of(others[0])
     best_first = best_second = NONE
     seconds_sorted = 1
     for first in range(first_count):
-        if firsts[first].bound + seconds[0].bound >= limit:
+        bound = bound_of(key)
+        if bound + least_other >= limit:
             break
+        describe(problem, state, task, key, firsts[first])
+        key = next_key(state, 0, first_count, key)
         # Nothing further on can cost less than this, so a result at or below it need not be undone.
-        floor = firsts[first].bound + seconds[0].bound
-        if first + 1 < first_count:
-            bring_forward(firsts, first + 1, first_count)
-            state.meter.work += first_count // 4
-            if twin == NONE:
-                floor = firsts[first + 1].bound
-        elif twin == NONE:
-            floor = limit
+        floor = (bound_of(key) if twin == NONE else bound + least_other) + ROUGHNESS
         for second in range(second_count):
             if second == seconds_sorted:
-                bring_forward(seconds, second, second_count)
-                state.meter.work += second_count // 4
+                others[second] = next_key(state, 1, second_count, others[second - 1])
+                if others[second] != NO_SPOT:
+                    describe(problem, state, twin, others[second], seconds[second])
                 seconds_sorted += 1
-            if firsts[first].bound + seconds[second].bound >= limit:
+            if twin != NONE and bound + bound_of(others[second]) >= limit:
                 break
             state.meter.work += 1
             if twin != NONE and _pair_bound(problem, task, firsts[first], seconds[second]) >= limit:
                 continue
-            keep_below = min(floor, limit) + TOLERANCE
+            keep_below = min(floor, limit + TOLERANCE)
             cost = _try_spots(problem, state, task, firsts[first], seconds[second], limit, keep_below)
             if cost <= keep_below:
                 return True
             if cost < limit:
-                best_first, best_second, limit = first, second, cost - TOLERANCE
+                best_first, best_second, limit = first, second, cost - ROUGHNESS
     if best_first == NONE:
         return False
     return (
@@ -155,14 +157,14 @@ def _insert(problem: Problem, state: State, task: int, limit: float, everywhere:
 @kernel
 def _order_pending(problem: Problem, state: State, covering: bool) -> None:
     """Highest priority first; within one, by a rule drawn at random."""
-    lists, nodes = state.lists, state.nodes
-    rule = below(state.stream, 13 if problem.rules.timed else 7)
+    lists, ranks = state.lists, state.ranks
+    rule = below(state.stream, 13 if is_timed(problem) else 7)
     often_absent_first = covering and uniform(state.stream) < 0.5
     for position in range(1, lists[PENDING, 0] + 1):
         number = lists[PENDING, position]
         task, rank = problem.tasks[number], uniform(state.stream)
         if often_absent_first:
-            rank *= -nodes[number].absences
+            rank *= -state.marks[number].absences
         elif rule in (4, 5):
             rank = -task.remoteness
         elif rule == 6:
@@ -181,11 +183,11 @@ def _order_pending(problem: Problem, state: State, covering: bool) -> None:
             and problem.extras[number].first_kin == state.meter.favoured
         ):
             rank -= 1e8
-        nodes[number].rank = rank = rank - 1e9 * task.level
-        while position > 1 and nodes[lists[PENDING, position - 1]].rank > rank:
-            lists[PENDING, position] = lists[PENDING, position - 1]
+        rank -= 1e9 * task.level
+        while position > 1 and ranks[position - 1] > rank:
+            lists[PENDING, position], ranks[position] = lists[PENDING, position - 1], ranks[position - 1]
             position -= 1
-        lists[PENDING, position] = number
+        lists[PENDING, position], ranks[position] = number, rank
 
 
 @kernel

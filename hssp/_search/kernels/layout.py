@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._jit import kernel
+from hssp._jit import gate, kernel
 from hssp._search.kernels.chance import Stream
 
 Records = NDArray[Any]
@@ -20,8 +20,13 @@ NEVER = 1e6
 """Later than any deadline; also the length of a leg that cannot be travelled."""
 UNTIMED = -1e9
 TOLERANCE = 1e-7
-PLAIN, ROTA, TIMETABLED = range(3)
-"""Kinds of job. In a rota, waiting, faces, shifts, hours, commutes or lulls count. So in the third."""
+_CACHE_LINE, _CHANGES_REMEMBERED = 64, 2**13
+PLAIN, TIMED, ROTA, TIMETABLED = range(4)
+"""Kinds of job, each with kernels of its own and with all that the one before has.
+
+In a plain one, no order of visits can break or cost anything in time. In a rota, waiting, faces, shifts,
+hours, commutes or lulls count.
+"""
 
 
 def _record(**fields: str) -> np.dtype[Any]:
@@ -93,8 +98,10 @@ RULES = _record(
     knock_on="?",  # an insertion's effect on times has to be worked through: links, breaks or lateness
     spans="?",  # waiting or paid hours count
     commutes="?",
+    rests="?",
 )
 
+# A node is three records of 32 bytes, so that each loop fetches only what it reads.
 NODE = _record(
     next="u4",
     prev="u4",
@@ -102,21 +109,26 @@ NODE = _record(
     route="i4",
     leg="f8",  # travel to the next node
     start="f8",  # the earliest that all rules allow
-    latest="f8",  # a later start breaks a deadline further along the route
-    free_until="f8",  # a later start adds lateness further along the route
-    step="i8",  # the `was_` fields hold its state before this step of the search
-    was_next="u4",
-    was_prev="u4",
-    was_route="i4",
-    best_next="u4",
-    was_leg="f8",
-    was_start="f8",
+)
+MARK = _record(
+    step="i8",  # in which `State.was` took the node's state
     trial="i8",  # likewise within one tried insertion
     trial_start="f8",
-    rank="f8",
-    absences="f8",
+    absences="f4",
     queued="?",
     pending="?",
+)
+# The leg out of a node, as room for a task. It is out of date while its route is `stale`.
+GAP = _record(
+    finish="f4",
+    latest="f4",  # a later start of the next node breaks a deadline further along the route
+    free_until="f4",  # and here, adds lateness
+    leg="f4",
+    place="u4",
+    next_place="u4",
+    next="u4",
+    clocked_in="u2",  # 0 for a commute
+    clocked_on="u2",
 )
 ROUTE = _record(
     size="i4",
@@ -125,13 +137,15 @@ ROUTE = _record(
     step="i8",
     ruined="i8",
     scanned="i8",
+    copied="i8",  # the step in which the donor's round of this number was taken over
     was_size="i4",
     was_rest_after="i4",
     was_care="f8",
     best_rest_after="i4",
+    shared="i4",  # tasks in common with a donor's round, as of its last `scanned`
     pool="i4",
     slot="i4",
-    stale="?",  # its nodes' `latest` and `free_until` are out of date
+    stale="?",  # its gaps are out of date
     unsaved="?",
     unsettled="?",  # its span, and its nodes' `late`, are out of date
 )
@@ -185,6 +199,7 @@ METER = _record(
     best_waiting="i8",
     best_used="i8",
 )
+# Where a task might go, in full. Only the few that are tried are worked out.
 SPOT = _record(
     bound="f8",  # no more than the insertion costs
     detour="f8",
@@ -218,6 +233,8 @@ class Problem(NamedTuple):
     """By layer, from place, to place."""
     fit: NDArray[np.float32]
     """By profile and route: the cost of sending that carer, infinite where they may not go."""
+    able: NDArray[np.int32]
+    """By profile, how many routes have a finite fit, and then those."""
     near: NDArray[np.uint32]
     """For each task, itself and then its neighbours in place and time."""
     extras: Records
@@ -235,7 +252,7 @@ class Problem(NamedTuple):
     rides: NDArray[np.int16]
     """When to leave, and the arrival."""
     kind: tuple[bool, ...]
-    """As many as PLAIN, ROTA or TIMETABLED says. See `is_rota`."""
+    """As many as the number of its kind."""
 
 
 class State(NamedTuple):
@@ -243,9 +260,18 @@ class State(NamedTuple):
 
     meter: Any
     nodes: Records
+    was: Records
+    donor: Records
+    """The nodes of the member that it is crossed with."""
+    marks: Records
+    gaps: Records
+    best_next: NDArray[np.uint32]
+    ranks: NDArray[np.float64]
     routes: Records
     tally: Records
     lists: NDArray[np.int32]
+    keys: NDArray[np.int64]
+    """The spots of a task, those of its twin, and the twin's in order; see `keys`."""
     spots: Records
     missing: NDArray[np.float64]
     stream: Stream
@@ -253,24 +279,47 @@ class State(NamedTuple):
     spans: Records
     unspent: NDArray[np.float64]
     """By budget."""
+    seen: NDArray[np.uint64]
+    """Hashes of recent changes."""
     known: NDArray[np.int64]
     """By person, the last `meter.marking` at which they knew the patient."""
+
+
+def _aligned(count: int, kind: np.dtype[Any]) -> Records:
+    """So that no record lies across two cache lines."""
+    memory = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % _CACHE_LINE :][: count * kind.itemsize].view(kind)
+
+
+def _nobody(count: int) -> Records:
+    """A donor with no rounds, from which crossover takes nothing."""
+    nodes = _aligned(count, NODE)
+    nodes["route"] = NONE
+    return nodes
 
 
 def new_state(problem: Problem, stream: Stream) -> State:
     nodes, routes = len(problem.tasks), len(problem.carers)
     return State(
         meter=np.zeros(1, METER)[0],
-        nodes=np.zeros(nodes, NODE),
+        nodes=_aligned(nodes, NODE),
+        was=_aligned(nodes, NODE),
+        donor=_nobody(nodes),
+        marks=_aligned(nodes, MARK),
+        gaps=_aligned(nodes, GAP),
+        best_next=np.zeros(nodes, np.uint32),
+        ranks=np.zeros(nodes + 1),
         routes=np.zeros(routes, ROUTE),
         tally=np.zeros(2, TALLY),
         lists=np.zeros((LISTS, nodes + 2), np.int32),
+        keys=np.zeros((3, nodes + 1), np.int64),
         spots=np.zeros((2, nodes + 1), SPOT),
         missing=np.zeros((3, int(problem.tasks["level"].max()) + 1)),
         stream=stream,
         slack=np.zeros(nodes, SLACK),
         spans=np.zeros(routes, SPAN),
         unspent=problem.budgets.copy(),
+        seen=np.zeros(_CHANGES_REMEMBERED, np.uint64),
         known=np.zeros(len(problem.first_shifts), np.int64),
     )
 
@@ -281,20 +330,24 @@ def append(lists: NDArray[np.int32], row: int, item: int) -> None:
     lists[row, lists[row, 0]] = item
 
 
-@kernel
+@gate("kind", TIMED)
+def is_timed(problem: Problem) -> bool:
+    return len(problem.kind) >= TIMED and problem.rules.timed
+
+
+@gate("kind", ROTA)
 def is_rota(problem: Problem) -> bool:
-    """A tuple's length is part of its type, so other jobs get kernels compiled without a rota's rules."""
     return len(problem.kind) >= ROTA
 
 
-@kernel
+@gate("kind", ROTA)
+def has_spans(problem: Problem) -> bool:
+    return len(problem.kind) >= ROTA and problem.rules.spans
+
+
+@gate("kind", TIMETABLED)
 def has_timetables(problem: Problem) -> bool:
     return len(problem.kind) >= TIMETABLED
-
-
-@kernel
-def has_spans(problem: Problem) -> bool:
-    return is_rota(problem) and problem.rules.spans
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hssp._jit import kernel
-from hssp._search.kernels.layout import NONE, Problem, has_timetables, is_rota
+from hssp._jit import gate, kernel
+from hssp._search.kernels.layout import NONE, TIMETABLED, Problem, has_timetables, is_rota
 
 
 @kernel
@@ -22,7 +22,7 @@ def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) 
     return np.ceil(travel) if rules.whole_minutes else travel
 
 
-@kernel
+@gate("kind", TIMETABLED)
 def is_timetabled(problem: Problem, route: int) -> bool:
     return has_timetables(problem) and problem.carers[route].timetable != NONE
 
@@ -56,7 +56,7 @@ def by_timetable(
     return min(time, max(time - walk, problem.rides[ride, 0] + leaving) if ride >= first else time - walk)
 
 
-@kernel
+@gate("kind", TIMETABLED)
 def _goes_by_timetable(problem: Problem, route: int, origin: int) -> bool:
     return is_timetabled(problem, route) and not (
         problem.carers[route].has_begun and origin >= problem.rules.tasks

@@ -4,19 +4,26 @@ Each returns False, having changed nothing, when a quick look shows that it cann
 carer may not take is set aside for `recreate`.
 """
 
+import numpy as np
+
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
-from hssp._search.kernels.layout import CARRIED, LOOSE, NONE, Problem, State, append, head_of
+from hssp._search.kernels.layout import CARRIED, LOOSE, NEVER, NONE, Problem, State, append, head_of, is_timed
+from hssp._search.kernels.legs import leg_minutes
 from hssp._search.kernels.rounds import link, may_join
 from hssp._search.kernels.ruin import set_aside
-from hssp._search.kernels.timing import enqueue, lift
+from hssp._search.kernels.spots import refresh_route
+from hssp._search.kernels.timing import enqueue, lift, start_cost
 
 _NEIGHBOURS = 16
 _WHOLE_ROUND_ODDS = 0.1
+_LONGEST_SWAP, _MOST_MISFITS = 3, 2
+# The quick look does not count faces, and trading whole rounds may save a few.
+_FACES_AT_STAKE = 3
 
 
 @kernel
-def _pick_up(problem: Problem, state: State, first: int, count: int) -> None:
+def pick_up(problem: Problem, state: State, first: int, count: int) -> None:
     """Move up to `count` tasks, from `first` on, into CARRIED."""
     for _ in range(count):
         if first >= problem.rules.tasks:
@@ -35,19 +42,19 @@ def _put_down(problem: Problem, state: State, first: int, end: int, step: int, a
         if may_join(problem, state, task, state.nodes[after].route):
             link(problem, state, task, after, False)
             after = task
-            if problem.rules.timed:
+            if is_timed(problem):
                 enqueue(state, LOOSE, task)
         state.meter.work += 25
 
 
 @kernel
-def _exchange(problem: Problem, state: State, one: int, other: int, count: int) -> None:
-    """Exchange up to `count` tasks that follow `one` with those that follow `other`, in another route."""
+def _exchange(problem: Problem, state: State, one: int, other: int, count: int, other_count: int) -> None:
+    """Exchange up to so many tasks that follow `one` with those that follow `other`, in another route."""
     lists = state.lists
     lists[CARRIED, 0] = 0
-    _pick_up(problem, state, state.nodes[one].next, count)
+    pick_up(problem, state, state.nodes[one].next, count)
     middle = lists[CARRIED, 0] + 1
-    _pick_up(problem, state, state.nodes[other].next, count)
+    pick_up(problem, state, state.nodes[other].next, other_count)
     _put_down(problem, state, 1, middle, 1, other)
     _put_down(problem, state, middle, lists[CARRIED, 0] + 1, 1, one)
     for position in range(1, lists[CARRIED, 0] + 1):
@@ -62,9 +69,64 @@ def _leg(problem: Problem, state: State, route: int, origin: int, destination: i
 
 
 @kernel
-def _in_time(problem: Problem, state: State, origin: int, destination: int, allowance: float) -> bool:
-    """Whether `destination` could follow `origin`, going by their own times alone."""
-    if not problem.rules.timed:
+def _taking_in(problem: Problem, state: State, one: int, other: int, count: int, other_count: int) -> float:
+    """About what it costs the route of `one` to give up its stretch for that after `other`; links aside.
+
+    Infinite if it cannot, or if too many of those tasks would need another carer.
+    """
+    nodes, rules, route = state.nodes, problem.rules, state.nodes[one].route
+    cost, last, misfits = -nodes[one].leg, one, 0
+    free, task = nodes[one].start + problem.tasks[one].minutes, int(nodes[other].next)
+    for _ in range(other_count):
+        if task >= rules.tasks:
+            break
+        own, node = problem.tasks[task], nodes[task]
+        fit = problem.fit[own.profile, route]
+        state.meter.work += 3
+        if fit > NEVER or (own.twin != NONE and nodes[own.twin].route == route):
+            misfits += 1
+            if misfits > _MOST_MISFITS:
+                return np.inf
+        else:
+            leg = _leg(problem, state, route, last, task)
+            cost += leg + fit - problem.fit[own.profile, node.route]
+            if is_timed(problem):
+                start = max(own.earliest, free + leg_minutes(problem, last, task, leg))
+                if start > own.deadline:
+                    return np.inf
+                cost += start_cost(rules, own, start) - start_cost(rules, own, node.start)
+                free = start + own.minutes
+            last = task
+        task = int(node.next)
+    for _ in range(count):
+        if nodes[one].next >= rules.tasks:
+            break
+        one = int(nodes[one].next)
+        cost -= nodes[one].leg
+    leg = _leg(problem, state, route, last, nodes[one].next)
+    if is_timed(problem):
+        if state.routes[route].stale:
+            refresh_route(problem, state, route)
+        ready, gap = free + leg_minutes(problem, last, nodes[one].next, leg), state.gaps[one]
+        cost += rules.late_cost * max(0.0, ready - gap.free_until) if ready <= gap.latest else np.inf
+    return cost + leg
+
+
+@kernel
+def _exchange_if_it_may_pay(
+    problem: Problem, state: State, one: int, other: int, count: int, other_count: int, allowance: float
+) -> bool:
+    cost = _taking_in(problem, state, one, other, count, other_count)
+    if cost == np.inf or cost + _taking_in(problem, state, other, one, other_count, count) >= allowance:
+        return False
+    _exchange(problem, state, one, other, count, other_count)
+    return True
+
+
+@kernel
+def _may_follow(problem: Problem, state: State, origin: int, destination: int, allowance: float) -> bool:
+    """Going by their own times alone."""
+    if not is_timed(problem):
         return True
     finish, task = state.nodes[origin].start + problem.tasks[origin].minutes, problem.tasks[destination]
     added_late = finish - max(task.due, state.nodes[destination].start)
@@ -93,31 +155,23 @@ def two_opt(problem: Problem, state: State, task: int, neighbour: int, allowance
     if last != neighbour or problem.tasks[neighbour].earliest > problem.tasks[task].due:
         return False
     state.lists[CARRIED, 0] = 0
-    _pick_up(problem, state, task, count)
+    pick_up(problem, state, task, count)
     _put_down(problem, state, count, 0, -1, before)
     return True
 
 
 @kernel
 def swap(problem: Problem, state: State, task: int, neighbour: int, allowance: float) -> bool:
-    """Let two visits of different rounds change places."""
+    """Let a few visits from a neighbour on follow a task, in place of as many or none of those that do."""
     nodes = state.nodes
-    if nodes[task].route == nodes[neighbour].route:
+    if nodes[task].route == nodes[neighbour].route or not _may_follow(
+        problem, state, task, neighbour, allowance
+    ):
         return False
-    change = 0.0
-    for out, into in ((task, neighbour), (neighbour, task)):
-        node = nodes[out]
-        if not _in_time(problem, state, node.prev, into, allowance):
-            return False
-        change += _leg(problem, state, node.route, node.prev, into) + _leg(
-            problem, state, node.route, into, node.next
-        )
-        change += problem.fit[problem.tasks[into].profile, node.route]
-        change -= nodes[node.prev].leg + node.leg + problem.fit[problem.tasks[out].profile, node.route]
-    if change >= allowance:
-        return False
-    _exchange(problem, state, nodes[task].prev, nodes[neighbour].prev, 1)
-    return True
+    count = other_count = 1 + below(state.stream, _LONGEST_SWAP)
+    if state.routes[nodes[task].route].pool != NONE:
+        count = below(state.stream, _LONGEST_SWAP + 1)
+    return _exchange_if_it_may_pay(problem, state, task, nodes[neighbour].prev, count, other_count, allowance)
 
 
 @kernel
@@ -131,19 +185,14 @@ def cross(problem: Problem, state: State, task: int, neighbour: int, allowance: 
         if route == other_route or alike:
             return False
         one, other = head_of(rules, route), head_of(rules, other_route)
-    else:
-        one, other = task, nodes[neighbour].prev
-        if route == other_route:
-            return False
-        joined = _leg(problem, state, route, task, neighbour) + _leg(
-            problem, state, other_route, other, nodes[task].next
-        )
-        if joined - nodes[task].leg - nodes[other].leg >= allowance:
-            return False
-        if not (
-            _in_time(problem, state, task, neighbour, allowance)
-            and _in_time(problem, state, other, nodes[task].next, allowance)
-        ):
-            return False
-    _exchange(problem, state, one, other, rules.tasks)
-    return True
+        allowance += _FACES_AT_STAKE * rules.face_cost
+        return _exchange_if_it_may_pay(problem, state, one, other, rules.tasks, rules.tasks, allowance)
+    other = nodes[neighbour].prev
+    if route == other_route or not _may_follow(problem, state, task, neighbour, allowance):
+        return False
+    joined = _leg(problem, state, route, task, neighbour) + _leg(
+        problem, state, other_route, other, nodes[task].next
+    )
+    if joined - nodes[task].leg - nodes[other].leg >= allowance:
+        return False
+    return _exchange_if_it_may_pay(problem, state, task, other, rules.tasks, rules.tasks, allowance)

@@ -19,18 +19,24 @@ from hssp._search.kernels.layout import (
     has_spans,
     head_of,
     is_rota,
+    is_timed,
 )
 
 
 @kernel
 def remember(state: State, number: int) -> None:
     """Call before any change to a node."""
-    node = state.nodes[number]
-    if node.step != state.meter.step:
-        node.step = state.meter.step
-        node.was_next, node.was_prev, node.was_route = node.next, node.prev, node.route
-        node.was_leg, node.was_start = node.leg, node.start
+    if state.marks[number].step != state.meter.step:
+        state.marks[number].step, state.was[number] = state.meter.step, state.nodes[number]
         append(state.lists, CHANGED_NODES, number)
+
+
+@kernel
+def was_waiting(state: State, task: int) -> bool:
+    """Whether a task was unassigned before this step."""
+    return (
+        state.was[task] if state.marks[task].step == state.meter.step else state.nodes[task]
+    ).route == NONE
 
 
 @kernel
@@ -192,13 +198,12 @@ def take_back(problem: Problem, state: State) -> None:
     """Restore all that changed since `begin_step`."""
     lists = state.lists
     for position in range(1, lists[CHANGED_NODES, 0] + 1):
-        node = state.nodes[lists[CHANGED_NODES, position]]
-        node.next, node.prev, node.route = node.was_next, node.was_prev, node.was_route
-        node.leg, node.start = node.was_leg, node.was_start
-        if problem.rules.knock_on and node.route != NONE:
+        number = lists[CHANGED_NODES, position]
+        state.nodes[number] = node = state.was[number]
+        if is_timed(problem) and problem.rules.knock_on and node.route != NONE:
             touch(problem, state, node.route)
         if has_spans(problem):
-            touch_linked(problem, state, lists[CHANGED_NODES, position])
+            touch_linked(problem, state, number)
     for position in range(1, lists[CHANGED_ROUTES, 0] + 1):
         route = state.routes[lists[CHANGED_ROUTES, position]]
         route.size, route.rest_after, route.care = route.was_size, route.was_rest_after, route.was_care
@@ -224,7 +229,7 @@ def save_best(problem: Problem, state: State) -> None:
         route.unsaved, route.best_rest_after = False, route.rest_after
         node = head_of(problem.rules, state.lists[UNSAVED, position])
         for _ in range(route.size + 1):
-            state.nodes[node].best_next = state.nodes[node].next
+            state.best_next[node] = state.nodes[node].next
             node = state.nodes[node].next
     state.lists[UNSAVED, 0] = 0
     state.meter.best_cost = cost(problem, state)

@@ -23,8 +23,8 @@ def set_aside(problem: Problem, state: State, task: int) -> None:
     if twin != NONE and state.nodes[twin].route != NONE:
         lift(problem, state, twin)
     lead = task if twin == NONE else min(task, twin)
-    if not state.nodes[lead].pending:
-        state.nodes[lead].pending = True
+    if not state.marks[lead].pending:
+        state.marks[lead].pending = True
         append(state.lists, PENDING, lead)
     state.meter.work += 15
 
@@ -76,7 +76,7 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
         task = problem.near[seed, position]
         number = nodes[task].route
         if number == NONE:
-            if waiting < _WAITING_PER_STEP and nodes[task].step != state.meter.step:
+            if waiting < _WAITING_PER_STEP and state.marks[task].step != state.meter.step:
                 set_aside(problem, state, task)
                 waiting += 1
         elif state.routes[number].ruined != state.meter.step:

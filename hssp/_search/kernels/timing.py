@@ -23,6 +23,7 @@ from hssp._search.kernels.layout import (
     append,
     head_of,
     is_rota,
+    is_timed,
 )
 from hssp._search.kernels.legs import arrival, is_timetabled, latest_leave
 from hssp._search.kernels.rounds import remember, touch, unlink
@@ -93,8 +94,9 @@ def _earliest_start(problem: Problem, state: State, number: int) -> float:
 def _set_start(problem: Problem, state: State, number: int, start: float) -> None:
     rules, task, node, tally = problem.rules, problem.tasks[number], state.nodes[number], state.tally[NOW]
     remember(state, number)
-    if node.trial != state.meter.trial:
-        node.trial, node.trial_start = state.meter.trial, node.start
+    mark = state.marks[number]
+    if mark.trial != state.meter.trial:
+        mark.trial, mark.trial_start = state.meter.trial, node.start
         append(state.lists, TRIED, number)
     tally.timing += start_cost(rules, task, start) - start_cost(rules, task, node.start)
     tally.worst_late = max(tally.worst_late, start - task.due)
@@ -111,8 +113,8 @@ def begin_trial(state: State) -> None:
 def undo_trial(state: State, timing: float, worst_late: float) -> None:
     """Put back the starts that moved since `begin_trial`, and the tally of that moment."""
     for position in range(1, state.lists[TRIED, 0] + 1):
-        node = state.nodes[state.lists[TRIED, position]]
-        node.start = node.trial_start
+        number = state.lists[TRIED, position]
+        state.nodes[number].start = state.marks[number].trial_start
     state.tally[NOW].timing, state.tally[NOW].worst_late = timing, worst_late
 
 
@@ -127,8 +129,8 @@ def keep_trial(problem: Problem, state: State) -> None:
 @kernel
 def enqueue(state: State, row: int, number: int) -> None:
     """Add to QUEUE or LOOSE, which are never in use together, unless it is there already."""
-    if not state.nodes[number].queued:
-        state.nodes[number].queued = True
+    if not state.marks[number].queued:
+        state.marks[number].queued = True
         append(state.lists, row, number)
 
 
@@ -143,7 +145,7 @@ def push_starts(problem: Problem, state: State, inserted: int, most_timing: floa
     while lists[QUEUE, 0] > 0:
         number = int(lists[QUEUE, lists[QUEUE, 0]])
         lists[QUEUE, 0] -= 1
-        nodes[number].queued = False
+        state.marks[number].queued = False
         while culprit == NONE:
             node, task = nodes[number], problem.tasks[number]
             start = _earliest_start(problem, state, number)
@@ -184,7 +186,7 @@ def _loosen_links(problem: Problem, state: State, number: int) -> None:
 @kernel
 def lift(problem: Problem, state: State, task: int) -> None:
     """Take a task out of its route, and note for `retime` whom it may have held up."""
-    if problem.rules.timed:
+    if is_timed(problem):
         node = state.nodes[task]
         state.tally[NOW].timing -= start_cost(problem.rules, problem.tasks[task], node.start)
         enqueue(state, LOOSE, node.next)
@@ -218,7 +220,7 @@ def retime(problem: Problem, state: State) -> int:
     # QUEUE is taken from its end, and the first to be loosened are the first in their routes.
     for back in range(position):
         number = lists[LOOSE, position - back]
-        nodes[number].queued = False
+        state.marks[number].queued = False
         if nodes[number].route != NONE:
             enqueue(state, QUEUE, number)
     lists[LOOSE, 0] = 0
@@ -235,17 +237,24 @@ def retime(problem: Problem, state: State) -> int:
 
 
 @kernel
-def refresh_slack(problem: Problem, state: State, route: int) -> None:
-    """Set `latest` and `free_until` along a route. They ignore links and breaks, so they are upper bounds."""
+def refresh_gaps(problem: Problem, state: State, route: int) -> None:
+    """Their `latest` and `free_until` ignore links and breaks, and so are upper bounds."""
     number = head_of(problem.rules, route) + 1
     latest = free_until = NEVER
     for _ in range(state.routes[route].size + 1):
         node, task = state.nodes[number], problem.tasks[number]
-        node.latest = latest = min(latest, task.deadline)
-        node.free_until = free_until = min(free_until, max(task.due, node.start))
-        leg, minutes = state.nodes[node.prev].leg, problem.tasks[node.prev].minutes
-        latest = latest_leave(problem, route, node.prev, number, leg, latest) - minutes
-        free_until = latest_leave(problem, route, node.prev, number, leg, free_until) - minutes
+        before, gap, minutes = state.nodes[node.prev], state.gaps[node.prev], problem.tasks[node.prev].minutes
+        gap.latest = latest = min(latest, task.deadline)
+        gap.free_until = free_until = min(free_until, max(task.due, node.start))
+        gap.finish, gap.leg, gap.place = before.start + minutes, before.leg, before.place
+        gap.next, gap.next_place = number, node.place
+        if is_rota(problem):
+            gap.clocked_in, gap.clocked_on = (
+                not problem.extras[node.prev].commute,
+                not problem.extras[number].commute,
+            )
+        latest = latest_leave(problem, route, node.prev, number, before.leg, latest) - minutes
+        free_until = latest_leave(problem, route, node.prev, number, before.leg, free_until) - minutes
         number = node.prev
     state.routes[route].stale = False
     state.meter.work += state.routes[route].size

@@ -17,6 +17,7 @@ from hssp._search.kernels.layout import (
     State,
     has_spans,
     head_of,
+    is_timed,
 )
 from hssp._search.kernels.rounds import (
     begin_step,
@@ -44,7 +45,7 @@ def _clear(problem: Problem, state: State) -> None:
     for number in range(len(state.nodes)):
         node = state.nodes[number]
         node.place, node.route, node.start = problem.tasks[number].place, NONE, UNTIMED
-        node.absences = max(1.0, node.absences)
+        state.marks[number].absences = max(1.0, state.marks[number].absences)
     begin_step(state)
     # Backwards, so that spares are taken in their order.
     for number in range(len(state.routes) - 1, -1, -1):
@@ -122,10 +123,10 @@ def load(given: Problem, own: State, order: Numbers, sizes: Numbers, rests: Numb
     for task in range(problem.rules.tasks):
         if nodes[task].route == NONE:
             set_aside(problem, state, task)
-    if problem.rules.timed:
+    if is_timed(problem):
         _evict_until_lawful(problem, state)
     for task in range(problem.rules.tasks):
-        nodes[task].pending = False
+        state.marks[task].pending = False
     state.lists[PENDING, 0] = 0
     state.meter.fleet, state.meter.only_route, state.meter.only_person = len(sizes), NONE, NONE
     state.meter.work += 30 * problem.rules.tasks
@@ -148,7 +149,7 @@ def unload(
         while True:
             if node == (route.best_rest_after if best else route.rest_after):
                 rests[number] = sizes[number]
-            node = state.nodes[node].best_next if best else state.nodes[node].next
+            node = state.best_next[node] if best else state.nodes[node].next
             if node >= problem.rules.tasks:
                 break
             order[position] = node
