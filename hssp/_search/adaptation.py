@@ -15,6 +15,8 @@ Shares = NDArray[np.float64]
 _FIRST_CROSSOVER_PERCENT, _FIRST_MUTATION_PERCENT = 30.0, 5.0
 # A share goes with this power of the gain for work done. The least keeps that measured, and no more.
 _KEENNESS, _LEAST_SHARE, _LEAST_CROSSING = 2, 0.01, 0.2
+# Only ruin and recreate can serve an unassigned visit, which no gain shows.
+_RUINS_OWN_SHARE = 0.3
 _MEMORY, _MOST_CROSSING = 0.8, 0.9
 
 
@@ -44,6 +46,9 @@ class Mix:
             np.maximum(earned / earned.sum(), _LEAST_SHARE * self.allowed) if earned.any() else self.allowed
         )
         shares = shares / shares.sum()
+        if self.allowed[anneal.RUIN] and earned.any():
+            shares *= 1 - _RUINS_OWN_SHARE
+            shares[anneal.RUIN] += _RUINS_OWN_SHARE
         if crossing:
             is_judged = self.adapts and self.work[anneal.CROSSOVER] > 0 and shares @ yields > 0
             worth = (

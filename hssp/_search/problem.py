@@ -291,7 +291,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
 def _neighbours(
     tasks: Records, travel: NDArray[np.float32], timed: bool, fit: NDArray[np.float32]
 ) -> NDArray[np.uint32]:
-    """Nearest by travel, plus a little for the time between their windows, and more if no carer may do both."""
+    """Nearest by travel, plus a little for the time between windows, and more if no carer may do both."""
     count, able = min(_NEIGHBOURS, len(tasks)), np.isfinite(fit).astype(np.float32)
     near = np.empty((len(tasks), count), np.uint32)
     opens, closes, minutes = (tasks[name].astype(np.float32) for name in ("earliest", "due", "minutes"))

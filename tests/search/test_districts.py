@@ -106,7 +106,9 @@ def test_a_search_by_district_is_lawful_and_repeats_on_any_threads(seed, monkeyp
         replace(day, visits=[replace(v, after=None, min_gap=None, max_gap=None) for v in day.visits])
     )
     posed = Posed(situation)
-    one, other = (evolve(posed.job, replace(QUICK, threads=threads), Progress()) for threads in (1, 3))
+    one, other = (
+        evolve(posed.job, replace(QUICK, threads=threads, population=2), Progress()) for threads in (1, 3)
+    )
     plan = assemble(situation, posed.orders_of(one.rounds))
     assert splits
     assert (hssp.check(plan), one.rounds, one.report.generations) == ((), other.rounds, 2)

@@ -62,7 +62,8 @@ FILL_AROUND_BREAKS = 3
 """The same, with each break tried on each leg of its round."""
 
 _MEAN_REMOVED, _MEAN_REMOVED_WIDELY = 6.0, 14.0
-_BLINK = 0.02
+# A visit may only fit if one of higher priority overlooks its cheapest place.
+_BLINK, _BLINK_WHILE_COVERING = 0.02, 0.08
 _MOST_GAIN = 20
 # The order within a round soon settles. It is who has which visit that takes long.
 _WORTH_WITHIN_A_ROUND = 0.1
@@ -241,7 +242,7 @@ def improve(
             if lists[WAITING, 0] > 0 and (node == NONE or (has_rest and not is_tail)):
                 _step(problem, state, _REFILL, 0.0, False, node)
         return
-    meter.blink, meter.only_route = _BLINK, NONE
+    meter.blink, meter.only_route = _BLINK_WHILE_COVERING if goal == COVER else _BLINK, NONE
     total = 0.0
     for operator in range(len(work)):
         total += work[operator]

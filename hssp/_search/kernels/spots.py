@@ -164,7 +164,7 @@ def find_spots(problem: Problem, state: State, number: int, side: int, limit: fl
             late = max(start - due, zero) + max(ready - gap.free_until, zero)
             cost = late_cost * late + (detour + (moved_cost if start > promised else zero))
             overrun = max(start - deadline, ready - gap.latest)
-            keys[count] = key_of(joining + min(max(cost, overrun * _STEEP), BARRED), after)
+            keys[count] = key_of(joining + float(min(max(cost, overrun * _STEEP), BARRED)), after)
             count, after = count + 1, gap.next
     state.meter.work += count // 2 + 3 * routes + 15
     blink_at = _blink_in(state)
