@@ -26,6 +26,8 @@ class CloseGates(FunctionPass):
                 call = statement.value
                 if isinstance(call, ir.Expr) and call.op == "call" and call.args:
                     callee, first = (guard(get_definition, code, name) for name in (call.func, call.args[0]))
+                    if isinstance(first, ir.Expr) and first.op == "call" and first.args:  # `by_reference`
+                        first = guard(get_definition, code, first.args[0])
                     may_open = (
                         getattr(callee.value, "may_open", None) if isinstance(callee, ir.Global) else None
                     )

@@ -32,6 +32,9 @@ class _KernelLibrary(JITCodeLibrary):
     def codegen(self) -> Any:
         return _NeverRun(self._codegen)
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
     def finalize(self) -> None:
         self._finalized = True
 

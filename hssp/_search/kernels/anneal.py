@@ -190,13 +190,17 @@ def _step(
     for position in range(1, lists[PENDING, 0] + 1):
         if was_waiting(state, lists[PENDING, position]):
             ceiling = np.inf
-    keep = not is_timed(problem) or retime(problem, state) == NONE
-    keep = keep and (not has_spans(problem) or settle(problem, state))
+    keep = True
+    if is_timed(problem):
+        keep = retime(problem, state) == NONE
+    if has_spans(problem):
+        keep = keep and settle(problem, state)
     if keep and operator == _DISBAND:
         state.meter.fleet = state.tally[NOW].used
     elif keep:
         keep = recreate(problem, state, ceiling, covering, operator == _REFILL)
-        keep = keep and (not has_spans(problem) or settle(problem, state))
+        if has_spans(problem):
+            keep = keep and settle(problem, state)
         loss = _loss_of_care(problem, state, False) if keep and ceiling >= NO_LIMIT else 0.0
         if keep and covering and loss >= 0:
             loss = _loss_of_care(problem, state, True)

@@ -72,7 +72,9 @@ def _clear(problem: Problem, state: State) -> None:
 @kernel
 def _overtime(problem: Problem, state: State) -> int:
     """The last task of a route whose carer is over their hours, or NONE."""
-    if not has_spans(problem) or settle(problem, state):
+    if not has_spans(problem):
+        return NONE
+    if settle(problem, state):
         return NONE
     for number in range(len(state.routes)):
         carer = problem.carers[number]
