@@ -25,12 +25,12 @@ _MOST_MEMBERS, _FINALISTS, _FINAL_GENERATIONS, _MOST_DONORS = 32, 2, 6, 8
 _HEATS_SHARE = 0.65
 # Temperatures, in units of `cost_scale`. Pairs are for a day without windows and one that is all windows,
 # whose landscape is rougher.
-_FIRST_HEAT, _REHEAT = (1.0, 1.5), (0.25, 0.6)
+_FIRST_HEAT, _REHEAT = (1.0, 1.5), (0.35, 0.6)
 _COVERING, _CROSSING, _END_OF_A_HEAT, _COLD = 0.7, 0.11, 0.08, 0.05
 # With less than this for each task there is no time to undo a melt, so the start is cooler.
 _WORK_PER_TASK_FOR_FULL_HEAT = 3e6
 # The work that a member needs, for each task to the power of 2.5, if more of them are to pay.
-_WORK_FOR_A_MEMBER, _LEAST_WORK_FOR_A_MEMBER = (100, 600), 6e6
+_WORK_FOR_A_MEMBER, _LEAST_WORK_FOR_A_MEMBER = (200, 600), 6e6
 _LINES_THAT_AGREE = 8
 _COVER_SHARE_OF_A_HEAT, _COVER_STEPS, _COVER_PATIENCE = 0.4, 10, 3
 # Loading scikit-learn takes a second, which only a search of several can spare.
@@ -81,9 +81,10 @@ class Population:
         return self._pool[0]
 
     def _is_over(self) -> bool:
-        """Out of time; or so many lines have come to the same best that more work would find nothing."""
+        """Out of time; or so many came to the same best, before any was crossed, that more work is idle."""
         agree = sum(one.score == self._pool[0].score for one in self._pool)
-        is_settled = agree >= _LINES_THAT_AGREE and not (self._search.seconds or self._search.generations)
+        is_told = self._search.seconds or self._search.generations
+        is_settled = self.generations == 1 and agree >= _LINES_THAT_AGREE and not is_told
         return self._run.must_end or (is_settled and self._pool[0].score.is_covered)
 
     def _sizes(self) -> list[int]:

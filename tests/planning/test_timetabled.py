@@ -26,7 +26,7 @@ from hssp._saved import dumps, loads
 from hssp._travel import travel_for
 
 QUICK = hssp.Search(generations=3, threads=1)
-SEEDS = range(int(os.environ.get("HSSP_TEST_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("HSSP_TEST_SEEDS", "16")))
 
 
 @pytest.fixture

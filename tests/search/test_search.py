@@ -144,7 +144,7 @@ def test_rates_and_shares_follow_results(adaptive):
 
 @pytest.mark.parametrize("rate", ["crossover_percent", "mutation_percent"])
 def test_both_rates_count_at_200_visits(rate):
-    plans = (hssp.plan(plain_day(200), Search(generations=4, **{rate: percent})) for percent in (0, 20))
+    plans = (hssp.plan(plain_day(200), Search(**{rate: percent})) for percent in (0, 20))
     assert len({tuple(cost for _, cost in plan._report.convergence[-8:]) for plan in plans}) == 2
 
 
