@@ -74,7 +74,10 @@ def listen(space: Workspace) -> None:
     request = st.session_state["board"].get("request")
     if not isinstance(request, dict) or space.plan is None:
         return
-    state = _state(space, space.plan)
+    # When two requests come in quick succession, Streamlit can deliver one again, or after the other.
+    if request["number"] <= st.session_state.get("board_answered", 0):
+        return
+    st.session_state["board_answered"], state = request["number"], _state(space, space.plan)
     try:
         if request["plan"] != space.plan_number:
             raise InputError("The plan had just changed, perhaps in another tab. Here it is now: try again.")

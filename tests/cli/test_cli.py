@@ -256,7 +256,9 @@ def test_solve_an_hhcrsp_file(hssp_):
     ],
 )
 def test_solve_reaches_the_published_cost(hssp_, name, cost):
-    assert f"Cost {cost}" in hssp_("solve", shared(f"data/{name}"), "--out", "solution")[2]
+    assert (
+        f"Cost {cost}" in hssp_("solve", shared(f"data/{name}"), "--generations", 40, "--out", "solution")[2]
+    )
 
 
 def test_check_queries_an_unassigned_row_that_has_a_carer(hssp_):
