@@ -45,6 +45,15 @@ class _KernelLibrary(JITCodeLibrary):
 class _EntryLibrary(JITCodeLibrary):
     _linking_libraries: list[Any]
 
+    def _optimize_final_module(self) -> None:
+        """Once. Numba does it twice, to prune the reference counts that kernels do not have."""
+        try:
+            passes, builder = self._codegen._module_pass_manager()
+        except (AttributeError, TypeError):
+            super()._optimize_final_module()
+        else:
+            passes.run(self._final_module, builder)
+
     def finalize(self) -> None:
         """Links each kernel once, and as private, which lets LLVM simplify the calls."""
         module, libraries = self._final_module, list(dict.fromkeys(self._linking_libraries))

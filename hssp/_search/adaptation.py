@@ -65,10 +65,16 @@ class Mix:
 class Adaptation:
     def __init__(self, search: Search, parts: Parts, problem: Problem) -> None:
         self._adapts = search.adaptive
-        off = {*parts.operators_off, anneal.OPERATORS[anneal.CROSSOVER]}
-        off |= {anneal.OPERATORS[anneal.TWO_OPT]} if not search.two_opt else set()
-        off |= {anneal.OPERATORS[anneal.HAND_OVER]} if not problem.rules["face_cost"] else set()
-        self._allowed = np.array([name not in off for name in anneal.OPERATORS], np.float64)
+        rules = problem.rules
+        self._allowed = np.array([name not in parts.operators_off for name in anneal.OPERATORS], np.float64)
+        for operator, has_use in (
+            (anneal.TWO_OPT, search.two_opt),
+            (anneal.CYCLE, rules["timed"]),
+            (anneal.CHAIN, problem.carers["cap"].min() < rules["tasks"]),
+            (anneal.HAND_OVER, rules["face_cost"] > 0),
+            (anneal.CROSSOVER, False),  # it has a share of its own
+        ):
+            self._allowed[operator] *= bool(has_use)
         self._gains, self._work, self.spent = np.zeros((3, len(anneal.OPERATORS)))
         pc, pm = search.crossover_percent, search.mutation_percent
         self.crossover_percent = parts.crossover * (_FIRST_CROSSOVER_PERCENT if pc is None else pc)

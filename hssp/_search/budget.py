@@ -6,9 +6,9 @@ from hssp._model import Search
 
 # A unit of work is about one look at one position. The pace is a rough one, used only to size populations.
 _WORK_PER_SECOND = 1.7e8
-_LEAST_WORK, _MOST_WORK, _MOST_WORK_PER_TASK = 8e6, 2.2e9, 2.4e6
+_LEAST_WORK, _MOST_WORK, _MOST_WORK_PER_TASK = 8e6, 2.2e9, 1.9e6
 # Faces and waiting go on improving for longer than travel does.
-_ROTA_TIMES = 1.5
+_ROTA_TIMES = 1.8
 _GENERATIONS_IN_USUAL_WORK = 10
 
 

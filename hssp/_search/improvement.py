@@ -1,16 +1,12 @@
 """The third step of the method: local improvement of one member, by annealing."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from hssp._search.adaptation import Mix
 from hssp._search.kernels import anneal
-from hssp._search.kernels.layout import NEVER, Problem
 from hssp._search.member import Member, Score
 
 # Python looks at the clock and the stop signal between batches of about 20 ms, or less in a short turn.
@@ -67,29 +63,3 @@ def local_improvement(member: Member, mix: Mix, cooling: Cooling, turn: Turn) ->
         cooled = (share - covered_at) / (1 - covered_at)
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** cooled
         improve(anneal.SHORTEN, temperature / (4 if cooling.quench and cooled > _QUENCH_FROM else 1))
-
-
-def window_share(problem: Problem) -> float:
-    tasks = problem.tasks[: problem.rules["tasks"]]
-    return float(np.mean(np.minimum(tasks["due"], tasks["promised"]) < NEVER))
-
-
-def cost_scale(problem: Problem) -> float:
-    """What a small change usually costs: the way to the nearest few places, more where windows bar them."""
-    tasks = problem.tasks[: problem.rules["tasks"]]
-    places = np.unique(tasks["place"])
-    sample = places[:: math.ceil(len(places) / 200)]
-    legs = problem.travel[problem.carers["outward"][0]][np.ix_(sample, places)]
-    nearest = np.sort(np.where(legs > 0, legs, np.inf), axis=1)[:, :5]
-    nearest = nearest[nearest < NEVER]
-    # Clipped, so that one patient far from all the others does not set the scale.
-    usual = (
-        float(np.minimum(nearest, 10 * np.median(nearest)).mean(dtype=np.float64)) if len(nearest) else 1.0
-    )
-    # Where a step may also buy lateness, waiting or a face, it costs more still.
-    has_trade_offs = (
-        problem.rules["late_cost"] * (tasks["due"] < tasks["deadline"]).any() or problem.rules["spans"]
-    )
-    return usual * (1 + (2 if has_trade_offs else 0.6) * window_share(problem)) + 0.2 * float(
-        problem.rules["moved_cost"]
-    )

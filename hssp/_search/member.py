@@ -119,5 +119,7 @@ class Member:
         order, sizes, rests = (
             np.empty(size, np.int64) for size in (self.problem.rules["tasks"], routes, routes)
         )
-        transfer.unload(self.problem, self.state, best, order, sizes, rests)
+        following = self.state.best_next if best else self.state.nodes["next"]
+        rests_after = self.state.routes["best_rest_after" if best else "rest_after"]
+        transfer.unload(following.copy(), rests_after.copy(), order, sizes, rests)
         return Genome(order[: sizes.sum()], sizes, rests)

@@ -17,20 +17,21 @@ from hssp._search.adaptation import Adaptation, Parts
 from hssp._search.budget import Budget
 from hssp._search.construct import Points, random_rounds, resource_selection, route_scheduling
 from hssp._search.generation import Generations
-from hssp._search.improvement import Cooling, cost_scale, window_share
+from hssp._search.improvement import Cooling
 from hssp._search.kernels.layout import Problem
 from hssp._search.member import Genome, Member, Score
+from hssp._search.scales import scales_of, window_share
 
 _MOST_MEMBERS, _FINALISTS, _FINAL_GENERATIONS, _MOST_DONORS = 32, 2, 6, 8
 _HEATS_SHARE = 0.65
-# Temperatures, in units of `cost_scale`. Pairs are for a day without windows and one that is all windows,
-# whose landscape is rougher.
-_FIRST_HEAT, _REHEAT = (1.0, 1.5), (0.35, 0.6)
-_COVERING, _CROSSING, _END_OF_A_HEAT, _COLD = 0.7, 0.11, 0.08, 0.05
+# Temperatures: the first two in units of the coarse scale, the others of the fine. Pairs are for a day
+# without windows and one that is all windows, whose landscape is rougher.
+_FIRST_HEAT, _REHEAT = (1.2, 1.9), (0.35, 0.6)
+_COVERING, _CROSSING, _END_OF_A_HEAT, _COLD = 0.7, 0.11, 0.08, (0.04, 0.06)
 # With less than this for each task there is no time to undo a melt, so the start is cooler.
 _WORK_PER_TASK_FOR_FULL_HEAT = 3e6
 # The work that a member needs, for each task to the power of 2.5, if more of them are to pay.
-_WORK_FOR_A_MEMBER, _LEAST_WORK_FOR_A_MEMBER = (200, 600), 6e6
+_WORK_FOR_A_MEMBER, _LEAST_WORK_FOR_A_MEMBER = (70, 300), 6e6
 _LINES_THAT_AGREE = 8
 _COVER_SHARE_OF_A_HEAT, _COVER_STEPS, _COVER_PATIENCE = 0.4, 10, 3
 # Loading scikit-learn takes a second, which only a search of several can spare.
@@ -60,7 +61,7 @@ class Population:
         # Counted in work, nothing may depend on the number of threads.
         self._finalists = threads if budget.is_timed else _FINALISTS
         self._work = budget.expected_work(self._finalists)
-        self._random, self._scale = np.random.default_rng(search.seed), cost_scale(problem)
+        self._random, self._scales = np.random.default_rng(search.seed), scales_of(problem)
         self._windows, self._is_timed = window_share(problem), budget.is_timed
         self._run = Generations(budget, threads, progress)
         self._pool: list[Solution] = []
@@ -125,16 +126,18 @@ class Population:
         return child
 
     def _cooling(self, hot: float, cold: float, *, cover_share: float = 0.0, quench: bool = True) -> Cooling:
-        return Cooling(hot * self._scale, cold * self._scale, _CROSSING * self._scale, cover_share, quench)
+        fine = self._scales.fine
+        return Cooling(hot * fine, cold * fine, _CROSSING * fine, cover_share, quench)
 
     def _by_windows(self, ends: tuple[float, float]) -> float:
         return ends[0] + (ends[1] - ends[0]) * self._windows
 
     def _hot(self) -> float:
+        coarse = self._scales.coarse / self._scales.fine
         if self._pool:
-            return self._by_windows(_REHEAT)
+            return coarse * self._by_windows(_REHEAT)
         plenty = self._work / self._problem.rules["tasks"] / _WORK_PER_TASK_FOR_FULL_HEAT
-        return self._by_windows(_FIRST_HEAT) * float(np.clip(np.sqrt(plenty), 0.5, 1))
+        return coarse * self._by_windows(_FIRST_HEAT) * float(np.clip(np.sqrt(plenty), 0.5, 1))
 
     def _improved(
         self,
@@ -181,10 +184,11 @@ class Population:
 
     def _stages(self, hot: float, steps: int) -> Iterator[tuple[int, Cooling, float]]:
         """One long cooling in steps, each with an equal share of what is then left of the budget."""
+        cold = self._by_windows(_COLD)
         for step in range(steps):
             if self._run.must_end:
                 break
-            upper, lower = (hot * (_COLD / hot) ** (done / steps) for done in (step, step + 1))
+            upper, lower = (hot * (cold / hot) ** (done / steps) for done in (step, step + 1))
             cooling = self._cooling(upper, lower, quench=step == steps - 1)
             yield step, cooling, (1 - self._run.share_spent) / (steps - step)
 

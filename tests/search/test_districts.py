@@ -78,6 +78,8 @@ def test_unassigned_visits_go_to_a_district_which_may_serve_them(seed):
 def test_a_rota_by_district_keeps_each_carers_shifts_together_and_counts_faces_truly(seed):
     day = random_rota(seed, visits=50, carers=14, plain_times=True)
     job = Posed(board_of(replace(day, settings=replace(day.settings, aim="balanced")))).job
+    # Paid hours can hang on a link across the border. The search then takes the whole step back.
+    job = replace(job, budgets=[1e6] * len(job.budgets))
     rounds = evolve(job, QUICK, Progress()).rounds
     served = sorted(task for tasks in rounds.tasks for task in tasks)
     whole = Member(pack(restricted(job, served)), seed)
@@ -89,7 +91,7 @@ def test_a_rota_by_district_keeps_each_carers_shifts_together_and_counts_faces_t
     for member, part in zip(members, parts, strict=True):
         member.load(part.start)
     change = -int(members[0].state.tally[NOW]["faces"])
-    members[0].improve(anneal.SHORTEN, 50.0, np.full(len(anneal.OPERATORS), 1e5))
+    members[0].improve(anneal.SHORTEN, 500.0, np.full(len(anneal.OPERATORS), 1e5))
     change += int(members[0].state.tally[NOW]["faces"])
     whole.load(districts.joined(parts, [member.genome(best=False) for member in members], len(job.routes)))
     assert whole.genome(best=False).rounds().tasks != before.rounds().tasks

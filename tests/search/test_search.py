@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pytest
 from days import random_day
+from operators import only
 from support import OFFICE, shared
 
 import hssp
@@ -102,10 +103,6 @@ def test_resource_selection_gives_way_to_skills_before_preferences():
     ]
 
 
-def only(operator, work=2e4):
-    return work * (np.arange(len(anneal.OPERATORS)) == operator)
-
-
 def test_crossover_takes_over_the_donors_better_half_and_no_more():
     problem, _ = on_a_line([10, 11, 50, 51, -10, -11, -50, -51], [Route(cap=2, spare=True)] * 5)
     child = Member(problem, 1)
@@ -132,7 +129,7 @@ def test_a_mutation_inserts_its_share_of_the_visits_afresh():
 def test_rates_and_shares_follow_results(adaptive):
     rates = Adaptation(Search(adaptive=adaptive, crossover_percent=30), Parts(), on_a_line([1], [Route()])[0])
     mix = rates.new_mix()
-    mix.note(only(anneal.TWO_OPT, 5.0), np.ones(len(anneal.OPERATORS)))
+    mix.note(only(anneal.TWO_OPT, work=5.0), np.ones(len(anneal.OPERATORS)))
     shares = mix.shares(crossing=True)
     rates.note_worse_generation()
     assert rates.crossover_percent == (15.5 if adaptive else 30)

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._jit import by_reference, entry, kernel
+from hssp._search.kernels.chains import chain
 from hssp._search.kernels.chance import mixed, uniform
+from hssp._search.kernels.cycles import pass_round
 from hssp._search.kernels.grafting import graft
 from hssp._search.kernels.insertion import NO_LIMIT, recreate
 from hssp._search.kernels.layout import (
@@ -47,10 +49,12 @@ OPERATORS = (
     "2-opt",
     "swap",
     "exchange of ends",
+    "cyclic exchange",
+    "ejection chain",
     "change of carer",
     "crossover",
 )
-RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, HAND_OVER, CROSSOVER, _REFILL, _DISBAND = range(9)
+RUIN, WIDE_RUIN, TWO_OPT, SWAP, CROSS, CYCLE, CHAIN, HAND_OVER, CROSSOVER, _REFILL, _DISBAND = range(11)
 
 SHORTEN = 0
 """Lower the cost, never serving less."""
@@ -61,7 +65,7 @@ FILL = 2
 FILL_AROUND_BREAKS = 3
 """The same, with each break tried on each leg of its round."""
 
-_MEAN_REMOVED, _MEAN_REMOVED_WIDELY = 6.0, 14.0
+_MEAN_REMOVED, _MEAN_REMOVED_WIDELY = 9.0, 16.0
 # A visit may only fit if one of higher priority overlooks its cheapest place.
 _BLINK, _BLINK_WHILE_COVERING = 0.02, 0.08
 _MOST_GAIN = 20
@@ -129,12 +133,18 @@ def _disband_smallest(problem: Problem, state: State) -> None:
 
 
 @kernel
-def _disturb(problem: Problem, state: State, operator: int, allowance: float, node: int) -> bool:
+def _disturb(
+    problem: Problem, state: State, operator: int, allowance: float, temperature: float, node: int
+) -> bool:
     """Apply an operator, leaving in PENDING what must be inserted. False if it changed nothing."""
     if operator in (RUIN, WIDE_RUIN):
         ruin(problem, state, _MEAN_REMOVED if operator == RUIN else _MEAN_REMOVED_WIDELY)
     elif operator == CROSSOVER:
         return graft(problem, state)
+    elif operator == CYCLE:
+        return is_timed(problem) and pass_round(problem, state, allowance, temperature)
+    elif operator == CHAIN:
+        return chain(problem, state, allowance, temperature)
     elif operator == HAND_OVER:
         return is_rota(problem) and ruin_patient(problem, state)
     elif operator == _DISBAND:
@@ -158,26 +168,27 @@ def _disturb(problem: Problem, state: State, operator: int, allowance: float, no
 
 
 @kernel
-def _is_new_change(problem: Problem, state: State) -> bool:
-    """Whether neither this step nor its reverse has been made lately. Going to and fro achieves nothing."""
-    digest, tasks = np.uint64(0), problem.rules.tasks
+def _new_legs(problem: Problem, state: State) -> int:
+    """How many this step made, and 1 at least; or 0 if it or its reverse was made lately, to no purpose."""
+    digest, tasks, legs = np.uint64(0), problem.rules.tasks, 0
     for position in range(1, state.lists[CHANGED_NODES, 0] + 1):
         number = state.lists[CHANGED_NODES, position]
         was, now = min(state.was[number].next, tasks), min(state.nodes[number].next, tasks)
         if number < tasks:
+            legs += now != was and now != state.was[number].prev
             digest ^= mixed(np.uint64(number * was + number + was)) ^ mixed(
                 np.uint64(number * now + number + now)
             )
     slot = digest & np.uint64(len(state.seen) - 1)
     is_new, state.seen[slot] = state.seen[slot] != digest, digest
-    return is_new
+    return max(1, legs) if is_new else 0
 
 
 @kernel
 def _step(
     problem: Problem, state: State, operator: int, temperature: float, covering: bool, node: int
 ) -> float:
-    """One step of annealing. Returns its gain: by how much it moved the cost, if that was a new move."""
+    """One step of annealing. Returns its gain: by how much it moved the cost, times its new legs."""
     lists, nodes = state.lists, state.nodes
     # Drawing the acceptable worsening first lets a hopeless repair be abandoned early.
     allowance = -temperature * np.log(1.0 - uniform(state.stream))
@@ -185,7 +196,7 @@ def _step(
     begin_step(state)
     state.meter.work += 12
     state.meter.favourite = NONE
-    if not _disturb(problem, state, operator, allowance, node):
+    if not _disturb(problem, state, operator, allowance, temperature, node):
         return 0.0
     for position in range(1, lists[PENDING, 0] + 1):
         if was_waiting(state, lists[PENDING, position]):
@@ -222,7 +233,7 @@ def _step(
     note_if_best(problem, state)
     change = min(abs(cost(problem, state) - before), _MOST_GAIN * temperature)
     change *= 1.0 if state.lists[CHANGED_ROUTES, 0] > 1 else _WORTH_WITHIN_A_ROUND
-    return change if change > TOLERANCE and _is_new_change(problem, state) else 0.0
+    return change * _new_legs(problem, state) if change > TOLERANCE else 0.0
 
 
 @entry

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from hssp._jit import kernel
 
 Stream = NDArray[np.uint64]
+_LEAST_FRACTION = 2.0**-53
 
 
 def new_stream(*seeds: int) -> Stream:
@@ -22,7 +23,7 @@ def mixed(bits: np.uint64) -> np.uint64:
 def uniform(stream: Stream) -> float:
     """In [0, 1), by SplitMix64."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    return float(np.int64(mixed(stream[0]) >> np.uint64(11))) * 2.0**-53
+    return float(np.int64(mixed(stream[0]) >> np.uint64(11))) * _LEAST_FRACTION
 
 
 @kernel

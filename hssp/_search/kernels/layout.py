@@ -20,7 +20,8 @@ NEVER = 1e6
 """Later than any deadline; also the length of a leg that cannot be travelled."""
 UNTIMED = -1e9
 TOLERANCE = 1e-7
-_CACHE_LINE, _CHANGES_REMEMBERED = 64, 2**13
+_CACHE_LINE, _CHANGES_REMEMBERED, _MOST_HOPS = 64, 2**13, 200
+MOST_IN_A_RING, LONGEST_HOP = 24, 8
 PLAIN, TIMED, ROTA, TIMETABLED = range(4)
 """Kinds of job, each with kernels of its own and with all that the one before has.
 
@@ -112,7 +113,7 @@ NODE = _record(
 )
 MARK = _record(
     step="i8",  # in which `State.was` took the node's state
-    trial="i8",  # likewise within one tried insertion
+    trial="i8",  # likewise within one tried insertion, or one search for a chain
     trial_start="f8",
     absences="f4",
     queued="?",
@@ -190,6 +191,9 @@ METER = _record(
     favourite="i8",  # the person to try first for the tasks whose `first_kin` is `favoured`
     favoured="i8",
     marking="i8",
+    dealt="i8",  # how many `stretches` have their takers
+    dealt_for="i8",  # the step in which those still hold
+    hops="i8",
     new_face_cost="f8",
     waiting="f8",  # of all spans
     delay="f8",
@@ -214,6 +218,26 @@ SPOT = _record(
     after="u4",
     route="i4",
     rest_first="?",
+)
+STRETCH = _record(
+    route="i8",
+    before="i8",
+    last="i8",  # `before`, if it is empty
+    size="i8",
+    taker="i8",  # the stretch whose place it is to have
+    travel="f8",  # of the legs into, along and out of it
+)
+# A column of an assignment, but for `row_price`, which is of the row with its number.
+MATCH = _record(row="i8", way="i8", price="f8", row_price="f8", distance="f8", is_reached="?")
+# A stretch that a chain has ejected.
+HOP = _record(
+    rank="f8",  # the least is followed first
+    cost="f8",  # of the chain so far
+    first="i8",
+    last="i8",
+    ejector="i8",  # the hop before
+    after="i8",  # the node that the ejector's stretch follows
+    depth="i8",
 )
 
 # Rows of `State.lists`. Each holds its length, then its items.
@@ -283,6 +307,13 @@ class State(NamedTuple):
     """Hashes of recent changes."""
     known: NDArray[np.int64]
     """By person, the last `meter.marking` at which they knew the patient."""
+    stretches: Records
+    trades: NDArray[np.float64]
+    """By the stretch that is given up and the one that is taken in."""
+    matches: Records
+    hops: Records
+    elsewhere: NDArray[np.float32]
+    """By first task and size: what a stretch was last seen to add to another, full route."""
 
 
 def _aligned(count: int, kind: np.dtype[Any]) -> Records:
@@ -321,6 +352,11 @@ def new_state(problem: Problem, stream: Stream) -> State:
         unspent=problem.budgets.copy(),
         seen=np.zeros(_CHANGES_REMEMBERED, np.uint64),
         known=np.zeros(len(problem.first_shifts), np.int64),
+        stretches=np.zeros(MOST_IN_A_RING, STRETCH),
+        trades=np.zeros((MOST_IN_A_RING, MOST_IN_A_RING)),
+        matches=np.zeros(MOST_IN_A_RING + 1, MATCH),
+        hops=np.zeros(_MOST_HOPS, HOP),
+        elsewhere=np.zeros((nodes, LONGEST_HOP), np.float32),
     )
 
 

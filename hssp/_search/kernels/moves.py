@@ -8,18 +8,15 @@ import numpy as np
 
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
-from hssp._search.kernels.layout import CARRIED, LOOSE, NEVER, NONE, Problem, State, append, head_of, is_timed
-from hssp._search.kernels.legs import leg_minutes
+from hssp._search.kernels.layout import CARRIED, LOOSE, NONE, Problem, State, append, head_of, is_timed
 from hssp._search.kernels.rounds import link, may_join
 from hssp._search.kernels.ruin import set_aside
-from hssp._search.kernels.spots import refresh_route
-from hssp._search.kernels.timing import enqueue, lift, start_cost
+from hssp._search.kernels.stretches import leg_of, mark_out, trading_cost
+from hssp._search.kernels.timing import enqueue, lift
 
 _NEIGHBOURS = 16
 _WHOLE_ROUND_ODDS = 0.1
 _LONGEST_SWAP, _MOST_MISFITS = 3, 2
-# The quick look does not count faces, and trading whole rounds may save a few.
-_FACES_AT_STAKE = 3
 
 
 @kernel
@@ -35,10 +32,10 @@ def pick_up(problem: Problem, state: State, first: int, count: int) -> None:
 
 
 @kernel
-def _put_down(problem: Problem, state: State, first: int, end: int, step: int, after: int) -> None:
-    """Link a range of CARRIED after a node, leaving out those that may not join its route."""
-    for position in range(first, end, step):
-        task = state.lists[CARRIED, position]
+def put_down(problem: Problem, state: State, first: int, count: int, backwards: bool, after: int) -> None:
+    """Link so many of CARRIED after a node, leaving out those that may not join its route."""
+    for offset in range(count):
+        task = state.lists[CARRIED, first + (count - 1 - offset if backwards else offset)]
         if may_join(problem, state, task, state.nodes[after].route):
             link(problem, state, task, after, False)
             after = task
@@ -48,78 +45,43 @@ def _put_down(problem: Problem, state: State, first: int, end: int, step: int, a
 
 
 @kernel
-def _exchange(problem: Problem, state: State, one: int, other: int, count: int, other_count: int) -> None:
-    """Exchange up to so many tasks that follow `one` with those that follow `other`, in another route."""
-    lists = state.lists
+def set_aside_left_over(problem: Problem, state: State) -> None:
+    """Call once all of CARRIED has been put down."""
+    for position in range(1, state.lists[CARRIED, 0] + 1):
+        if state.nodes[state.lists[CARRIED, position]].route == NONE:
+            set_aside(problem, state, state.lists[CARRIED, position])
+
+
+@kernel
+def pass_on(problem: Problem, state: State, first: int) -> None:
+    """Put each stretch of a ring in the place of its `taker`. They are all in different routes."""
+    stretches, lists, at, position = state.stretches, state.lists, first, 1
     lists[CARRIED, 0] = 0
-    pick_up(problem, state, state.nodes[one].next, count)
-    middle = lists[CARRIED, 0] + 1
-    pick_up(problem, state, state.nodes[other].next, other_count)
-    _put_down(problem, state, 1, middle, 1, other)
-    _put_down(problem, state, middle, lists[CARRIED, 0] + 1, 1, one)
-    for position in range(1, lists[CARRIED, 0] + 1):
-        if state.nodes[lists[CARRIED, position]].route == NONE:
-            set_aside(problem, state, lists[CARRIED, position])
-
-
-@kernel
-def _leg(problem: Problem, state: State, route: int, origin: int, destination: int) -> float:
-    layer = problem.carers[route].outward
-    return float(problem.travel[layer, state.nodes[origin].place, state.nodes[destination].place])
-
-
-@kernel
-def _taking_in(problem: Problem, state: State, one: int, other: int, count: int, other_count: int) -> float:
-    """About what it costs the route of `one` to give up its stretch for that after `other`; links aside.
-
-    Infinite if it cannot, or if too many of those tasks would need another carer.
-    """
-    nodes, rules, route = state.nodes, problem.rules, state.nodes[one].route
-    cost, last, misfits = -nodes[one].leg, one, 0
-    free, task = nodes[one].start + problem.tasks[one].minutes, int(nodes[other].next)
-    for _ in range(other_count):
-        if task >= rules.tasks:
+    while True:
+        pick_up(problem, state, state.nodes[stretches[at].before].next, stretches[at].size)
+        at = stretches[at].taker
+        if at == first:
             break
-        own, node = problem.tasks[task], nodes[task]
-        fit = problem.fit[own.profile, route]
-        state.meter.work += 3
-        if fit > NEVER or (own.twin != NONE and nodes[own.twin].route == route):
-            misfits += 1
-            if misfits > _MOST_MISFITS:
-                return np.inf
-        else:
-            leg = _leg(problem, state, route, last, task)
-            cost += leg + fit - problem.fit[own.profile, node.route]
-            if is_timed(problem):
-                start = max(own.earliest, free + leg_minutes(problem, last, task, leg))
-                if start > own.deadline:
-                    return np.inf
-                cost += start_cost(rules, own, start) - start_cost(rules, own, node.start)
-                free = start + own.minutes
-            last = task
-        task = int(node.next)
-    for _ in range(count):
-        if nodes[one].next >= rules.tasks:
-            break
-        one = int(nodes[one].next)
-        cost -= nodes[one].leg
-    leg = _leg(problem, state, route, last, nodes[one].next)
-    if is_timed(problem):
-        if state.routes[route].stale:
-            refresh_route(problem, state, route)
-        ready, gap = free + leg_minutes(problem, last, nodes[one].next, leg), state.gaps[one]
-        cost += rules.late_cost * max(0.0, ready - gap.free_until) if ready <= gap.latest else np.inf
-    return cost + leg
+    while position <= lists[CARRIED, 0]:
+        stretch, at = stretches[at], stretches[at].taker
+        put_down(problem, state, position, stretch.size, False, stretches[at].before)
+        position += stretch.size
+    set_aside_left_over(problem, state)
 
 
 @kernel
 def _exchange_if_it_may_pay(
     problem: Problem, state: State, one: int, other: int, count: int, other_count: int, allowance: float
 ) -> bool:
-    cost = _taking_in(problem, state, one, other, count, other_count)
-    if cost == np.inf or cost + _taking_in(problem, state, other, one, other_count, count) >= allowance:
+    """Up to so many tasks that follow `one` with those that follow `other`, in another route."""
+    ours, theirs = state.stretches[0], state.stretches[1]
+    mark_out(problem, state, ours, one, count)
+    mark_out(problem, state, theirs, other, other_count)
+    cost = trading_cost(problem, state, ours, theirs, _MOST_MISFITS)
+    if cost == np.inf or cost + trading_cost(problem, state, theirs, ours, _MOST_MISFITS) >= allowance:
         return False
-    _exchange(problem, state, one, other, count, other_count)
+    ours.taker, theirs.taker = 1, 0
+    pass_on(problem, state, 0)
     return True
 
 
@@ -146,7 +108,7 @@ def two_opt(problem: Problem, state: State, task: int, neighbour: int, allowance
     if route != nodes[neighbour].route or task == neighbour:
         return False
     before, behind = nodes[task].prev, nodes[neighbour].next
-    joined = _leg(problem, state, route, before, neighbour) + _leg(problem, state, route, task, behind)
+    joined = leg_of(problem, state, route, before, neighbour) + leg_of(problem, state, route, task, behind)
     if joined - nodes[before].leg - nodes[neighbour].leg >= allowance:
         return False
     count, last = 1, task
@@ -156,7 +118,7 @@ def two_opt(problem: Problem, state: State, task: int, neighbour: int, allowance
         return False
     state.lists[CARRIED, 0] = 0
     pick_up(problem, state, task, count)
-    _put_down(problem, state, count, 0, -1, before)
+    put_down(problem, state, 1, count, True, before)
     return True
 
 
@@ -185,14 +147,13 @@ def cross(problem: Problem, state: State, task: int, neighbour: int, allowance: 
         if route == other_route or alike:
             return False
         one, other = head_of(rules, route), head_of(rules, other_route)
-        allowance += _FACES_AT_STAKE * rules.face_cost
         return _exchange_if_it_may_pay(problem, state, one, other, rules.tasks, rules.tasks, allowance)
     other = nodes[neighbour].prev
     if route == other_route or not _may_follow(problem, state, task, neighbour, allowance):
         return False
-    joined = _leg(problem, state, route, task, neighbour) + _leg(
+    joined = leg_of(problem, state, route, task, neighbour) + leg_of(
         problem, state, other_route, other, nodes[task].next
     )
-    if joined - nodes[task].leg - nodes[other].leg >= allowance:
+    if joined - nodes[task].leg - nodes[other].leg >= allowance + rules.face_cost:
         return False
     return _exchange_if_it_may_pay(problem, state, task, other, rules.tasks, rules.tasks, allowance)

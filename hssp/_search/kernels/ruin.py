@@ -2,13 +2,28 @@
 patient's calls out of theirs.
 """
 
+import numpy as np
+
 from hssp._jit import kernel
 from hssp._search.kernels.chance import below, uniform
 from hssp._search.kernels.faces import person_of_kin
-from hssp._search.kernels.layout import LOOSE, NONE, NOW, PENDING, WAITING, Problem, State, append, head_of
+from hssp._search.kernels.layout import (
+    LOOSE,
+    NONE,
+    NOW,
+    PENDING,
+    WAITING,
+    Problem,
+    State,
+    append,
+    head_of,
+    is_timed,
+)
 from hssp._search.kernels.timing import enqueue, lift
 
-_LONGEST_STRING_SHARE = 0.55
+_LONGEST_STRING_SHARE, _FEWEST_STRINGS = 0.6, 2
+# A neighbour who is seen much further than this outside a task's window has no bearing on it.
+_APART_MIN = 90.0
 _WAITING_PER_STEP = 3
 _NEIGHBOURS = 30
 _ROOM_MIN = 30.0
@@ -70,7 +85,13 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
     if lists[WAITING, 0] > 0 and uniform(stream) < 0.5:
         seed = lists[WAITING, 1 + below(stream, lists[WAITING, 0])]
     longest = max(1.0, min(mean_removed * _LONGEST_STRING_SHARE, tasks / max(1, state.tally[NOW].used)))
-    strings = 1 + int(uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
+    most = 4 * mean_removed / (1 + longest) + 1 - _FEWEST_STRINGS
+    strings = int(_FEWEST_STRINGS + uniform(stream) * (most - _FEWEST_STRINGS))
+    # Calls at any time may bear on one another through their patients' faces.
+    apart = (
+        _APART_MIN * (0.5 + uniform(stream)) if is_timed(problem) and problem.rules.face_cost == 0 else np.inf
+    )
+    opens, closes = problem.tasks[seed].earliest - apart, problem.tasks[seed].due + apart
     waiting = 0
     for position in range(problem.near.shape[1]):
         task = problem.near[seed, position]
@@ -79,7 +100,9 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
             if waiting < _WAITING_PER_STEP and state.marks[task].step != state.meter.step:
                 set_aside(problem, state, task)
                 waiting += 1
-        elif state.routes[number].ruined != state.meter.step:
+        elif state.routes[number].ruined != state.meter.step and (
+            position == 0 or opens <= nodes[task].start <= closes
+        ):
             route = state.routes[number]
             route.ruined = state.meter.step
             _remove_string(problem, state, task, longest)

@@ -141,18 +141,22 @@ def load(given: Problem, own: State, order: Numbers, sizes: Numbers, rests: Numb
 
 @entry
 def unload(
-    problem: Problem, state: State, best: bool, order: Numbers, sizes: Numbers, rests: Numbers
+    following: NDArray[np.uint32],
+    rests_after: NDArray[np.int32],
+    order: Numbers,
+    sizes: Numbers,
+    rests: Numbers,
 ) -> None:
-    """Write out the best solution, or the present one, as `load` takes it."""
-    position = 0
+    """Write out a solution, given by each node's next and each route's `rest_after`, as `load` takes it."""
+    position, tasks = 0, len(order)
     for number in range(len(sizes)):
-        route, node = state.routes[number], head_of(problem.rules, number)
+        node = tasks + 2 * number
         sizes[number] = rests[number] = 0
         while True:
-            if node == (route.best_rest_after if best else route.rest_after):
+            if node == rests_after[number]:
                 rests[number] = sizes[number]
-            node = state.best_next[node] if best else state.nodes[node].next
-            if node >= problem.rules.tasks:
+            node = following[node]
+            if node >= tasks:
                 break
             order[position] = node
             position += 1
