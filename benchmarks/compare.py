@@ -42,6 +42,7 @@ WITHOUT: dict[str, tuple[dict[str, Any], Parts]] = {
     "Adaptation": ({"adaptive": False}, Parts()),
     "Ruin and recreate": ({}, Parts(operators_off=_RUIN)),
     "The small moves": ({"two_opt": False}, Parts(operators_off=("swap", "exchange of ends"))),
+    "Rings and chains": ({}, Parts(operators_off=("cyclic exchange", "ejection chain"))),
 }
 
 
@@ -140,20 +141,24 @@ class Bench:
     def gaps(self, runs: Iterable[Run]) -> str:
         return f"{mean(map(self.gap, runs)):+.2f}%"
 
-    def kilometres(self, run: Run, spread: str = "") -> str:
-        left_out = max(result.left_out for result in self.results[run])
-        return (
-            f"{self.cost(run):.1f}{spread}{'' if _is_rota(run.path) else ' km'}"
-            + f", up to {left_out} missed" * bool(left_out)
-        )
+    def missed(self, runs: Sequence[Run]) -> str:
+        left_out = max(result.left_out for run in runs for result in self.results[run])
+        return f", up to {left_out} missed" * bool(left_out)
 
-    def standard_error(self, runs: Sequence[Run]) -> float:
-        """Of their mean over the seeds: in points of gap, or in kilometres for a day."""
+    def kilometres(self, run: Run) -> str:
+        return f"{self.cost(run):.1f} km{self.missed([run])}"
+
+    def difference(self, runs: Sequence[Run], usual: Sequence[Run]) -> str:
+        """The mean of how much more each costs than its usual run, and the standard error over the seeds."""
+        pairs = list(zip(runs, usual, strict=True))
+        more = mean(100 * (self.cost(run) / self.cost(other) - 1) for run, other in pairs)
         variances = (
-            variance(result.cost * 100 / self.known.get(run.path, 100) for result in self.results[run])
-            for run in runs
+            variance(100 * result.cost / self.cost(pair[1]) for result in self.results[run])
+            for pair in pairs
+            for run in pair
         )
-        return math.sqrt(sum(variances) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
+        error = math.sqrt(sum(variances) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
+        return f"{more:+.3f}% ± {error:.3f}{self.missed(runs)}"
 
     def day(self, kind: str, size: int) -> Path:
         return newport_day(self.data, kind, size, 1, self.scratch)
@@ -264,51 +269,51 @@ def windows(bench: Bench) -> None:
 
 
 def _families(bench: Bench, *, large: bool) -> dict[str, list[Path]]:
-    make_week(newport(bench.data), 60, 1, rota := bench.scratch / "rota")
+    """Small enough for a population in 2 s."""
+    mondays = [bench.scratch / f"rota-{seed}" for seed in range(1, 5)]
+    for seed, folder in enumerate(mondays, 1):
+        make_week(newport(bench.data), 60, seed, folder)
     return {
-        "X (181, 275, 376)": [bench.x[n] for n in (1, 3, 4)],
-        "Home care (D2, E3, F1)": [bench.homecare[label] for label in ("D2", "E3", "F1")],
-        "agency 30": [bench.day("agency", 30)],
-        "Rota": [rota],
+        "X (181 to 376)": bench.x[1:5],
+        "Home care (E1 to E5)": [bench.homecare[f"E{number}"] for number in range(1, 6)],
+        "Rota (4 Mondays)": mondays,
         **({"agency 250": [bench.day("agency", 250)]} if large else {}),
     }
 
 
 def _family_table(
-    bench: Bench, title: str, first: str, variants: dict[str, Any], jobs: int | None = None
+    bench: Bench, title: str, first: str, variants: dict[str, dict[str, Any]], jobs: int | None = None
 ) -> None:
+    """Each variant against the default on one core, in 2 s."""
     families = _families(bench, large=jobs == 1)
+
+    def runs(paths: Iterable[Path], **changes: Any) -> list[Run]:
+        return [Run(path, seconds=2.0, **changes) for path in paths]
+
+    paths = [path for family in families.values() for path in family]
     bench.run(
-        (variant(path) for paths in families.values() for path in paths for variant in variants.values()),
-        jobs,
+        (run for path in paths for one in ({}, *variants.values()) for run in runs([path], **one)), jobs
     )
-
-    def cell(runs: list[Run]) -> str:
-        if runs[0].path in bench.known:
-            return f"{bench.gaps(runs)} ± {bench.standard_error(runs):.2f}"
-        return bench.kilometres(runs[0], f" ± {bench.standard_error(runs):.1f}")
-
     rows = (
-        [name, *(cell(list(map(variant, paths))) for paths in families.values())]
-        for name, variant in variants.items()
+        [name, *(bench.difference(runs(family, **changes), runs(family)) for family in families.values())]
+        for name, changes in variants.items()
     )
     print_table(title, [first, *families], rows)
 
 
 def cores(bench: Bench) -> None:
-    variants = {str(threads): functools.partial(Run, seconds=2.0, threads=threads) for threads in (1, 2)}
-    _family_table(bench, "One core against two, 2 s", "Cores", variants, jobs=1)
+    _family_table(bench, "Two cores against one", "Cores", {"2": {"threads": 2}}, jobs=1)
 
 
-def parts(bench: Bench) -> None:
-    variants = {name: functools.partial(Run, seconds=2.0, without=name) for name in WITHOUT}
-    _family_table(bench, "Each part switched off, 2 s", "Without", variants)
+def parts(bench: Bench, names: Sequence[str]) -> None:
+    _family_table(bench, "Each part switched off", "Without", {name: {"without": name} for name in names})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the data folder of docs/benchmarks.md")
     parser.add_argument("--only", nargs="+", choices=["x", "homecare", "windows", "cores", "parts"])
+    parser.add_argument("--without", nargs="+", choices=list(WITHOUT)[1:], default=list(WITHOUT)[1:])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(
         "--jobs", type=int, default=1, help="single-core runs at a time; at most one for each core"
@@ -320,7 +325,7 @@ def main() -> None:
         "homecare": homecare,
         "windows": windows,
         "cores": cores,
-        "parts": parts,
+        "parts": functools.partial(parts, names=options.without),
     }
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.data, Path(scratch), options.seeds, options.jobs)

@@ -29,6 +29,7 @@ HEADER = [
     "km",
     "Shifts",
     "Paid hours",
+    "Its own cost",
     "Balanced cost",
     "Search",
 ]
@@ -85,6 +86,7 @@ def rows(days: Sequence[hssp.Day]) -> Iterator[list[object]]:
             f"{statistics.mean(plan.travel_km for plan in plans):.0f}",
             f"{statistics.mean(one.shifts_used for one in figures):.1f}",
             f"{statistics.mean(one.paid_min for one in figures) / 60:.1f}",
+            f"{statistics.mean(plan.cost for plan in plans):,.0f}",
             f"{statistics.mean(costs):,.0f}",
             f"{statistics.mean(plan._report.seconds for plan in plans if plan._report):.1f} s",
         ]

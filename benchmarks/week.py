@@ -22,7 +22,17 @@ from hssp._rules.weeks import days_of, settled
 from hssp._travel import travel_for
 
 MONDAY = datetime.date(2027, 1, 4)
-HEADER = ["Aim", "Planned", "Served", "Carers a patient", "Waiting (min)", "km", "Balanced cost", "Time"]
+HEADER = [
+    "Aim",
+    "Planned",
+    "Served",
+    "Carers a patient",
+    "Waiting (min)",
+    "km",
+    "Its own cost",
+    "Balanced cost",
+    "Time",
+]
 
 
 def day_by_day(day: hssp.Day, seconds: float) -> hssp.Week:
@@ -57,6 +67,7 @@ def rows(day: hssp.Day, aims: list[Aim], seconds: float, compare: bool) -> Itera
                 f"{figures.carers_per_patient:.2f}",
                 f"{figures.wait_min:,}",
                 f"{sum(plan.travel_km for plan in week.plans):,.0f}",
+                f"{settled(week).cost:,.0f}",
                 f"{balanced_cost(week):,.0f}",
                 f"{took:.0f} s",
             ]
