@@ -11,6 +11,9 @@ from numba.core.untyped_passes import GenericRewrites, InlineClosureLikes
 
 from hssp._jit.passes import CloseGates, UnsignIndexes
 
+# For closures, `with` blocks and whole-array expressions, which kernels do not have. Each takes its time.
+_NEEDLESS_PASSES = ("with_lifting", "inline_closure_likes", "nopython_rewrites", "inline_overloads")
+
 
 class _NeverRun:
     """Stands in for the code generator, which would look for a kernel's machine code."""
@@ -67,6 +70,10 @@ class _EntryLibrary(JITCodeLibrary):
         for function in module.functions:
             if not function.is_declaration and function.name not in own:
                 function.linkage = "internal"
+            elif not function.is_declaration and "cpython" in function.name:
+                # It only unpacks the arguments, and optimising that takes long.
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
         self._linking_libraries = [one for one in libraries if not isinstance(one, _KernelLibrary)]
         super().finalize()
 
@@ -81,6 +88,7 @@ class _Compiler(CompilerBase):
         passes = DefaultPassBuilder.define_nopython_pipeline(state)
         passes.add_pass_after(CloseGates, InlineClosureLikes)
         passes.add_pass_after(UnsignIndexes, GenericRewrites)
+        passes.passes = [one for one in passes.passes if one[0].name() not in _NEEDLESS_PASSES]
         passes.finalize()
         return [passes]
 
