@@ -16,7 +16,7 @@ _FIRST_CROSSOVER_PERCENT, _FIRST_MUTATION_PERCENT = 30.0, 5.0
 # A share goes with this power of the gain for work done. The least keeps that measured, and no more.
 _KEENNESS, _LEAST_SHARE, _LEAST_CROSSING = 2, 0.01, 0.2
 # Only ruin and recreate can serve an unassigned visit, which no gain shows.
-_RUINS_OWN_SHARE = 0.3
+_RUINS_OWN_SHARE = 0.2
 _MEMORY, _MOST_CROSSING = 0.8, 0.9
 
 

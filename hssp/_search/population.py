@@ -24,8 +24,8 @@ from hssp._search.scales import scales_of, window_share
 
 _MOST_MEMBERS, _FINALISTS, _FINAL_GENERATIONS, _MOST_DONORS = 32, 2, 6, 8
 _HEATS_SHARE = 0.65
-# Temperatures: the first two in units of the coarse scale, the others of the fine. Pairs are for a day
-# without windows and one that is all windows, whose landscape is rougher.
+# Temperatures, in units of the job's `Scales`: melting, coarse, and then fine. Pairs are for a day without
+# windows and one that is all windows, whose landscape is rougher.
 _FIRST_HEAT, _REHEAT = (1.2, 1.9), (0.35, 0.6)
 _COVERING, _CROSSING, _END_OF_A_HEAT, _COLD = 0.7, 0.11, 0.08, (0.04, 0.06)
 # With less than this for each task there is no time to undo a melt, so the start is cooler.
@@ -133,11 +133,12 @@ class Population:
         return ends[0] + (ends[1] - ends[0]) * self._windows
 
     def _hot(self) -> float:
-        coarse = self._scales.coarse / self._scales.fine
+        """In units of the fine scale, as all that `_cooling` takes."""
+        melting, coarse, fine = self._scales
         if self._pool:
-            return coarse * self._by_windows(_REHEAT)
+            return coarse / fine * self._by_windows(_REHEAT)
         plenty = self._work / self._problem.rules["tasks"] / _WORK_PER_TASK_FOR_FULL_HEAT
-        return coarse * self._by_windows(_FIRST_HEAT) * float(np.clip(np.sqrt(plenty), 0.5, 1))
+        return melting / fine * self._by_windows(_FIRST_HEAT) * float(np.clip(np.sqrt(plenty), 0.5, 1))
 
     def _improved(
         self,

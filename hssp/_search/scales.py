@@ -12,6 +12,8 @@ _SHIFT_PART, _FACE_PART = 0.4, 0.16
 
 
 class Scales(NamedTuple):
+    melting: float
+    """Of the changes that undo a first, constructed plan."""
     coarse: float
     """Of the changes that settle first, such as who works and who sees whom."""
     fine: float
@@ -25,12 +27,14 @@ def window_share(problem: Problem) -> float:
 
 def scales_of(problem: Problem) -> Scales:
     rules, tasks, windows = problem.rules, problem.tasks[: problem.rules["tasks"]], window_share(problem)
+    prices_lateness = bool(rules["late_cost"] and (tasks["due"] < tasks["deadline"]).any())
     # Windows bar the nearest places. Where a step may also buy lateness or waiting, it costs more still.
-    has_trade_offs = rules["late_cost"] * (tasks["due"] < tasks["deadline"]).any() or rules["spans"]
-    step = _usual_leg(problem) * (1 + (2 if has_trade_offs else 0.6) * windows) + 0.2 * rules["moved_cost"]
+    barring = 2 if prices_lateness or rules["spans"] else 0.6
+    step = _usual_leg(problem) * (1 + barring * windows) + 0.2 * rules["moved_cost"]
     calls = (problem.extras["end_kin"] - problem.extras["first_kin"])[: len(tasks)].mean()
     coarse = step + _SHIFT_PART * rules["shift_cost"] + _FACE_PART * rules["face_cost"] * math.sqrt(calls)
-    return Scales(float(coarse), float(min(coarse, step * (1 + 2 * windows))))
+    melting = coarse + prices_lateness * windows * step
+    return Scales(float(melting), float(coarse), float(min(coarse, step * (1 + 2 * windows))))
 
 
 def _usual_leg(problem: Problem) -> float:

@@ -134,7 +134,7 @@ def test_rates_and_shares_follow_results(adaptive):
     rates.note_worse_generation()
     assert rates.crossover_percent == (15.5 if adaptive else 30)
     assert shares[[anneal.TWO_OPT, anneal.CROSSOVER]] == pytest.approx(
-        [0.63, 0.06] if adaptive else [0.14, 0.3], abs=0.01
+        [0.72, 0.06] if adaptive else [0.14, 0.3], abs=0.01
     )
     assert shares[anneal.RUIN] > 0
 

@@ -188,7 +188,7 @@ def _new_legs(problem: Problem, state: State) -> int:
 def _step(
     problem: Problem, state: State, operator: int, temperature: float, covering: bool, node: int
 ) -> float:
-    """One step of annealing. Returns its gain: by how much it moved the cost, times its new legs."""
+    """One step of annealing. Returns its gain: by how much it moved the cost, if that was a new move."""
     lists, nodes = state.lists, state.nodes
     # Drawing the acceptable worsening first lets a hopeless repair be abandoned early.
     allowance = -temperature * np.log(1.0 - uniform(state.stream))
@@ -233,7 +233,9 @@ def _step(
     note_if_best(problem, state)
     change = min(abs(cost(problem, state) - before), _MOST_GAIN * temperature)
     change *= 1.0 if state.lists[CHANGED_ROUTES, 0] > 1 else _WORTH_WITHIN_A_ROUND
-    return change * _new_legs(problem, state) if change > TOLERANCE else 0.0
+    legs = _new_legs(problem, state) if change > TOLERANCE else 0
+    # With no times to keep, small trades are so quick that they would otherwise get most of the work.
+    return change * (min(1, legs) if is_timed(problem) else legs)
 
 
 @entry

@@ -20,8 +20,8 @@ NEVER = 1e6
 """Later than any deadline; also the length of a leg that cannot be travelled."""
 UNTIMED = -1e9
 TOLERANCE = 1e-7
-_CACHE_LINE, _CHANGES_REMEMBERED, _MOST_HOPS = 64, 2**13, 200
-MOST_IN_A_RING, LONGEST_HOP = 24, 8
+_CACHE_LINE, _CHANGES_REMEMBERED, _MOST_EJECTIONS = 64, 2**13, 200
+MOST_IN_A_RING, LONGEST_EJECTED = 24, 8
 PLAIN, TIMED, ROTA, TIMETABLED = range(4)
 """Kinds of job, each with kernels of its own and with all that the one before has.
 
@@ -193,7 +193,7 @@ METER = _record(
     marking="i8",
     dealt="i8",  # how many `stretches` have their takers
     dealt_for="i8",  # the step in which those still hold
-    hops="i8",
+    ejections="i8",
     new_face_cost="f8",
     waiting="f8",  # of all spans
     delay="f8",
@@ -230,12 +230,12 @@ STRETCH = _record(
 # A column of an assignment, but for `row_price`, which is of the row with its number.
 MATCH = _record(row="i8", way="i8", price="f8", row_price="f8", distance="f8", is_reached="?")
 # A stretch that a chain has ejected.
-HOP = _record(
+EJECTION = _record(
     rank="f8",  # the least is followed first
     cost="f8",  # of the chain so far
     first="i8",
     last="i8",
-    ejector="i8",  # the hop before
+    ejector="i8",  # the ejection before
     after="i8",  # the node that the ejector's stretch follows
     depth="i8",
 )
@@ -311,7 +311,7 @@ class State(NamedTuple):
     trades: NDArray[np.float64]
     """By the stretch that is given up and the one that is taken in."""
     matches: Records
-    hops: Records
+    ejections: Records
     elsewhere: NDArray[np.float32]
     """By first task and size: what a stretch was last seen to add to another, full route."""
 
@@ -355,8 +355,8 @@ def new_state(problem: Problem, stream: Stream) -> State:
         stretches=np.zeros(MOST_IN_A_RING, STRETCH),
         trades=np.zeros((MOST_IN_A_RING, MOST_IN_A_RING)),
         matches=np.zeros(MOST_IN_A_RING + 1, MATCH),
-        hops=np.zeros(_MOST_HOPS, HOP),
-        elsewhere=np.zeros((nodes, LONGEST_HOP), np.float32),
+        ejections=np.zeros(_MOST_EJECTIONS, EJECTION),
+        elsewhere=np.zeros((nodes, LONGEST_EJECTED), np.float32),
     )
 
 

@@ -22,11 +22,9 @@ from hssp._search.kernels.layout import (
 from hssp._search.kernels.timing import enqueue, lift
 
 _LONGEST_STRING_SHARE, _FEWEST_STRINGS = 0.6, 2
-# A neighbour who is seen much further than this outside a task's window has no bearing on it.
-_APART_MIN = 90.0
 _WAITING_PER_STEP = 3
 _NEIGHBOURS = 30
-_ROOM_MIN = 30.0
+_ROOM_MIN, _APART_MIN = 30.0, 90.0
 
 
 @kernel
@@ -78,6 +76,17 @@ def _remove_string(problem: Problem, state: State, task: int, longest: float) ->
 
 
 @kernel
+def _times_near(problem: Problem, state: State, task: int) -> tuple[float, float]:
+    """Those between which a neighbour's visit bears on a task. Through patients' faces, any may."""
+    if not is_timed(problem) or problem.rules.face_cost > 0:
+        return -np.inf, np.inf
+    own, start = problem.tasks[task], state.nodes[task].start
+    reach = (_APART_MIN + (own.due - own.earliest) / 2) * (0.5 + uniform(state.stream))
+    middle = (own.earliest + own.due) / 2 if state.nodes[task].route == NONE else start
+    return middle - reach, middle + reach
+
+
+@kernel
 def ruin(problem: Problem, state: State, mean_removed: float) -> None:
     """Set aside strings around a random visit, and the unassigned visits that are near it."""
     nodes, lists, stream, tasks = state.nodes, state.lists, state.stream, problem.rules.tasks
@@ -87,11 +96,7 @@ def ruin(problem: Problem, state: State, mean_removed: float) -> None:
     longest = max(1.0, min(mean_removed * _LONGEST_STRING_SHARE, tasks / max(1, state.tally[NOW].used)))
     most = 4 * mean_removed / (1 + longest) + 1 - _FEWEST_STRINGS
     strings = int(_FEWEST_STRINGS + uniform(stream) * (most - _FEWEST_STRINGS))
-    # Calls at any time may bear on one another through their patients' faces.
-    apart = (
-        _APART_MIN * (0.5 + uniform(stream)) if is_timed(problem) and problem.rules.face_cost == 0 else np.inf
-    )
-    opens, closes = problem.tasks[seed].earliest - apart, problem.tasks[seed].due + apart
+    opens, closes = _times_near(problem, state, seed)
     waiting = 0
     for position in range(problem.near.shape[1]):
         task = problem.near[seed, position]
