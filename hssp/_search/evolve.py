@@ -47,7 +47,7 @@ def prepare(progress: Progress | None = None, kind: int = PLAIN) -> None:
     with ThreadPoolExecutor(1, "hssp-compile") as worker:
         done = worker.submit(_prepare_once, kind)
         if progress and (not is_cached(anneal.improve) or wait([done], _LOADING_SECONDS).not_done):
-            progress.report("Preparing the search for this computer, which takes 10 to 20 seconds, once")
+            progress.report("Preparing the search for this computer, which takes 10 to 30 seconds, once")
         done.result()
 
 

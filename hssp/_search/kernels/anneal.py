@@ -234,8 +234,8 @@ def _step(
     change = min(abs(cost(problem, state) - before), _MOST_GAIN * temperature)
     change *= 1.0 if state.lists[CHANGED_ROUTES, 0] > 1 else _WORTH_WITHIN_A_ROUND
     legs = _new_legs(problem, state) if change > TOLERANCE else 0
-    # With no times to keep, small trades are so quick that they would otherwise get most of the work.
-    return change * (min(1, legs) if is_timed(problem) else legs)
+    # Counting legs favours large moves. That pays on plain days and in a rota, and not on other days.
+    return change * (min(1, legs) if is_timed(problem) and not is_rota(problem) else legs)
 
 
 @entry

@@ -2,7 +2,7 @@
 
 A stretch leaves its round for another, and ejects one as long, until one goes to a round with room. Where all
 are full, that is the first, and no shorter move could shift their borders. Chains are sought best first, and
-no round is entered twice, so their costs add up (Thompson and Psaraftis 1993).
+no round is entered twice, so their costs add up.
 """
 
 from typing import Any
@@ -19,7 +19,7 @@ _LONGER_ODDS = 0.6
 _MOST_FOLLOWED, _NEIGHBOURS = 40, 8
 # In temperatures: how far over its allowance an open chain may be, and how much an ejection is preferred by.
 _LEEWAY, _WORTH_OF_AN_EJECTION = 5, 10
-# A chain has to come back, so so much of the way to its first task counts against it.
+# A chain has to come back, so this part of the way to its first task counts against it.
 _HOMING = 0.2
 
 
@@ -38,10 +38,10 @@ def _detour(problem: Problem, state: State, first: int, last: int) -> float:
 
 
 @kernel
-def _way_through(problem: Problem, state: State, ejection: Any, route: int, one: int, other: int) -> float:
+def _way_through(problem: Problem, state: State, held: Any, route: int, one: int, other: int) -> float:
     """From one node to the other by an ejected stretch, whichever way round is shorter."""
     nodes, travel, carer = state.nodes, problem.travel, problem.carers[route]
-    first, last = nodes[ejection.first].place, nodes[ejection.last].place
+    first, last = nodes[held.first].place, nodes[held.last].place
     origin, destination = nodes[one].place, nodes[other].place
     return min(
         travel[carer.inward, first, origin] + travel[carer.outward, last, destination],
@@ -50,7 +50,7 @@ def _way_through(problem: Problem, state: State, ejection: Any, route: int, one:
 
 
 @kernel
-def _cheapest_leg(problem: Problem, state: State, ejection: Any, route: int) -> tuple[float, int]:
+def _cheapest_leg(problem: Problem, state: State, held: Any, route: int) -> tuple[float, int]:
     """What an ejected stretch adds there, and the node that it follows. The chain's first has gone."""
     nodes, origin = state.nodes, state.ejections[0]
     after, least, best = head_of(problem.rules, route), np.inf, NONE
@@ -59,7 +59,7 @@ def _cheapest_leg(problem: Problem, state: State, ejection: Any, route: int) -> 
         if following == origin.first:
             following = int(nodes[origin.last].next)
             leg = leg_of(problem, state, route, after, following)
-        cost = _way_through(problem, state, ejection, route, after, following) - leg
+        cost = _way_through(problem, state, held, route, after, following) - leg
         if cost < least:
             least, best = cost, after
         after = following
@@ -72,12 +72,7 @@ def _eject(
     problem: Problem, state: State, number: int, size: int, fit: float, detour: float, after: int, bar: float
 ) -> None:
     """List each stretch that the one of this number could eject from the route of its cheapest leg."""
-    nodes, ejection, route, meter = (
-        state.nodes,
-        state.ejections[number],
-        state.nodes[after].route,
-        state.meter,
-    )
+    nodes, held, route, meter = state.nodes, state.ejections[number], state.nodes[after].route, state.meter
     first = last = head_of(problem.rules, route)
     passed, legs_since = 0, size + 1
     while last < problem.rules.tasks or passed == 0:
@@ -89,16 +84,14 @@ def _eject(
             and state.marks[first].trial != meter.trial
         ):
             before, end = int(nodes[first].prev), nodes[last]
-            cost = (
-                _way_through(problem, state, ejection, route, before, end.next) - nodes[before].leg - end.leg
-            )
+            cost = _way_through(problem, state, held, route, before, end.next) - nodes[before].leg - end.leg
             apart = detour - _detour(problem, state, first, last) if legs_since > size else np.inf
             new = state.ejections[meter.ejections]
-            new.cost = ejection.cost + fit + min(cost, apart)
+            new.cost = held.cost + fit + min(cost, apart)
             new.rank = new.cost + state.elsewhere[first, size - 1]
             if new.rank < bar:
                 new.cost -= _fit(problem, state, first, last, route)
-                new.first, new.last, new.ejector, new.depth = first, last, number, ejection.depth + 1
+                new.first, new.last, new.ejector, new.depth = first, last, number, held.depth + 1
                 new.after = after if apart < cost else before
                 new.rank += _HOMING * leg_of(problem, state, route, state.ejections[0].first, last)
                 meter.ejections += 1
@@ -108,7 +101,7 @@ def _eject(
 
 @kernel
 def _most_promising(state: State) -> int:
-    """Of the ejections not yet followed. Their `rank` is then infinite."""
+    """Of the ejections not yet followed. One that has been has an infinite `rank`."""
     number, least = NONE, np.inf
     for other in range(state.meter.ejections):
         if state.ejections[other].rank < least:
@@ -125,15 +118,15 @@ def _make(problem: Problem, state: State, number: int, after: int, size: int) ->
         pick_up(problem, state, state.ejections[at].first, size)
         at = state.ejections[at].ejector
     for first in range(1, state.lists[CARRIED, 0] + 1, size):
-        ejection, route, behind = state.ejections[number], state.nodes[after].route, state.nodes[after].next
-        forward = leg_of(problem, state, route, after, ejection.first) + leg_of(
-            problem, state, route, ejection.last, behind
+        held, route, behind = state.ejections[number], state.nodes[after].route, state.nodes[after].next
+        forward = leg_of(problem, state, route, after, held.first) + leg_of(
+            problem, state, route, held.last, behind
         )
-        backward = leg_of(problem, state, route, after, ejection.last) + leg_of(
-            problem, state, route, ejection.first, behind
+        backward = leg_of(problem, state, route, after, held.last) + leg_of(
+            problem, state, route, held.first, behind
         )
         put_down(problem, state, first, size, backward < forward, after)
-        after, number = ejection.after, ejection.ejector
+        after, number = held.after, held.ejector
     set_aside_left_over(problem, state)
 
 
@@ -151,35 +144,36 @@ def chain(problem: Problem, state: State, allowance: float, temperature: float) 
         and uniform(state.stream) < _LONGER_ODDS
     ):
         last, size = int(nodes[last].next), size + 1
-    ejection, meter.ejections = ejections[0], 1
-    ejection.first, ejection.last, ejection.ejector, ejection.depth, ejection.rank = seed, last, NONE, 1, 0.0
-    ejection.cost = -_detour(problem, state, seed, last) - _fit(problem, state, seed, last, home)
+    held, meter.ejections = ejections[0], 1
+    held.first, held.last, held.ejector, held.depth, held.rank = seed, last, NONE, 1, 0.0
+    held.cost = -_detour(problem, state, seed, last) - _fit(problem, state, seed, last, home)
     best, best_after, best_rank, bar = NONE, NONE, np.inf, allowance + _LEEWAY * temperature
     meter.trial += 1
     for _ in range(_MOST_FOLLOWED):
         number = at = _most_promising(state)
         if number == NONE:
             break
-        ejection, elsewhere = ejections[number], NEVER
-        ejection.rank = np.inf
-        if state.marks[ejection.first].trial == meter.trial:
+        held, elsewhere = ejections[number], NEVER
+        held.rank = np.inf
+        if state.marks[held.first].trial == meter.trial:
             continue
-        state.marks[ejection.first].trial = meter.trial
+        state.marks[held.first].trial = meter.trial
         meter.scan += 1
         meter.work += 25
+        # Bar the routes on its way here. The first is barred only to its own stretch.
         while at > 0 or at == number:
             state.routes[nodes[ejections[at].first].route].scanned, at = meter.scan, ejections[at].ejector
         for position in range(min(_NEIGHBOURS, problem.near.shape[1])):
-            neighbour = problem.near[ejection.first if position % 2 else ejection.last, position]
+            neighbour = problem.near[held.first if position % 2 else held.last, position]
             route = int(nodes[neighbour].route) if position else home
             if route == NONE or state.routes[route].scanned == meter.scan:
                 continue
             state.routes[route].scanned = meter.scan
-            fit = _fit(problem, state, ejection.first, ejection.last, route)
-            detour, after = _cheapest_leg(problem, state, ejection, route)
-            cost = ejection.cost + fit + detour
+            fit = _fit(problem, state, held.first, held.last, route)
+            detour, after = _cheapest_leg(problem, state, held, route)
+            cost = held.cost + fit + detour
             if route == home or state.routes[route].size + size <= problem.carers[route].cap:
-                rank = cost - _WORTH_OF_AN_EJECTION * temperature * ejection.depth
+                rank = cost - _WORTH_OF_AN_EJECTION * temperature * held.depth
                 if cost < allowance and rank < best_rank:
                     best, best_after, best_rank = number, after, rank
             else:
@@ -187,7 +181,7 @@ def chain(problem: Problem, state: State, allowance: float, temperature: float) 
                 if cost < bar:
                     _eject(problem, state, number, size, fit, detour, after, bar)
         if elsewhere < NEVER or number == 0:
-            state.elsewhere[ejection.first, size - 1] = elsewhere
+            state.elsewhere[held.first, size - 1] = elsewhere
     if best != NONE:
         _make(problem, state, best, best_after, size)
     return best != NONE
