@@ -11,12 +11,21 @@ import time
 from pathlib import Path
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from support import DRAWN_PINS
 
 ROOT = Path(__file__).parents[1]
 # Generous, since the first plan may have to wait for the kernels to compile on a busy machine.
 PATIENCE_MS = int(os.environ.get("HSSP_TEST_PATIENCE_MS", 120_000))
 expect.set_options(timeout=PATIENCE_MS)
+# The pause outlasts the delay with which widgets report a change.
+_UNTIL_IDLE = """async () => {
+  const idle = () => new Promise(done => requestIdleCallback(done, {timeout: 3000}));
+  await idle();
+  await new Promise(done => setTimeout(done, 250));
+  await idle();
+}"""
 
 
 @contextlib.contextmanager
@@ -50,12 +59,38 @@ def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server
     assert "Traceback" not in log.read_text(), log.read_text()
 
 
+class Conversation:
+    """Follows what the page asks of the server. The page itself shows nothing until the answer has begun."""
+
+    def __init__(self, page):
+        self.requests, self.awaited = 0, None
+        page.on("websocket", self._follow)
+
+    def _follow(self, connection):
+        self.awaited = None
+        connection.on("framesent", lambda frame: self._asked(BackMsg.FromString(frame)))
+        connection.on("framereceived", lambda frame: self._answered(ForwardMsg.FromString(frame)))
+
+    def _asked(self, message):
+        if message.HasField("file_urls_request"):
+            self.awaited = "upload"
+        elif message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            self.requests, self.awaited = self.requests + 1, "start"
+
+    def _answered(self, message):
+        if message.HasField("new_session") and self.awaited != "upload":
+            self.requests, self.awaited = self.requests + 1, "end"
+        elif message.HasField("script_finished") and self.awaited == "end":
+            is_cut_short = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            self.awaited = "start" if is_cut_short else None
+
+
 class Coordinator:
     def __init__(self, chromium, url, width=1366, height=768):
         self.url = url
         self.page = chromium.new_context(viewport={"width": width, "height": height}).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
-        self.troubles = []
+        self.troubles, self._conversation = [], Conversation(self.page)
         self.page.on("pageerror", self.troubles.append)
         self.page.route(lambda asked: not asked.startswith((url, "data:", "blob:")), self._refuse)
         self.page.goto(url)
@@ -66,9 +101,12 @@ class Coordinator:
         route.abort()
 
     def settle(self):
-        # Twice, as one run of the page often starts another.
-        for _ in range(2):
-            self.page.wait_for_timeout(250)
+        """Waits until the server has answered, and the page has drawn that without asking for more."""
+        talk, seen, deadline = self._conversation, None, time.monotonic() + PATIENCE_MS / 1000
+        while talk.awaited or seen != talk.requests:
+            assert time.monotonic() < deadline, f"Still waiting for the {talk.awaited}"
+            seen = None if talk.awaited else talk.requests
+            self.page.evaluate(_UNTIL_IDLE)
             expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
             expect(self.page.locator('[data-test-script-state="notRunning"]')).to_have_count(1)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
