@@ -18,7 +18,7 @@ _ENTRY_OPTIONS = known_options(_nrt=False, no_cfunc_wrapper=True)
 _KERNEL_OPTIONS = _ENTRY_OPTIONS | known_options(no_cpython_wrapper=True)
 _ENTRY_PIPELINE: dict[str, Any] = {}
 _KERNEL_PIPELINE: dict[str, Any] = {}
-if "no_cpython_wrapper" in _KERNEL_OPTIONS and hook("codegen:JITCPUCodegen.set_env"):
+if {"_nrt", "no_cpython_wrapper"} <= _KERNEL_OPTIONS.keys() and hook("codegen:JITCPUCodegen.set_env"):
     with contextlib.suppress(ImportError):
         from hssp._jit.pipeline import EntryCompiler, KernelCompiler
 

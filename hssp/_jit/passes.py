@@ -1,11 +1,12 @@
-"""Two rewrites of a kernel before it is typed: closed gates become False, and indexes unsigned."""
+"""Rewrites of a kernel before it is typed: closed gates become False, and three built-ins instructions."""
 
+import operator
 from typing import Any
 
 from numba import types
 from numba.core import ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, get_definition, guard, mk_unique_var
+from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.extending import intrinsic
 
 
@@ -37,39 +38,48 @@ class CloseGates(FunctionPass):
         return True
 
 
-def _unsigned_type(kind: Any) -> Any:
-    if isinstance(kind, types.BaseTuple):
-        return types.Tuple([_unsigned_type(part) for part in kind])
-    return types.uint64 if isinstance(kind, types.Integer) else kind
+def _choosing(is_better: Any) -> Any:
+    def choose(typing_context: Any, first: Any, second: Any) -> Any:
+        kind = types.unliteral(typing_context.unify_types(first, second))
+
+        def generate(context: Any, builder: Any, signature: Any, both: Any) -> Any:
+            compare = context.get_function(is_better, types.boolean(kind, kind))
+            return builder.select(compare(builder, both[::-1]), *both[::-1])
+
+        return kind(kind, kind), generate
+
+    return intrinsic(choose)
 
 
-@intrinsic
-def _unsigned(typing_context: Any, index: Any) -> Any:
+def _whole(typing_context: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.cast(builder, arguments[0], signature.args[0], signature.return_type)
 
-    return _unsigned_type(index)(index), generate
+    number = types.unliteral(number)
+    return (number if isinstance(number, types.Integer) else types.intp)(number), generate
+
+
+_INSTRUCTIONS = {
+    ("min", 2): _choosing(operator.lt),
+    ("max", 2): _choosing(operator.gt),
+    ("int", 1): intrinsic(_whole),
+}
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
-class UnsignIndexes(FunctionPass):
-    """For a signed index, Numba would test at each use whether it counts from the end."""
+class InlineBuiltins(FunctionPass):
+    """Numba would compile a function of its own for each of these and each kind of number."""
 
-    _name = "hssp_unsign_indexes"
+    _name = "hssp_inline_builtins"
 
     def __init__(self) -> None:
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        for block in state.func_ir.blocks.values():
-            statements, block.body = block.body, []
-            for statement in statements:
-                use, at = statement.value if isinstance(statement, ir.Assign) else statement, statement.loc
-                if isinstance(use, ir.SetItem) or (isinstance(use, ir.Expr) and use.op == "getitem"):
-                    cast, index = (ir.Var(block.scope, mk_unique_var("$unsigned"), at) for _ in range(2))
-                    block.append(ir.Assign(ir.Global("_unsigned", _unsigned, at), cast, at))
-                    block.append(ir.Assign(ir.Expr.call(cast, [use.index], (), at), index, at))
-                    use.index = index
-                block.append(statement)
-        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+        code = state.func_ir
+        for block in code.blocks.values():
+            for call in block.find_exprs("call"):
+                callee = guard(get_definition, code, call.func)
+                if isinstance(callee, ir.Global) and not call.kws:
+                    callee.value = _INSTRUCTIONS.get((callee.name, len(call.args)), callee.value)
         return True

@@ -3,26 +3,51 @@
 Left to itself, Numba optimises each kernel and makes machine code of it, and does both again in every caller.
 """
 
-from typing import Any
+from typing import Any, ClassVar
 
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.untyped_passes import GenericRewrites, InlineClosureLikes
+from numba.core.typed_passes import NativeLowering
+from numba.core.untyped_passes import IRProcessing
 
-from hssp._jit.passes import CloseGates, UnsignIndexes
+from hssp._jit.lowering import LowerKernel
+from hssp._jit.passes import CloseGates, InlineBuiltins
 
-# For closures, `with` blocks and whole-array expressions, which kernels do not have. Each takes its time.
-_NEEDLESS_PASSES = ("with_lifting", "inline_closure_likes", "nopython_rewrites", "inline_overloads")
+# For closures, `with` blocks, whole-array expressions and counted references, which kernels do not have.
+_NEEDLESS_PASSES = (
+    "with_lifting",
+    "inline_closure_likes",
+    "nopython_rewrites",
+    "inline_overloads",
+    "ir_legalization",
+    "native_lowering",
+)
 
 
-class _NeverRun:
-    """Stands in for the code generator, which would look for a kernel's machine code."""
-
-    def __init__(self, codegen: Any) -> None:
-        self._codegen = codegen
+class _StandIn:
+    def __init__(self, real: Any) -> None:
+        self._real = real
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._codegen, name)
+        return getattr(self._real, name)
+
+
+class _Remembering(_StandIn):
+    """For the typing context, which would try every meaning of an operator again at each use."""
+
+    _signatures: ClassVar[dict[Any, Any]] = {}
+
+    def resolve_function_type(self, function: Any, kinds: Any, named: Any) -> Any:
+        if named or not isinstance(function, types.Function):
+            return self._real.resolve_function_type(function, kinds, named)
+        if (key := (function, *kinds)) not in self._signatures:
+            self._signatures[key] = self._real.resolve_function_type(function, kinds, named)
+        return self._signatures[key]
+
+
+class _NeverRun(_StandIn):
+    """For the code generator, which would look for a kernel's machine code."""
 
     def set_env(self, *_: Any) -> None:
         pass
@@ -48,6 +73,14 @@ class _KernelLibrary(JITCodeLibrary):
 class _EntryLibrary(JITCodeLibrary):
     _linking_libraries: list[Any]
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            # The wrapper only unpacks the arguments, and optimising that takes long.
+            if "cpython" in function.name and not function.is_declaration:
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         """Once. Numba does it twice, to prune the reference counts that kernels do not have."""
         try:
@@ -70,10 +103,6 @@ class _EntryLibrary(JITCodeLibrary):
         for function in module.functions:
             if not function.is_declaration and function.name not in own:
                 function.linkage = "internal"
-            elif not function.is_declaration and "cpython" in function.name:
-                # It only unpacks the arguments, and optimising that takes long.
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
         self._linking_libraries = [one for one in libraries if not isinstance(one, _KernelLibrary)]
         super().finalize()
 
@@ -83,11 +112,13 @@ class _Compiler(CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
+        state.typingctx = _Remembering(state.typingctx)
         state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         passes = DefaultPassBuilder.define_nopython_pipeline(state)
-        passes.add_pass_after(CloseGates, InlineClosureLikes)
-        passes.add_pass_after(UnsignIndexes, GenericRewrites)
+        passes.add_pass_after(CloseGates, IRProcessing)
+        passes.add_pass_after(InlineBuiltins, CloseGates)
+        passes.add_pass_after(LowerKernel, NativeLowering)
         passes.passes = [one for one in passes.passes if one[0].name() not in _NEEDLESS_PASSES]
         passes.finalize()
         return [passes]
