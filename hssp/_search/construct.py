@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hssp._search.job import Rounds
+from hssp._search.kernels.assignment import cheapest_columns
 from hssp._search.kernels.genes import grow_rounds
 from hssp._search.kernels.layout import NEVER, Problem
 from hssp._search.member import Genome, Numbers
@@ -71,8 +72,6 @@ def resource_selection(problem: Problem, rounds: list[Numbers]) -> Genome:
     rounds = [round_ for round_ in rounds if len(round_)]
     chosen = np.arange(len(rounds))
     if not carers["spare"].all():
-        from scipy.optimize import linear_sum_assignment
-
         heads, tails = tasks[problem.rules["tasks"] :: 2], tasks[problem.rules["tasks"] + 1 :: 2]
         costs = np.empty((len(rounds), len(carers)))
         for cost, round_ in zip(costs, rounds, strict=True):
@@ -84,7 +83,7 @@ def resource_selection(problem: Problem, rounds: list[Numbers]) -> Genome:
             cost[:] = fit.sum(axis=0) + NEVER * np.maximum(0, len(round_) - carers["cap"])
             cost += problem.travel[carers["outward"], heads["place"], own["place"][0, 0]]
             cost += problem.travel[carers["outward"], own["place"][-1, 0], tails["place"]]
-        chosen = linear_sum_assignment(costs)[1]
+        chosen = cheapest_columns(costs)
     by_carer: list[list[int]] = [[] for _ in carers]
     for round_, carer in zip(rounds, chosen, strict=True):
         by_carer[carer] = round_.tolist()

@@ -1,7 +1,6 @@
 """The search's front door: a job in, the best rounds found out."""
 
 import functools
-import importlib
 import os
 import threading
 import time
@@ -19,6 +18,7 @@ from hssp._search.budget import Budget
 from hssp._search.construct import route_scheduling
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal, genes, transfer
+from hssp._search.kernels.assignment import cheapest_columns
 from hssp._search.kernels.layout import PLAIN, ROTA, TIMETABLED
 from hssp._search.locality import by_neighbourhood
 from hssp._search.member import Genome, Member
@@ -89,8 +89,6 @@ def evolve(
     parts: Parts | None = None,
 ) -> Outcome:
     """Search from `start`, or from scratch. `effort` scales the usual amount of work."""
-    if start is None and not all(route.spare for route in job.routes):
-        importlib.import_module("scipy.optimize")  # for resource selection; slow to load, so not on the clock
     started = time.monotonic()
     # Tasks that nobody could do even alone would only keep the search from ever counting the day as covered.
     kept = np.flatnonzero(servable(job)).tolist() if job.tasks else []
@@ -104,6 +102,8 @@ def evolve(
     del job_in_order  # its matrices may be large
     packed = time.monotonic()
     prepare(progress, len(problem.kind))
+    if start is None and not problem.carers["spare"].all():
+        cheapest_columns(np.zeros((1, 1)))  # for resource selection, which a bare list need not wait for
     started += time.monotonic() - packed
     budget = Budget(search, len(kept), effort, started, rota=len(problem.kind) >= ROTA)
     threads = search.threads or usable_cores()

@@ -13,6 +13,8 @@ from hssp._planning.pose import Posed
 from hssp._rules.situation import Situation
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal
+from hssp._search.kernels.assignment import cheapest_columns
+from hssp._search.kernels.layout import NEVER
 from hssp._search.member import Genome, Member
 from hssp._search.problem import pack
 from hssp._search.scales import scales_of
@@ -105,6 +107,17 @@ def test_the_assignment_is_as_good_as_scipys():
         assert costs[rows, range(count)].sum() == pytest.approx(costs[linear_sum_assignment(costs)].sum())
         rings += (rows != range(count)).any()
     assert rings >= 5
+
+
+@pytest.mark.parametrize("shape", [(0, 2), (1, 1), (3, 9), (25, 25), (40, 70)])
+def test_rounds_are_matched_to_more_carers_as_well_as_by_scipy(shape):
+    random = np.random.default_rng(1)
+    for levels in (1, 3, 10_000):
+        costs = random.integers(levels, size=shape) / 7 + NEVER * (random.random(shape) < 0.4)
+        columns = cheapest_columns(costs)
+        assert len(set(columns)) == shape[0]
+        least = costs[linear_sum_assignment(costs)].sum()
+        assert costs[np.arange(shape[0]), columns].sum() == pytest.approx(least, rel=0, abs=1e-3)
 
 
 def test_dearer_faces_make_a_hotter_start_but_no_hotter_end():

@@ -1,10 +1,10 @@
-"""The linear assignment, by the Hungarian method. SciPy's cannot be called from a kernel."""
+"""The linear assignment, by the Hungarian method. SciPy's is slow to load, and no kernel can call it."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._jit import kernel
-from hssp._search.kernels.layout import NONE, Records
+from hssp._jit import entry, kernel
+from hssp._search.kernels.layout import MATCH, NONE, Records
 
 
 @kernel
@@ -18,7 +18,8 @@ def _take_nearest(costs: NDArray[np.float64], matches: Records, count: int, colu
             distance = costs[row, other] - matches[row].row_price - match.price
             if distance < match.distance:
                 match.distance, match.way = distance, column
-            if match.distance < least:
+            # Carers are often alike, and a free column ends the search.
+            if match.distance < least or (match.distance == least and match.row == NONE):
                 least, nearest = match.distance, other
     for other in range(count + 1):
         match = matches[other]
@@ -31,15 +32,15 @@ def _take_nearest(costs: NDArray[np.float64], matches: Records, count: int, colu
 
 
 @kernel
-def assign(costs: NDArray[np.float64], matches: Records, count: int) -> int:
-    """Give each of the first `count` columns a `row`, at the least sum of finite costs. Returns its work.
+def assign(costs: NDArray[np.float64], matches: Records, rows: int, count: int) -> int:
+    """Make each row the `row` of one of `count` columns, at the least sum of finite costs. Returns its work.
 
     `matches` needs one record more, from which each row's search sets out.
     """
     work = 0
     for column in range(count + 1):
         matches[column].row, matches[column].price, matches[column].row_price = NONE, 0.0, 0.0
-    for row in range(count):
+    for row in range(rows):
         for other in range(count):
             matches[other].distance, matches[other].is_reached = np.inf, False
         column, matches[count].row = count, row
@@ -49,3 +50,16 @@ def assign(costs: NDArray[np.float64], matches: Records, count: int) -> int:
             way = matches[column].way
             matches[column].row, column = matches[way].row, way
     return work
+
+
+@entry
+def _assign_all(costs: NDArray[np.float64], matches: Records) -> None:
+    assign(costs, matches, costs.shape[0], costs.shape[1])
+
+
+def cheapest_columns(costs: NDArray[np.float64]) -> NDArray[np.int64]:
+    """One for each row, of which there must be no more than columns."""
+    matches = np.zeros(costs.shape[1] + 1, MATCH)
+    _assign_all(costs, matches)
+    rows = matches["row"][:-1]
+    return np.argsort(rows)[np.count_nonzero(rows == NONE) :]

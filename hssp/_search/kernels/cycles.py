@@ -74,7 +74,7 @@ def _deal(problem: Problem, state: State, temperature: float) -> int:
             )
         # Staying as it is costs a little too, so that rings which are nearly as good are found.
         costs[taker] = temperature * uniform(state.stream)
-    meter.work += assign(state.trades, state.matches, count) + position + 2 * count * count
+    meter.work += assign(state.trades, state.matches, count, count) + position + 2 * count * count
     for giver in range(count):
         stretches[giver].taker = state.matches[giver].row
     return count
