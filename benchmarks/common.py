@@ -27,6 +27,11 @@ class Published(NamedTuple):
     path: Path
     cost: float
 
+    @property
+    def is_tiny(self) -> bool:
+        """Mankowska's of 10 and 25 patients, which tell no two searches apart."""
+        return self.family == "mankowska" and self.label[0] in "AB"
+
 
 def published(data: Path) -> list[Published]:
     """The home-care instances, each with its published cost."""

@@ -51,7 +51,8 @@ class Run:
     path: Path
     """An instance file, or a day's folder."""
     solver: str = "hssp"
-    seconds: float = SECONDS
+    seconds: float | None = SECONDS
+    """None for hssp's default effort."""
     threads: int = 1
     without: str = "Nothing"
     seed: int = 1
@@ -149,16 +150,20 @@ class Bench:
         return f"{self.cost(run):.1f} km{self.missed([run])}"
 
     def difference(self, runs: Sequence[Run], usual: Sequence[Run]) -> str:
-        """The mean of how much more each costs than its usual run, and the standard error over the seeds."""
-        pairs = list(zip(runs, usual, strict=True))
-        more = mean(100 * (self.cost(run) / self.cost(other) - 1) for run, other in pairs)
-        variances = (
-            variance(100 * result.cost / self.cost(pair[1]) for result in self.results[run])
-            for pair in pairs
-            for run in pair
+        """How much more each costs than its usual run with the same seed, and the mean's standard error."""
+        extras = [
+            [
+                100 * (one.cost - base.cost) / self.cost(other)
+                for one, base in zip(self.results[run], self.results[other], strict=True)
+            ]
+            for run, other in zip(runs, usual, strict=True)
+        ]
+        error = math.sqrt(sum(map(variance, extras)) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
+        taken, usually = (
+            sum(one.seconds for run in side for one in self.results[run]) for side in (runs, usual)
         )
-        error = math.sqrt(sum(variances) / self.seeds) / len(runs) if self.seeds > 1 else math.nan
-        return f"{more:+.3f}% ± {error:.3f}{self.missed(runs)}"
+        pace = f" in {taken / usually:.0%} of the time" * (runs[0].seconds is None)
+        return f"{mean(map(mean, extras)):+.3f}% ± {error:.3f}{pace}{self.missed(runs)}"
 
     def day(self, kind: str, size: int) -> Path:
         return newport_day(self.data, kind, size, 1, self.scratch)
@@ -268,27 +273,35 @@ def windows(bench: Bench) -> None:
     )
 
 
-def _families(bench: Bench, *, large: bool) -> dict[str, list[Path]]:
-    """Small enough for a population in 2 s."""
-    mondays = [bench.scratch / f"rota-{seed}" for seed in range(1, 5)]
-    for seed, folder in enumerate(mondays, 1):
+def _mondays(bench: Bench, count: int) -> dict[str, list[Path]]:
+    folders = [bench.scratch / f"rota-{seed}" for seed in range(1, count + 1)]
+    for seed, folder in enumerate(folders, 1):
         make_week(newport(bench.data), 60, seed, folder)
+    return {f"Rota ({count} Mondays)": folders}
+
+
+def _small_families(bench: Bench) -> dict[str, list[Path]]:
+    """Those that are bred with default effort."""
     return {
         "X (181 to 376)": bench.x[1:5],
         "Home care (E1 to E5)": [bench.homecare[f"E{number}"] for number in range(1, 6)],
-        "Rota (4 Mondays)": mondays,
-        **({"agency 250": [bench.day("agency", 250)]} if large else {}),
+        **_mondays(bench, 4),
     }
 
 
 def _family_table(
-    bench: Bench, title: str, first: str, variants: dict[str, dict[str, Any]], jobs: int | None = None
+    bench: Bench,
+    title: str,
+    families: dict[str, list[Path]],
+    variants: dict[str, dict[str, Any]],
+    *,
+    seconds: float | None = 2.0,
+    jobs: int | None = None,
 ) -> None:
-    """Each variant against the default on one core, in 2 s."""
-    families = _families(bench, large=jobs == 1)
+    """Each variant against the default on one core."""
 
     def runs(paths: Iterable[Path], **changes: Any) -> list[Run]:
-        return [Run(path, seconds=2.0, **changes) for path in paths]
+        return [Run(path, seconds=seconds, **changes) for path in paths]
 
     paths = [path for family in families.values() for path in family]
     bench.run(
@@ -298,21 +311,32 @@ def _family_table(
         [name, *(bench.difference(runs(family, **changes), runs(family)) for family in families.values())]
         for name, changes in variants.items()
     )
-    print_table(title, [first, *families], rows)
+    print_table(title, ["", *families], rows)
 
 
 def cores(bench: Bench) -> None:
-    _family_table(bench, "Two cores against one", "Cores", {"2": {"threads": 2}}, jobs=1)
+    families = {**_small_families(bench), "agency 250": [bench.day("agency", 250)]}
+    _family_table(bench, "Two cores against one", families, {"Two cores": {"threads": 2}}, jobs=1)
+
+
+def breeding(bench: Bench) -> None:
+    """Counted in work, two runs of a seed are the same until the first child, which cancels much noise."""
+    variants = {"Crossover": {"without": "Crossover"}}
+    _family_table(bench, "Switched off, with default effort", _small_families(bench), variants, seconds=None)
 
 
 def parts(bench: Bench, names: Sequence[str]) -> None:
-    _family_table(bench, "Each part switched off", "Without", {name: {"without": name} for name in names})
+    care = [row.path for row in published(bench.data) if not row.is_tiny]
+    families = {"X": bench.x, "Home care": care, **_mondays(bench, 16)}
+    _family_table(bench, "Switched off, in 2 s", families, {name: {"without": name} for name in names})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the data folder of docs/benchmarks.md")
-    parser.add_argument("--only", nargs="+", choices=["x", "homecare", "windows", "cores", "parts"])
+    parser.add_argument(
+        "--only", nargs="+", choices=["x", "homecare", "windows", "cores", "breeding", "parts"]
+    )
     parser.add_argument("--without", nargs="+", choices=list(WITHOUT)[1:], default=list(WITHOUT)[1:])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(
@@ -325,12 +349,13 @@ def main() -> None:
         "homecare": homecare,
         "windows": windows,
         "cores": cores,
+        "breeding": breeding,
         "parts": functools.partial(parts, names=options.without),
     }
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.data, Path(scratch), options.seeds, options.jobs)
         names = options.only or sections
-        if not bench.homecare and {"homecare", "cores", "parts"} & set(names):
+        if not bench.homecare and set(names) - {"x", "windows"}:
             parser.error("Without hhcrsp/published.csv, only x and windows can be run.")
         for name in names:
             sections[name](bench)

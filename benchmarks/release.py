@@ -38,7 +38,7 @@ def instances(data: Path, other: Path, seeds: int, scratch: Path) -> Iterator[li
     for path in sorted((data / "x").glob("*.vrp")):
         sets["X"][path] = float(path.with_suffix(".sol").read_text().split()[-1])
     for row in published(data):
-        if row.label[:2].rstrip("12345") not in ("A", "B"):
+        if not row.is_tiny:
             sets.setdefault("Mankowska C to G" if row.family == "mankowska" else row.family.title(), {})[
                 row.path
             ] = row.cost
@@ -88,7 +88,7 @@ def first_map_seconds(checkout: Path, scratch: Path) -> float:
             folder, ("-m", "hssp", "app", "--port"), **using(checkout, HSSP_CACHE_DIR=str(folder))
         ) as url:
             page.goto(url)
-            while time.perf_counter() < started + 120:
+            while time.perf_counter() < started + 300:
                 try:
                     if any(frame.locator(".leaflet-container canvas").count() for frame in page.frames):
                         return time.perf_counter() - started
@@ -99,13 +99,19 @@ def first_map_seconds(checkout: Path, scratch: Path) -> float:
 
 
 def first_minute(data: Path, other: Path, seeds: int, scratch: Path) -> Iterator[list[object]]:
-    yield ["First map in the app", *(f"{first_map_seconds(one, scratch):.1f} s" for one in (other, HERE))]
+    """The mean of as many first runs as there are seeds, in turns."""
     visits = newport_day(data, "plain", 45, 1, scratch) / "visits.csv"
-    envs = (using(one, HSSP_CACHE_DIR=tempfile.mkdtemp(dir=scratch)) for one in (other, HERE))
-    yield [
-        "First plan of 45 visits",
-        *(f"{timed_hssp('plan', visits, env=env).seconds:.1f} s" for env in envs),
-    ]
+
+    def first_plan_seconds(checkout: Path, scratch: Path) -> float:
+        env = using(checkout, HSSP_CACHE_DIR=tempfile.mkdtemp(dir=scratch))
+        return timed_hssp("plan", visits, env=env).seconds
+
+    for name, timed in (
+        ("First map in the app", first_map_seconds),
+        ("First plan of 45 visits", first_plan_seconds),
+    ):
+        turns = [[timed(one, scratch) for one in (other, HERE)] for _ in range(seeds)]
+        yield [name, *(f"{mean(seconds):.1f} s" for seconds in zip(*turns, strict=True))]
 
 
 def main() -> None:
