@@ -45,9 +45,12 @@ def test_whatever_each_district_does_no_visit_is_lost_in_joining_them(seed):
         districts.joined(parts, [m.genome(best=False) for m in members], routes).rounds() == before.rounds()
     )
 
-    for member in members:
-        member.improve(anneal.SHORTEN, 50.0, np.full(len(anneal.OPERATORS), 1e5))
-    joined = districts.joined(parts, [member.genome(best=False) for member in members], routes)
+    for _ in range(10):  # a tight day can happen to be back where it began
+        for member in members:
+            member.improve(anneal.SHORTEN, 50.0, np.full(len(anneal.OPERATORS), 1e5))
+        joined = districts.joined(parts, [member.genome(best=False) for member in members], routes)
+        if joined.rounds().tasks != before.rounds().tasks:
+            break
     whole.load(joined)
     assert joined.rounds().tasks != before.rounds().tasks
     assert (whole.genome(best=False).rounds().tasks, len(joined.order)) == (
