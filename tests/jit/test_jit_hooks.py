@@ -10,6 +10,7 @@ WIDENING = "dispatcher:_DispatcherBase.get_call_template"
 RUNTIME = "runtime:rtsys"
 REBUILD = "compiler:CompileResult._rebuild"
 PIPELINE = "codegen:JITCodeLibrary"
+LOWERING = "lowering:Lower"
 REFERENCES = "imputils:lower_getattr_generic"
 
 
@@ -37,8 +38,8 @@ for owner, name, value in hidden:
 
 @pytest.mark.parametrize(
     "hooks",
-    [OPTIONS, [WIDENING], [RUNTIME], [REFERENCES], [PIPELINE]],
-    ids=["options", "widening", "runtime", "references", "pipeline"],
+    [OPTIONS, [WIDENING], [RUNTIME], [REFERENCES], [PIPELINE], [LOWERING]],
+    ids=["options", "widening", "runtime", "references", "pipeline", "lowering"],
 )
 def test_kernels_are_compiled_and_kept_without_a_hook(project, hooks):
     script = without(*hooks) + "assert narrow_difference() == -1\n" + REPORT
