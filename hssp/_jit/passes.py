@@ -1,4 +1,4 @@
-"""Rewrites of a kernel before it is typed: closed gates become False, and three built-ins instructions."""
+"""Rewrites of a kernel before it is typed: closed gates become False, and min, max and int are inlined."""
 
 import operator
 from typing import Any
