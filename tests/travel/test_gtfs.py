@@ -75,9 +75,22 @@ def test_without_exact_times_a_whole_headway_is_allowed_for(feed):
     every = {"trip_id": "out", "start_time": "06:00:00", "end_time": "07:00:00", "headway_secs": 300}
     path = feed(frequencies=[every])
     assert [arrival(path, leave) for leave in ("05:50", "06:12", "06:55", "06:56")] == [
-        *("06:20", "06:37", "07:20", "08:36")
+        *("06:25", "06:37", "07:20", "08:36")
     ]
     assert stages(path, "06:12")[1].every_min == 5
+
+
+@pytest.mark.parametrize("headway_min", [10, 60])
+def test_the_first_run_of_a_band_has_no_set_time_either(feed, headway_min):
+    every = {"trip_id": "out", "headway_secs": 60 * headway_min}
+    path = feed(frequencies=[every | {"start_time": f"{h}:00:00", "end_time": f"{h}:59:00"} for h in (6, 7)])
+    for leave, band in (("05:55", "06:00"), ("06:55", "07:00")):
+        ride = stages(path, leave)[1]
+        assert (ride.leave, ride.every_min, ride.arrive) == (
+            at(band),
+            headway_min,
+            at(band) + headway_min + 20,
+        )
 
 
 def test_times_are_the_agencys_and_are_shown_in_the_zone_of_the_day(feed):
@@ -206,6 +219,15 @@ def test_of_two_journeys_that_arrive_together_the_one_without_a_change_is_taken(
         (704, "bus"),
         (712, "school bus"),
         (1700, "service"),
+        (5, "cable tram"),
+        (11, "trolleybus"),
+        (800, "trolleybus"),
+        (12, "monorail"),
+        (405, "monorail"),
+        (714, "rail replacement bus"),
+        (1303, "lift"),
+        (1304, "chair lift"),
+        (1601, "hire vehicle"),
     ],
 )
 def test_extended_route_types_are_ridden_and_named(feed, kind, vehicle):
@@ -215,6 +237,31 @@ def test_extended_route_types_are_ridden_and_named(feed, kind, vehicle):
         "Northern",
         "S8 Road",
     )
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"),
+    [("trolleybus 7", "08:20"), ("trolleybuses", "08:20"), ("bus 7", "08:05"), ("bus", WALK), ("7", WALK)],
+)
+def test_a_trolleybus_is_told_from_the_bus_of_its_number_and_still_counts_among_buses(feed, word, expected):
+    routes = [{"route_id": id_, "route_short_name": "7", "route_type": id_} for id_ in ("3", "11")]
+    trips = trip("slow", "S0 08:00, S8 08:20", "3"), trip("fast", "S0 08:00, S8 08:05", "11")
+    assert arrival(feed(*trips, routes=routes), without_lines=word) == expected
+    assert arrival(feed(trips[1], routes=routes[1:]), without_lines="bus 7") == WALK
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "says"),
+    [
+        ("20270105", "20270105", None),
+        ("", "soon", None),
+        ("", "20270104", "only until Monday 4 January 2027, so its times for Tuesday 5 January 2027 may be"),
+        ("20270106", "", "only from Wednesday 6 January 2027, so"),
+    ],
+)
+def test_a_date_that_the_publisher_does_not_vouch_for_is_warned_of(tmp_path, first, last, says):
+    path = shuttle(tmp_path / "feed.zip", feed_info=[{"feed_start_date": first, "feed_end_date": last}])
+    assert [says in note for note in hssp.plan(bus_day(path, 8)).warnings] == ([True] if says else [])
 
 
 def test_a_stops_own_sign_wins_over_the_trips(feed):

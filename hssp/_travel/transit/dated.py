@@ -1,7 +1,7 @@
 """The feeds that a day's settings name, as the hops of each date, or why there are none."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,7 @@ class Dated:
             warnings = [
                 *far,
                 *_out_of_date(self.feeds, date),
+                *_not_vouched_for(self.feeds, date),
                 *(note for feed in self.feeds for note in feed.warnings),
             ]
             self.hops[date] = self._near(
@@ -94,3 +95,15 @@ def _out_of_date(feeds: Sequence[Feed], date: datetime.date) -> list[Note]:
     if len(notes) == len(feeds):
         raise InputError(Fault("", note) for note in notes)
     return notes
+
+
+def _not_vouched_for(feeds: Sequence[Feed], date: datetime.date) -> Iterator[Note]:
+    """A feed's calendars often run on past the dates for which it was published."""
+    for feed in feeds:
+        services = feed.services
+        is_ended = date > services.vouched_until
+        if services.first <= date <= services.last and (is_ended or date < services.vouched_from):
+            limit = date_words(services.vouched_until if is_ended else services.vouched_from)
+            yield Note(
+                "timetable-not-vouched", file=feed.name, ended=is_ended, limit=limit, date=date_words(date)
+            )

@@ -214,10 +214,8 @@ class Feed:
                 ]
             else:
                 step = 60 * max(1, headway // _STEPS_IN_A_HEADWAY // 60)
-                runs.append((trip, first, 0.0))
-                runs += [
-                    (trip, later, headway) for later in np.arange(first + step, last - headway + 1, step)
-                ]
+                latest = max(first, last - headway)  # a band may be shorter than its headway
+                runs += [(trip, later, headway) for later in np.arange(first, latest + 1, step)]
         return pd.DataFrame(runs, columns=["trip", "later", "headway"]).astype(float).astype({"trip": int})
 
     def _read_transfers(self, calls: pd.DataFrame) -> pd.DataFrame:

@@ -10,24 +10,40 @@ from hssp._travel.transit.archive import Archive
 
 # By `route_type`; the extended types go by their hundreds, but for the few that are named.
 _VEHICLES = {
-    "tram": (0, 5, 900),
-    "metro": (1, 12, 400, 500, 600),
+    "tram": (0, 900),
+    "cable tram": (5,),
+    "metro": (1, 400, 500, 600),
+    "monorail": (12, 405),
     "train": (2, 100, 300),
-    "bus": (3, 11, 700, 800),
+    "bus": (3, 700),
+    "trolleybus": (11, 800),
+    "rail replacement bus": (714,),
     "ferry": (4, 1000, 1200),
-    "cable car": (6, 1300),
+    "cable car": (6, 1300, 1701),
+    "lift": (1303, 1305),
+    "chair lift": (1304,),
     "funicular": (7, 1400),
     "coach": (200,),
     "school bus": (712,),
     "on-demand bus": (715,),
     "plane": (1100,),
     "taxi": (1500,),
+    "hire vehicle": (1600,),
+}
+# Leaving out the wider kind leaves these out too.
+_WIDER_KINDS = {
+    "cable tram": "tram",
+    "monorail": "metro",
+    "trolleybus": "bus",
+    "rail replacement bus": "bus",
+    "lift": "cable car",
+    "chair lift": "cable car",
 }
 _BY_TYPE = {number: vehicle for vehicle, numbers in _VEHICLES.items() for number in numbers}
 _OTHER = "service"
 _PLURALS = {f"{vehicle}{ending}": vehicle for vehicle in _VEHICLES for ending in ("", "s", "es")}
 _OTHER_WORDS = {"ferries": "ferry", "rail": "train", "subway": "metro", "underground": "metro"}
-NOT_FOR_ALL = ("coach", "school bus", "on-demand bus", "plane", "taxi")
+NOT_FOR_ALL = ("coach", "school bus", "on-demand bus", "plane", "taxi", "hire vehicle")
 """Vehicles that one cannot simply get on."""
 
 
@@ -36,6 +52,10 @@ class Line(NamedTuple):
     vehicle: str
     aliases: frozenset[str]
     """Its names and its operator's, as `name_key` gives them."""
+
+    @property
+    def wider_kind(self) -> str:
+        return _WIDER_KINDS.get(self.vehicle, self.vehicle)
 
 
 def read_lines(archive: Archive, operators: dict[str, str]) -> dict[str, Line]:
@@ -57,7 +77,9 @@ def left_out(lines: Iterable[Line], words: Sequence[str]) -> set[Line]:
     lines, found, faults = set(lines), set[Line](), []
     for word in words:
         vehicle = (_PLURALS | _OTHER_WORDS).get(key := name_key(word))
-        meant = {line for line in lines if key in line.aliases or line.vehicle == vehicle}
+        meant = {line for line in lines if key in line.aliases or vehicle in (line.vehicle, line.wider_kind)}
+        # "Bus 7" means trolleybus 7 only where there is no bus of that number.
+        meant = meant or {line for line in lines if key == name_key(f"{line.wider_kind} {line.name}")}
         found |= meant
         if not (meant or vehicle):
             near = difflib.get_close_matches(key, {alias for line in lines for alias in line.aliases}, n=1)

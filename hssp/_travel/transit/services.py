@@ -1,9 +1,11 @@
 """On which dates a feed's trips run."""
 
+import contextlib
 import datetime
 
 import numpy as np
 
+from hssp._model import InputError
 from hssp._travel.transit.archive import Archive
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
@@ -28,6 +30,8 @@ class Services:
         ends = ends.clip(np.datetime64(datetime.date.min), None)
         self.first: datetime.date = ends.min().item()
         self.last: datetime.date = ends.max().item()
+        self.vouched_from = _stated(archive, "feed_start_date") or self.first
+        self.vouched_until = _stated(archive, "feed_end_date") or self.last
 
     def on(self, date: datetime.date) -> set[str]:
         day, weekly = np.datetime64(date), self._weekly
@@ -39,3 +43,10 @@ class Services:
             set(changed.service_id[changed.exception_type == kind]) for kind in (_ADDED, _REMOVED)
         )
         return (set(weekly.service_id[runs]) - removed) | added
+
+
+def _stated(archive: Archive, column: str) -> datetime.date | None:
+    """A date in `feed_info.txt`. It is only advice, so a fault in it is no reason to stop."""
+    with contextlib.suppress(InputError, ValueError, IndexError):
+        return datetime.date.fromisoformat(archive.table("feed_info.txt", "", column)[column].iloc[0])
+    return None
