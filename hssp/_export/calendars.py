@@ -55,12 +55,11 @@ def calendar_of(days: Sequence[Timetables], carer: str) -> bytes:
 
     told = [tables for tables in days if tables.has_round(carer) or tables.withdrawn(carer)]
     diaries = [_Diary(tables, carer) for tables in told or worked_by(days, carer)]
-    diary = diaries[0]
     calendar = icalendar.Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//hssp//Rounds//EN")
-    calendar.add("x-wr-calname", Text(f"{diary.carer}'s round"))
-    if zone_name := getattr(diary.zone, "key", None):
+    # No X-WR-CALNAME: Outlook is said to open a file that has one as a new calendar, beside the old events.
+    if zone_name := getattr(diaries[0].zone, "key", None):
         calendar.add("x-wr-timezone", zone_name)
     for properties in (event for one in diaries for event in one.entries()):
         event = icalendar.Event()

@@ -47,7 +47,7 @@ ROUND_COLUMNS = (
     Column("Notes", 38),
     Column("Travel (min)", 14, WHOLE),
     Column("{units}", 8, DISTANCE),
-    Column("Wait (min)", 13, WHOLE),
+    Column("Wait before (min)", 20, WHOLE),
 )
 UNASSIGNED_COLUMNS = (
     Column("Id", 11),

@@ -190,3 +190,7 @@ def test_undo_in_the_app_is_a_newer_version_too(request):
 def test_a_position_near_greenwich_has_no_exponent():
     plan = plan_of({"Ann": [Visit(id="V1", lat=51.48, lon=-0.00005)]}, **DATED)
     assert events(plan)["V1"]["GEO"] == "51.480000;-0.000050"
+
+
+def test_a_calendar_has_no_name_for_a_program_to_open_as_a_new_one():
+    assert b"X-WR-CALNAME" not in calendar_file(agency_plan(), "Ann")

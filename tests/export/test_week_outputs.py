@@ -14,6 +14,7 @@ import pytest
 from hand_plans import NAMES, awkward_plan, plan_of
 from playwright.sync_api import expect
 
+import hssp
 from hssp import _export as export
 from hssp._model import InputError, Visit, Week
 from hssp._model.plan import _Booking, _History
@@ -245,3 +246,20 @@ def test_awkward_names_stay_text(show):
             page = show(archive.read(name))
             assert page.locator("script, img, bdi *").count() == 0
             assert {name for name in NAMES if "<" in name} <= set(page.locator("h1").all_text_contents())
+
+
+def test_a_wait_is_told_as_coming_before_its_visit(tmp_path):
+    visits = [
+        hssp.Visit(id=id_, lat=51.76, lon=-1.25, earliest=start, latest=start, minutes=30)
+        for id_, start in (("V1", 540), ("V2", 720))
+    ]
+    day = hssp.Day(visits=visits, office=(51.75, -1.25), carers=[hssp.Carer(name="Ann")])
+    hssp.write(hssp.plan_week(day, 1, start=datetime.date(2027, 1, 5)), tmp_path / "week.zip")
+    with zipfile.ZipFile(tmp_path / "week.zip") as bundle:
+        sheets = [
+            name for name in bundle.namelist() if name.endswith(("run-sheets.html", "carer-weeks.html"))
+        ]
+        told = [b"wait 2 h 30 min beforehand, from 09:30" in bundle.read(name) for name in sheets]
+        (book,) = (bundle.read(name) for name in bundle.namelist() if name.endswith(".xlsx"))
+    assert told == [True, True]
+    assert any("Wait before (min)" in row for row in openpyxl.load_workbook(io.BytesIO(book))["Ann"].values)
