@@ -10,6 +10,7 @@ from hssp._model.settings import MAX_CARERS
 from hssp._model.words import NOON, clock
 from hssp._read import values
 from hssp._read.calendar import dated_or_none
+from hssp._read.contents import is_span
 from hssp._read.context import Context
 from hssp._read.due import DueReader
 from hssp._read.grids import GridColumn
@@ -88,9 +89,14 @@ def _usual_shifts(row: Row, fields: Fields) -> list[Fields]:
     grid = {name: own for name, own in row.layout.columns.grid.items() if own.role != "day"}
     parts: dict[GridColumn, Fields] = {}
     for name, own in grid.items():
-        if own.role == "shift" or values.status_in("carer_status", row.raw(name)) == "off":
+        is_whole_shift = own.role == "shift" or (
+            own.role == "start" and is_span(row.raw(name)) and row.merge_of(name)
+        )
+        if is_whole_shift or values.status_in("carer_status", row.raw(name)) == "off":
             for shift in row.value(name, _read_shifts) or ():
-                shifts.append(shift if shift == _OFF else (shift or _usual_hours(row, own.key)) | own.when)
+                shift = shift if shift == _OFF else (shift or _usual_hours(row, own.key)) | own.when
+                if not (name in row.copied_from and shift in shifts):  # hours over AM and PM are one shift
+                    shifts.append(shift)
         elif (time := row.value(name, values.read_clock)) is not None:
             part = parts.setdefault(own._replace(role="shift", place=0), dict(own.when))
             part[own.role] = time

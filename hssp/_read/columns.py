@@ -9,10 +9,11 @@ from hssp._model import Note
 from hssp._model.words import name_key
 from hssp._read import contents, values
 from hssp._read.context import Context
-from hssp._read.grids import GridColumn, day_columns, find_grids
+from hssp._read.grids import GridColumn, day_columns, find_grids, is_call
 from hssp._read.unnamed_positions import find_positions
-from hssp._read.unread import question_about
+from hssp._read.unread import question, question_about
 from hssp._read.vocabulary import ADDRESS_PART, EXTRA, PARTS, Kind, axis_of, header_key, header_words
+from hssp._read.workbook_cells.findings import NO_RESULT
 
 # Their headers mean other things too often to be believed without a look at the cells.
 _CHECKED = ("position", "shift", "status", "cancelled", "time", "end_time", "date", "from_date", "to_date")
@@ -48,6 +49,13 @@ class Columns:
             return self.headers[self.grid[name].place]
         return self.headers[self.index[name]] if name in self.index else name
 
+    @functools.cached_property
+    def name_at(self) -> dict[int, str]:
+        """Our name for each column that is read, by its index. For use once they are matched."""
+        names = {index: name for name, index in self.index.items()}
+        names |= {index: name for name, indexes in self.joined.items() for index in indexes}
+        return names | {own.place: name for name, own in self.grid.items()}
+
     @property
     def has_position(self) -> bool:
         return "position" in self.index or {"lat", "lon"} <= self.index.keys()
@@ -82,8 +90,17 @@ def find_header(wanted: str, header: Sequence[str]) -> int | None:
 
 class ColumnMatcher:
     def __init__(
-        self, kind: Kind, header: Sequence[str], body: Sequence[Sequence[str]], context: Context
+        self,
+        kind: Kind,
+        header: Sequence[str],
+        body: Sequence[Sequence[str]],
+        context: Context,
+        under: Mapping[int, int] | None = None,
+        covering: Mapping[int, Sequence[str]] | None = None,
     ) -> None:
+        """By column: the one whose merged header it is `under`, and the merged cells `covering` it."""
+        self._under, self._covering = under or {}, covering or {}
+        self._aside: set[int] = set()
         self.kind, self.header, self.body, self.context = kind, header, body, context
         self._is_list = kind.name in ("visits", "carers")
         self._filled = functools.cache(self._filled_cells)
@@ -101,11 +118,11 @@ class ColumnMatcher:
                 self._take(name, index)
             else:
                 self.columns.declined.add(name)
-        aside = {
+        self._aside = {
             *ignored,
             *(index for index, cell in enumerate(self.header) if cell.endswith(EXTRA)),
         } - self.spent
-        self.spent |= aside
+        self.spent |= self._aside
         self._match_names(_OTHER_POSITIONS)
         self._match_pair(prefer_grid)
         if self.columns.index.keys() & {"lat", "lon"}:
@@ -118,7 +135,7 @@ class ColumnMatcher:
             self._find_places(prefer_grid)
         elif self.kind.name == "carers":
             self._find_unheaded_names()
-        self._pass_over(aside)
+        self._pass_over()
         # In our own order, so that a row's faults are listed alike whatever the file's.
         found = self.columns.index
         self.columns.index = {name: found[name] for name in self.kind.columns if name in found}
@@ -140,19 +157,27 @@ class ColumnMatcher:
         return [cell for cell in self._cells(index) if cell and cell.casefold() not in values.NO_VALUE]
 
     def _fits(self, name: str, index: int) -> bool:
-        return contents.fits(self.kind, name, self._filled(index), self.context)
+        cells = [cell for cell in self._filled(index) if name == "id" or not values.is_error(cell)]
+        return contents.fits(self.kind, name, cells, self.context)
 
     def _free(self) -> dict[int, str]:
         return {index: cell for index, cell in enumerate(self.header) if index not in self.spent}
 
     def _match_grids(self) -> None:
-        for index, own in find_grids(self.kind, self._free(), self._filled, self.context.near).items():
+        def cells(index: int) -> list[str]:
+            return self._filled(index) or list(filter(is_call, self._covering.get(index, ())))
+
+        for index, own in find_grids(self.kind, self._free(), cells, self.context.near).items():
             self.columns.grid[f"column {column_letter(index)}"] = own._replace(place=index)
             self.spent.add(index)
 
     def _pairs(self, prefer_grid: bool) -> list[tuple[int, int, bool]]:
         """Latitude column, longitude column, and whether they are called X and Y; the likeliest first."""
-        axes = {index: found for index, cell in enumerate(self.header) if (found := axis_of(cell))}
+        axes = {
+            i: found
+            for i, cell in enumerate(self.header)
+            if (found := axis_of(cell)) and i not in self._aside
+        }
         first = {found: index for index, found in reversed(axes.items())}
         ranked = []
         for (axis, rest), north in first.items():
@@ -234,7 +259,9 @@ class ColumnMatcher:
                     self.columns.notes.append(Note("column-guessed", header=headers[index], name=name))
 
     def _is_believed(self, name: str, index: int, is_guess: bool) -> bool:
-        if not is_guess and name in _CHECKED[2:] and not self._filled(index):
+        cells = self._filled(index)
+        # Errors say nothing against a header, and are refused in their rows.
+        if not is_guess and (cells or name in _CHECKED[2:]) and all(map(values.is_error, cells)):
             return True
         return not (is_guess or name in _CHECKED or self._is_spare_window(name, index)) or self._fits(
             name, index
@@ -261,7 +288,7 @@ class ColumnMatcher:
     def _refuse_twins(self, name: str, taken: int) -> None:
         key, cells = header_key(self.header[taken]), self._cells(taken)
         for index, cell in enumerate(self.header):
-            if index == taken or header_key(cell) != key or self._cells(index) == cells:
+            if index in (taken, *self._aside) or header_key(cell) != key or self._cells(index) == cells:
                 continue
             if any(self._cells(index)) and name not in ONLY_SHOWN:
                 first, second = self.columns.headers[taken], self.columns.headers[index]
@@ -338,12 +365,12 @@ class ColumnMatcher:
             columns.unsure |= {"lat", "lon"}
             columns.faults.append(("lat", Note("several-positions", headers=headers)))
 
-    def _pass_over(self, aside: set[int]) -> None:
+    def _pass_over(self) -> None:
         columns, headers, is_visits = self.columns, self.columns.headers, self.kind.name == "visits"
         unused = [index for index, cell in self._free().items() if cell or any(self._cells(index))]
         if is_visits:
             columns.carried = [
-                (index, headers[index].removesuffix(EXTRA)) for index in sorted({*unused, *aside})
+                (index, headers[index].removesuffix(EXTRA)) for index in sorted({*unused, *self._aside})
             ]
         if unused:
             kind = "columns-carried" if is_visits else "columns-unused"
@@ -355,14 +382,28 @@ class ColumnMatcher:
             if not (meant & columns.declined or (index in weekdays and len(weekdays) > 1)):
                 self._look_again(index, is_status="status" in meant)
 
+    def _question_about_header(self, index: int) -> Note | None:
+        """About what seem to be calls, in a column whose header cannot be known."""
+        columns, cells, first = self.columns, self._filled(index), self._under.get(index)
+        if self.header[index] == NO_RESULT:
+            cause = "Its header is a formula that was never worked out: open the file in Excel and save it."
+        elif self.kind.name == "visits" and any(own.place == first for own in columns.grid.values()):
+            cause = f"The header {self.header[self._under[index]]} is merged over it: give it one of its own."
+        else:
+            return None
+        if contents.share(is_call, cells[:1000]) <= 0.5:
+            return None
+        return question(columns.headers[index], cells, "when", cause=cause)
+
     def _look_again(self, index: int, *, is_status: bool) -> None:
         columns, header, cells = self.columns, self.columns.headers[index], self._filled(index)
         taken = [name for name, own in columns.index.items() if self._filled(own)]
         rows = self._row_count
         if self._is_list and (
-            question := question_about(self.kind, header, cells, rows, taken, self.context)
+            asked := self._question_about_header(index)
+            or question_about(self.kind, header, cells, rows, taken, self.context)
         ):
-            columns.questions.append(question)
+            columns.questions.append(asked)
         elif cells and (name := self.kind.suggestion(self.header[index])) and name not in self.settled:
             if is_status:
                 shown = list(map(values.shown, list(dict.fromkeys(cells))[:4]))

@@ -47,6 +47,11 @@ def is_mark(text: str) -> bool:
     return cell_meaning("yes_no", text) is not None
 
 
+def is_call(text: str) -> bool:
+    """A tick, a time or a length."""
+    return is_mark(text) or bool(_CALL_CELL.fullmatch(text))
+
+
 def find_grids(
     kind: Kind, headers: Mapping[int, str], cells: Callable[[int], Sequence[str]], near: datetime.date
 ) -> dict[int, GridColumn]:
@@ -55,14 +60,22 @@ def find_grids(
     filled = [cell for index in found for cell in cells(index)]
     if len(found) < 2 or not filled or (is_visits and share(_is_opening_hours, filled[:1000]) > 0.5):
         found = {}
-    part = _call if is_visits else functools.partial(_shift_part, kind)
+    part = _part_reader(kind)
     parts = {index: own for index, header in headers.items() if (own := _on_a_day(header, part))}
     filled = [cell for index in parts for cell in cells(index)]
-    fitting = share(
-        lambda cell: is_mark(cell) or _CALL_CELL.fullmatch(cell) or is_stop(kind, cell), filled[:1000]
-    )
+    fitting = share(lambda cell: is_call(cell) or is_stop(kind, cell) or values.is_error(cell), filled[:1000])
     is_set = len({(own.key, own.day) for own in parts.values()}) > 1 and fitting > 0.5
     return parts | found if is_set or not is_visits else found
+
+
+def _part_reader(kind: Kind) -> Callable[[str, bool], GridColumn | None]:
+    return _call if kind.name == "visits" else functools.partial(_shift_part, kind)
+
+
+def is_part_of_a_day(kind: Kind, header: str) -> bool:
+    """Mon AM or Mon start. Over a row of data, Mon 1 is not one."""
+    own = _on_a_day(header, _part_reader(kind))
+    return bool(own and own.day) and not header_words(header)[1].isdigit()
 
 
 def _on_a_day(header: str, part: Callable[[str, bool], GridColumn | None]) -> GridColumn | None:

@@ -1,8 +1,8 @@
 """Where the list is in a file: its sheet, its header row and its columns."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,7 +14,10 @@ from hssp._read import points, values
 from hssp._read.columns import ColumnMatcher, Columns, find_header
 from hssp._read.context import Context
 from hssp._read.grids import day_columns
+from hssp._read.hidden_columns import match_as_seen
 from hssp._read.limits import MAX_HEADER_ROW, TOO_LARGE
+from hssp._read.merged_cells import covering_texts
+from hssp._read.merged_headers import days_above, with_one_header_row
 from hssp._read.options import ReadOptions
 from hssp._read.table import Sheet, Table
 from hssp._read.unnamed_positions import axis_hinted
@@ -84,6 +87,7 @@ class _Header(NamedTuple):
 
 def find_layout(table: Table, kind: Kind, options: ReadOptions, context: Context | None = None) -> Layout:
     context = context or Context()
+    table = replace(table, sheets=tuple(with_one_header_row(own, kind, context.near) for own in table.sheets))
     wanted = _wanted_columns(kind, options)
     headers = {sheet.name: _find_header(sheet, kind, dict(wanted.values())) for sheet in table.sheets}
     sheet, rivals = _choose_sheet(table, kind, options.sheet, headers)
@@ -93,15 +97,21 @@ def find_layout(table: Table, kind: Kind, options: ReadOptions, context: Context
     found = {name: find_header(text, header) for name, text in wanted.values()}
     chosen = {name: found[name] for name, text in wanted.values() if found[name] is not None or not text}
     ignored = {text: find_header(text, header) for text in options.ignore}
-    matcher = ColumnMatcher(kind, header, body, context)
-    columns = matcher.match(
-        chosen, {index for index in ignored.values() if index is not None}, prefer_grid=bool(options.crs)
-    )
+    under = {index: merge.first for merge in sheet.merged_by_row.get(row, ()) for index in merge.covered}
+    covering = covering_texts(sheet, row)
 
+    def match(hidden: Collection[int]) -> Columns:
+        aside = {index for index in (*ignored.values(), *hidden) if index is not None}
+        matcher = ColumnMatcher(kind, header, body, context, under, covering)
+        return matcher.match(chosen, aside, prefer_grid=bool(options.crs))
+
+    columns = match_as_seen(match, sheet, row, kind, {*chosen.values(), *ignored.values()})
     layout = Layout(kind, source, sheet, row, columns, options, context)
     for where, notes in ((table.name, table.notes), (source, columns.notes)):
         for note in notes:
             layout.note(note, where)
+    if fault := days_above(sheet, row, columns, context.near):
+        layout.faults.append(Fault(f"{source} row {row - 1}", fault))
     layout.faults += [Fault(source, message, column=name) for name, message in columns.faults]
     unmet = [
         f"--column {option}={text}"
@@ -201,7 +211,7 @@ def staff_sheet(table: Table, besides: str) -> str | None:
     """Another sheet of the visits' workbook that is plainly its carers list."""
     for sheet in table.sheets:
         if sheet.name != besides and not sheet.hidden and CARERS.names_sheet(sheet.name):
-            header = _find_header(sheet, CARERS, {})
+            header = _find_header(with_one_header_row(sheet, CARERS, Context().near), CARERS, {})
             if (
                 header.fitness == 2
                 and any(map(any, sheet.rows[header.row :]))

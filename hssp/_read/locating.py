@@ -14,7 +14,7 @@ from hssp._read.points import Grid, on_earth
 from hssp._read.positions import PositionReader, has_position, position_column
 from hssp._read.rows import Row, row_numbers
 from hssp._read.table import open_table
-from hssp._read.values import FORMULA_ERROR, shown
+from hssp._read.values import is_error, shown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,7 +130,7 @@ class Locator:
         address = without_name(full_address(row), row.raw("name") or row.raw("carer"))
         postcode = row.raw("postcode")
         for query in dict.fromkeys((address, postcode)):
-            if query and not FORMULA_ERROR.fullmatch(query) and (match := geocoder.find(query)):
+            if query and not is_error(query) and (match := geocoder.find(query)):
                 by_postcode = address != postcode and (query == postcode or match.is_postcode)
                 if doubt := match.doubt or "was found by its postcode alone" * by_postcode:
                     row.guesses.append(f"{shown(address)} {doubt}. Check it on the map.")

@@ -134,18 +134,18 @@ def gather(
         unmet=layout.unmet,
         bad_labels=tuple(row.label for row in bad if row.label),
         questions=tuple(Fault(layout.source, question) for question in layout.columns.questions),
-        meanings=tuple(_meanings(layout)),
+        meanings=tuple(_meanings(layout, rows)),
         extras=tuple(header for _, header in layout.columns.carried),
     )
 
 
-def _meanings(layout: Layout) -> Iterator[Meaning]:
-    columns, body = layout.columns, layout.sheet.rows[layout.header_row :]
-    meant = {index: layout.kind.columns[name].heading for name, index in columns.index.items()}
-    meant |= {
-        index: layout.kind.columns[name].heading for name, own in columns.joined.items() for index in own
+def _meanings(layout: Layout, rows: Sequence[Row]) -> Iterator[Meaning]:
+    columns = layout.columns
+    body = [row.cells for row in rows] or layout.sheet.rows[layout.header_row :]
+    meant = {
+        index: columns.grid[name].meaning if name in columns.grid else layout.kind.columns[name].heading
+        for index, name in columns.name_at.items()
     }
-    meant |= {own.place: own.meaning for own in columns.grid.values()}
     meant |= {index: CARRIED for index, _ in columns.carried}
     asked = {question.facts["header"] for question in columns.questions}
     for index, header in enumerate(columns.headers):

@@ -13,12 +13,13 @@ from hssp._model.columns import Form
 from hssp._model.day import too_many
 from hssp._model.notes import framed
 from hssp._model.words import listing, name_key
-from hssp._read import values
+from hssp._read import merged_cells, values
 from hssp._read.columns import ONLY_SHOWN, is_in_hours
 from hssp._read.layout import Layout
 from hssp._read.points import parse_point, read_coordinate
-from hssp._read.table import Table
+from hssp._read.table import Merge, Table
 from hssp._read.vocabulary import header_key, known_headers
+from hssp._read.workbook_cells.findings import NO_RESULT
 
 T = TypeVar("T")
 
@@ -34,8 +35,8 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _OUR_ERRORS = {
-    "#FORMULA!": "a formula that was never worked out",
-    "#TIME!": "a number without a colon in a cell that is formatted as a time",
+    NO_RESULT: "a formula that was never worked out. Open the file in Excel and save it",
+    "#TIME!": "a number without a colon in a cell that is formatted as a time. Mend it in the spreadsheet",
 }
 # Two fields that one cell may hold.
 _SPANS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
@@ -56,9 +57,19 @@ class Row:
     guesses: list[str] = field(default_factory=list)
     entries: list[dict[str, Any]] = field(default_factory=list)
     """The fields of each visit that it stands for."""
+    copied_from: dict[str, str] = field(default_factory=dict)
+    """For each column that a merged cell counts for, the column in which that cell starts."""
 
     def __post_init__(self) -> None:
-        columns = self.layout.columns
+        columns, sheet = self.layout.columns, self.layout.sheet
+        if merges := sheet.merged_by_row.get(self.number):
+            spread = merged_cells.spread(self.cells, merges, columns, self.layout.kind)
+            self.cells, self.copied_from = tuple(spread.cells), spread.copied_from
+            self.problems += spread.problems
+            self.guesses += spread.guesses
+        for index, text in sheet.struck_by_row.get(self.number, {}).items():
+            header = columns.headers[index]
+            self.guesses.append(f"in {header}, {values.shown(text)} is struck through, so it was left out.")
         cells = (*self.cells, *[""] * (len(columns.headers) - len(self.cells)))
         self._texts = {name: cells[index] for name, index in columns.index.items()}
         for name, own in columns.grid.items():
@@ -87,13 +98,13 @@ class Row:
 
     def text(self, name: str) -> str:
         text = self._texts.get(name, "")
-        if text and text.startswith(("#", "Err:")) and values.FORMULA_ERROR.fullmatch(text):
+        if text and values.is_error(text):
             header = self.layout.columns.header(name)
             if name in ONLY_SHOWN:
                 self.guesses.append(f"{header} holds the spreadsheet error {text}.")
                 return text
-            cause = _OUR_ERRORS.get(text, f"the error {text}")
-            self.refuse(name, f"{header} holds {cause}. Mend it in the spreadsheet, or type the value.")
+            cause = _OUR_ERRORS.get(text, f"the error {text}. Mend it in the spreadsheet")
+            self.refuse(name, f"{header} holds {cause}, or type the value.")
             return ""
         return text
 
@@ -113,7 +124,7 @@ class Row:
         try:
             value = read(text, guesses)
         except ValueError as error:
-            self.refuse(name, framed(f"{self._quote(name)} ", error.args[0]))
+            self.refuse(name, framed(f"{self._quote(name)} ", error.args[0], self._as_seen(name)))
             return None
         if guesses:
             self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
@@ -123,6 +134,23 @@ class Row:
 
     def _quote(self, name: str) -> str:
         return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
+
+    def merge_of(self, name: str) -> Merge | None:
+        name_at = self.layout.columns.name_at
+        merges = self.layout.sheet.merged_by_row.get(self.number, ())
+        return next((one for one in merges if name in map(name_at.get, (one.first, *one.covered))), None)
+
+    def _as_seen(self, name: str) -> str:
+        """Why a bad cell may not look like that in the spreadsheet."""
+        columns, sheet = self.layout.columns, self.layout.sheet
+        for index, text in sheet.struck_by_row.get(self.number, {}).items():
+            if columns.name_at.get(index) == name:
+                return f" Its {values.shown(text)} is struck through, so it was left out."
+        if merge := self.merge_of(name):
+            first, last = columns.headers[merge.first], columns.headers[merge.covered[-1]]
+            return f" The cell is merged from {first} to {last}."
+        is_hidden = any(columns.name_at.get(index) == name for index in sheet.hidden_columns)
+        return " The column is hidden." if is_hidden else ""
 
     def fields(self, names: values.CarerNames | None = None, skip: Collection[str] = ()) -> dict[str, Any]:
         """The model's fields that one cell settles, each read by its declared form."""
@@ -242,6 +270,17 @@ def _why_no_entry(row: Row, header: Sequence[str], header_words: set[str]) -> st
         return f"it is a total ({values.shown(filled[0])})"
     if (len(filled) == 1 and _FOOTER.fullmatch(filled[0])) or not "".join(filled).strip("-=:"):
         return f"it is a remark ({values.shown(filled[0])})"
+    layout = row.layout
+    if text := merged_cells.heading(
+        row.cells, layout.sheet.merged_by_row.get(row.number, ()), layout.columns
+    ):
+        if layout.kind.name != "visits" or not merged_cells.says_when(text, layout.context.near):
+            return f"it is a heading ({values.shown(text)})"
+        row.refuse(
+            None,
+            f"the heading {values.shown(text)} seems to say when the visits below it are due. Say that in "
+            "their own rows, under days, date, time or status, and remove it.",
+        )
     return None
 
 

@@ -4,7 +4,9 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from hssp._model import Fault, InputError
 from hssp._read import delimited, workbook
@@ -22,6 +24,22 @@ _OTHER_DOCUMENTS = (
 )
 
 
+class Merge(NamedTuple):
+    """A cell that is merged across columns. Its text is in the first, and those that it covers are empty."""
+
+    row: int
+    first: int
+    covered: tuple[int, ...]
+
+
+class StruckPart(NamedTuple):
+    """Text that was left out of a cell."""
+
+    row: int
+    column: int
+    text: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     """`rows[0]` is the spreadsheet's row 1. A text file is one sheet with no name."""
@@ -33,6 +51,24 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     struck_rows: frozenset[int] = frozenset()
     left_out: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    merged: tuple[Merge, ...] = ()
+    struck_parts: tuple[StruckPart, ...] = ()
+
+    @cached_property
+    def merged_by_row(self) -> Mapping[int, list[Merge]]:
+        found: dict[int, list[Merge]] = {}
+        for merge in sorted(self.merged):
+            if merge.covered and self.rows[merge.row - 1][merge.first]:
+                found.setdefault(merge.row, []).append(merge)
+        return found
+
+    @cached_property
+    def struck_by_row(self) -> Mapping[int, dict[int, str]]:
+        found: dict[int, dict[int, str]] = {}
+        for row, column, text in self.struck_parts:
+            found.setdefault(row, {})[column] = text
+        return found
 
 
 @dataclass(frozen=True)
@@ -55,7 +91,12 @@ class Table:
             row = [*rows[number - 1], *[""] * (index + 1 - len(rows[number - 1]))]
             row[index] = text.strip(_BLANKS)
             rows[number - 1] = tuple(row)
-        return self._with(old, replace(old, rows=tuple(rows)))
+        merged = tuple(
+            Merge(row, first, tuple(index for index in covered if (row, index) not in cells))
+            for row, first, covered in old.merged
+        )
+        struck = tuple(part for part in old.struck_parts if (part.row, part.column) not in cells)
+        return self._with(old, replace(old, rows=tuple(rows), merged=merged, struck_parts=struck))
 
     def without_rows(self, numbers: Iterable[int], *, sheet: str = "") -> "Table":
         """A copy that leaves these rows out, and says so. The other rows keep their numbers."""
@@ -132,6 +173,11 @@ def _from_workbook(data: bytes, name: str) -> Table:
             too_large=found["rows"] is None,
             hidden_rows=frozenset(found["hidden_rows"]),
             struck_rows=frozenset(found["struck_rows"]),
+            hidden_columns=frozenset(found["hidden_columns"]),
+            merged=tuple(
+                Merge(row, first, tuple(range(first + 1, last + 1))) for row, first, last in found["merged"]
+            ),
+            struck_parts=tuple(StruckPart(*part) for part in found["struck_parts"]),
         )
         for found in workbook.read_sheets(data)
     )

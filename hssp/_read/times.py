@@ -245,6 +245,11 @@ class TimeReader:
         )
         minutes = row.value(length, values.read_minutes) or None
         call = None if name == length else self._entry(row, name, part, bool(minutes or "minutes" in fields))
+        first = self._calls.get(row.copied_from.get(name, ""))
+        if call and first and first.key != column.key and call.keys() & {"several", *_WINDOW_FIELDS}:
+            if "several" not in call or first.day != column.day:  # a list of times is the calls themselves
+                _refuse_one_time(row, row.copied_from[name])
+            return None
         if call is None and not minutes:
             return None
         call = {**(call or {}), **({"minutes": minutes} if minutes else {})}
@@ -267,6 +272,15 @@ class TimeReader:
             yield {}
         elif not (any(row.raw(name) for name in self._days) or "status" in fields):
             row.guesses.append("no day is ticked, so there is no visit. It is listed as not due.")
+
+
+def _refuse_one_time(row: Row, name: str) -> None:
+    if name not in dict(row.problems):
+        row.refuse(
+            name,
+            f"{row.layout.columns.header(name)} {values.shown(row.raw(name))} is merged over several calls, "
+            "which cannot all be at that time. Unmerge it, and give each call its own time or a tick.",
+        )
 
 
 def _by_daylight(time: int, text: str, guesses: list[str]) -> int:

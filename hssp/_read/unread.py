@@ -70,10 +70,14 @@ def question_about(
         for one in choices
         if one in kind.columns and one not in taken and fits(kind, str(one), cells, context)
     )
-    shown = list(map(values.shown, cells[:3]))
-    return Note(
-        "column-decides", header=header, cells=shown, what=_SAYS.get(name, "when"), name=next(suited, None)
-    )
+    return question(header, cells, _SAYS.get(name, "when"), name=next(suited, None))
+
+
+def question(
+    header: str, cells: Sequence[str], what: str, *, name: str | None = None, cause: str = ""
+) -> Note:
+    shown = list(map(values.shown, list(dict.fromkeys(cells))[:3]))
+    return Note("column-decides", header=header, cells=shown, what=what, name=name, cause=cause)
 
 
 def _says_status(kind: Kind, cells: Sequence[str]) -> bool:

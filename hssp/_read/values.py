@@ -20,7 +20,7 @@ Reader = Callable[[str, list[str]], T]
 
 NO_WORDS = frozenset({"", "-", "--", "–", "—", "n/a", "none", "null"})
 NO_VALUE = NO_WORDS | {"na", "nan", "nat", "any", "anytime", "any time", "flexible"}
-FORMULA_ERROR = re.compile(r"#(?:N/A|N/D|NV|[^\W\d][\w/ ]{1,15}[!?]|¡\w+!)|Err:\d{3}|#{3,}")
+_FORMULA_ERROR = re.compile(r"#(?:N/A|N/D|NV|[^\W\d][\w/ ]{1,15}[!?]|¡\w+!)|Err:\d{3}|#{3,}")
 
 DATE_BEFORE = re.compile(r"(\d{4}-\d\d-\d\d|\d{1,4}[/.-]\d\d?[/.-]\d{2,4})(?:t|,? )(?=\d)")
 _CLOCK = re.compile(r"(\d\d?)(?:(?: ?[:hu] ?|\.)(\d\d)(?:[:.]([0-5]\d)(?:\.\d+)?)?|(\d\d))?")
@@ -44,6 +44,11 @@ def _plain(text: str) -> str:
     if len(text) > 60:
         raise ValueError("is too long for this column. Check that the row's cells are in their places.")
     return re.sub(r"(?<=\d),(?=\d)", ".", name_key(text))
+
+
+def is_error(text: str) -> bool:
+    """A formula's error, or what a workbook's cell is given when its value cannot be known."""
+    return text.startswith(("#", "Err:")) and bool(_FORMULA_ERROR.fullmatch(text))
 
 
 def is_named_time(text: str) -> bool:

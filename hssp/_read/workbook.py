@@ -16,6 +16,8 @@ from hssp._read import limits
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+# This folder goes last on the path, where its calendar.py cannot hide Python's.
+_PROGRAM = "import sys; sys.path.append(sys.argv.pop(1)); from workbook_cells.program import main; main()"
 _DAMAGED = "it is damaged, too large, or not a workbook. Copy the list into a new xlsx or CSV file."
 _LOCKED = "it is protected by a password. Save a copy without one."
 
@@ -27,7 +29,7 @@ def read_sheets(data: bytes) -> list[dict[str, Any]]:
     elif "EncryptedPackage".encode("utf-16-le") in data:
         raise ValueError(_LOCKED)
     most = (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS)
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_cells.py")), *map(str, most)]
+    command = [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parent), *map(str, most)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=limits.MAX_WORKBOOK_SECONDS)
     except subprocess.TimeoutExpired:
