@@ -46,7 +46,13 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise ValueError(Note("wrong-encoding", line=line, encoding=used)) from None
-    if _CONTROLS.search(text):
+    if control := _CONTROLS.search(text):
+        if known and len(_CONTROLS.findall(text, 0, _SAMPLE_BYTES)) < min(len(text), _SAMPLE_BYTES) / 100:
+            line = text.count("\n", 0, control.start()) + 1
+            raise ValueError(
+                f"line {line} holds an invisible control character (code {ord(control[0])}). "
+                "Type that line again, or export the file anew."
+            )
         raise ValueError("it is not text or a workbook, or it is damaged. Save it as CSV or xlsx.")
     if known is None:
         note = Note("encoding-guessed", encoding=used, words=_accented_words(text))

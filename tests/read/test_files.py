@@ -103,6 +103,7 @@ def test_unicode_wins_over_an_encoding_meant_for_the_other_file():
         ('id,lat,lon,notes\nA,51.71,-1.2,"\nB,51.72,-1.2,"\n', "row 2 has a quotation mark"),
         ('id,lat,lon,notes\nA,51.7,-1.2,"cut o', "row 2 has a quotation mark"),
         (CLEAN.encode() + b"B,Ren\xe9,51.7,-1.2,\n", "line 4"),
+        (CLEAN * 2 + "B,A\x00nn,51.7,-1.2,\n", "line 7 holds an invisible"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "web page"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not"),
