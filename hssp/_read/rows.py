@@ -124,7 +124,9 @@ class Row:
         try:
             value = read(text, guesses)
         except ValueError as error:
-            self.refuse(name, framed(f"{self._quote(name)} ", error.args[0], self._as_seen(name)))
+            first = self.copied_from.get(name)
+            if first is None or first not in dict(self.problems):
+                self.refuse(name, framed(f"{self._quote(name)} ", error.args[0], self._as_seen(name)))
             return None
         if guesses:
             self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]

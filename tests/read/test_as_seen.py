@@ -148,6 +148,23 @@ def test_weekdays_merged_over_a_second_row_of_headers(sheet_in_each_format, belo
     assert items(read_carers(carers)) == typed(read_carers, "carer;Mon start;Mon end", "Ann;07:00;14:00")
 
 
+@pytest.mark.parametrize("below", ["^", ""])
+@pytest.mark.parametrize(("group", "headers"), [("Calls", "AM;Lunch;Tea"), ("Days", "Mon;Tue;Wed")])
+def test_one_word_merged_over_the_headers_of_a_grid(below, group, headers):
+    found = sheet(f"{WHO};{group};<;<", f"{below};{below};{below};{headers}", f"{ANN};y;<;")
+    assert items(read_visits(found)) == typed(read_visits, "Rota", f"{WHO};{headers}", f"{ANN};y;y;")
+
+
+def test_a_title_over_a_grid_with_an_empty_corner_is_no_header():
+    found = sheet("Rota;Week 1;<;<;<;<", f";{WEEK}", "Ann;07:00-14:00;<")
+    assert [(carer.name, carer.days) for carer in items(read_carers(found))] == [("Ann", ("Mon", "Tue"))]
+
+
+def test_a_bad_merged_cell_is_one_fault():
+    [fault] = read_carers(sheet(f"carer;{WEEK}", "Ann;9-5;<;<;<;<")).faults
+    assert "merged from Mon to Fri" in fault.message
+
+
 def test_dates_merged_over_a_second_row_of_headers_are_refused():
     reading = read_visits(sheet(";;;4 Jan 2027;<;5 Jan 2027;<", f"{WHO};AM;Tea;AM;Tea", f"{ANN};y;;;y"))
     assert "merged" in reading.faults[0].message
