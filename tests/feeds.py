@@ -14,6 +14,8 @@ from hssp import Carer, Day, Settings, Visit
 from hssp._model.geography import km_between
 
 DATE = datetime.date(2027, 1, 5)
+PLAIN = {"detour": 1, "boarding_minutes": 0, "max_leg_walk": None}
+"""Times that are easy to work out. A test of one of these settings gives its own."""
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
@@ -100,7 +102,7 @@ def bus_day(feed, *visits, carers=None, **settings):
         ],
         office=OFFICE,
         carers=[Carer(name=one) if isinstance(one, str) else one for one in carers] if carers else None,
-        settings=Settings(**{"mode": "transit", "timetables": feed, "date": DATE, "detour": 1} | settings),
+        settings=Settings(**{"mode": "transit", "timetables": feed, "date": DATE} | PLAIN | settings),
     )
 
 
@@ -204,7 +206,7 @@ class RandomTown:
 
     def change_min(self, settings, off, first, on, second):
         walk = walk_min(settings, self.stops[off], self.stops[on])
-        if walk > settings.max_walk_minutes and not (off in self.stations and on in self.stations):
+        if walk > longest_to_stop(settings) and not (off in self.stations and on in self.stations):
             return math.inf
         facts = {
             **{"from_stop_id": self.stations.get(off, off), "to_stop_id": self.stations.get(on, on)},
@@ -215,21 +217,22 @@ class RandomTown:
         usual, least = walk + settings.change_minutes, math.ceil(rule.get("min_transfer_time", 0) / 60)
         return {"1": walk, "2": max(usual, least), "3": math.inf}.get(rule.get("transfer_type"), usual)
 
-    def arrival(self, settings, origin, destination, leave):
-        """Gets on whatever can be got on, until nothing new can be."""
+    def arrival(self, settings, origin, destination, leave, may_walk=True):
+        """Gets on whatever can be got on, until nothing new can be. It looks no further than 30:00."""
 
         def to_stop(place, at):
             minutes = walk_min(settings, place, self.stops[at])
-            return minutes if minutes <= settings.max_walk_minutes else math.inf
+            return minutes if minutes <= longest_to_stop(settings) else math.inf
 
-        best = leave + walk_min(settings, origin, destination)
+        margin = settings.change_minutes if settings.boarding_minutes is None else settings.boarding_minutes
+        best = leave + walk_min(settings, origin, destination) if may_walk else 30 * 60
         left = [
             (run, number, call)
             for run in self.runs
             for number, call in enumerate(run.calls)
             if call.boards and leave <= call.leave // 60 <= best
         ]
-        boarded = [one for one in left if leave + to_stop(origin, one[2].stop) <= one[2].leave // 60]
+        boarded = [one for one in left if leave + to_stop(origin, one[2].stop) + margin <= one[2].leave // 60]
         for run, number, _ in boarded:
             for before, call in zip(run.calls[number:], run.calls[number + 1 :], strict=False):
                 if call.alights and (off := math.ceil(call.arrive / 60)) < best:
@@ -253,6 +256,10 @@ class RandomTown:
             for off in run.calls[number + 1 :]
             if on.boards and off.alights
         )
+
+
+def longest_to_stop(settings):
+    return min(settings.max_walk_minutes, settings.max_leg_walk or math.inf)
 
 
 def walk_min(settings, origin, destination):

@@ -116,6 +116,12 @@ def day_options(
     max_walk_minutes: Annotated[
         int, _transit("MINUTES", "The longest walk to, from or between stops.")
     ] = Settings.max_walk_minutes,
+    boarding_minutes: Annotated[
+        int | None, _transit("MINUTES", "To spare at the first stop; as for changing by default.")
+    ] = None,
+    max_leg_walk: Annotated[
+        int | None, _transit("MINUTES", "On a timetable, no leg is walked for longer. 0 is no limit.")
+    ] = Settings.max_leg_walk,
     transit_wait_minutes: Annotated[
         float, _transit("MINUTES", "With no timetable, the wait on each journey.")
     ] = Settings.transit_wait_minutes,
@@ -150,6 +156,8 @@ def day_options(
         without_lines=tuple(without_line or ()),
         change_minutes=change_minutes,
         max_walk_minutes=max_walk_minutes,
+        boarding_minutes=boarding_minutes,
+        max_leg_walk=max_leg_walk or None,
         transit_wait_minutes=transit_wait_minutes,
         transit_kmh=transit_speed,
     )

@@ -70,6 +70,12 @@ class Settings:
     transit_wait_minutes: float = limited(12.0, 0, 120)
     """With no timetable, public transport is taken to need this, and then to go at `transit_kmh`."""
     transit_kmh: float = limited(8.0, 0.5, 300)
+    boarding_minutes: int | None = limited(None, 0, 60)
+    """To spare at the stop for a journey's first vehicle. None is the same as `change_minutes`."""
+    max_leg_walk: int | None = limited(45, 1, DAY_MIN)
+    """On a timetable, the most minutes for which a leg is walked. None is no limit."""
+    _timetable_zone: str | None = field(default=None, compare=False, repr=False)
+    """Filled in by planning, so that a saved plan knows it without the feed."""
 
     def __post_init__(self) -> None:
         for name in ("roads", "timetables"):
@@ -82,11 +88,12 @@ class Settings:
         check = Validation(self, "Settings")
         if self.start == self.end:
             check.fault("end", empty_shift(self.start))
-        try:
-            if self.time_zone is not None:
-                zoneinfo.ZoneInfo(self.time_zone)
-        except (KeyError, ValueError, OSError):
-            check.fault("time_zone", f"time zone {self.time_zone!r} is unknown. Give one like Europe/London.")
+        for zone in (self.time_zone, self._timetable_zone):
+            try:
+                if zone is not None:
+                    zoneinfo.ZoneInfo(zone)
+            except (KeyError, ValueError, OSError):
+                check.fault("time_zone", f"time zone {zone!r} is unknown. Give one like Europe/London.")
         check.finish()
 
 
@@ -110,10 +117,19 @@ class Search:
         Validation(self, "Search settings")
 
 
+def boarding_min(settings: Settings) -> int:
+    return settings.change_minutes if settings.boarding_minutes is None else settings.boarding_minutes
+
+
+def stop_walk_min(settings: Settings) -> int:
+    """The longest walk to, from or between stops, which is never more than a whole leg's."""
+    return min(settings.max_walk_minutes, settings.max_leg_walk or DAY_MIN)
+
+
 def time_zone(settings: Settings) -> datetime.tzinfo | None:
-    """The day's, or else this computer's. Times with None are converted by the system's own rules."""
-    if settings.time_zone:
-        return zoneinfo.ZoneInfo(settings.time_zone)
+    """The day's, its timetable's or this computer's. Times with None go by the system's own rules."""
+    if name := settings.time_zone or settings._timetable_zone:
+        return zoneinfo.ZoneInfo(name)
     import tzlocal
 
     try:

@@ -19,7 +19,7 @@ from hssp._rules.warnings import assumptions
 from hssp._travel import Travel, travel_for
 
 _MENDING_EFFORT = 0.05
-_ENDING_LATE = ("shift", "break", "max-hours", "weekly-hours")
+_ON_THE_WAY_BACK = ("shift", "break", "max-hours", "weekly-hours", "walk")
 
 
 class UnlawfulPlan(RuntimeError):
@@ -80,8 +80,8 @@ def lawful(situation: Situation[Travel], orders: Orders, excused: Iterable[Viola
 
 
 def _is_stranded(situation: Situation[Travel], orders: Orders, fault: Violation) -> bool:
-    """A carer who is out with no more visits can only take the next bus back, however late that is."""
-    return fault.rule in _ENDING_LATE and any(
+    """A carer who is out with no more visits can only take the next bus back, however late, or else walk."""
+    return fault.rule in _ON_THE_WAY_BACK and any(
         outset.done and not orders.visits.get(shift.name) and situation.travel.is_timetabled(shift.mode)
         for shift in situation.resolved.shifts_of(fault.carer or "")
         for outset in [situation.outset(shift.name)]

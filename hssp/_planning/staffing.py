@@ -125,8 +125,11 @@ def extra_for(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
     hours: list[tuple[int, int]] = []
     for stop in round_.stops[1:-1]:
         out, home = (travel.way(mode, *leg) for leg in permutations((resolved.office, point_of(stop))))
-        start = _STEP_MIN * math.floor(out.latest_leave(stop.start) / _STEP_MIN)
-        end = _STEP_MIN * math.ceil(home.arrival(stop.end) / _STEP_MIN)
+        leave, back = out.lawful_leave(stop.start), home.lawful_arrival(stop.end)
+        # A stop that is too far to walk to from the office may be reached only along the round.
+        leave = max(leave, round_.stops[0].end) if out.is_too_far else leave
+        back = min(back, round_.stops[-1].arrive) if home.is_too_far else back
+        start, end = _STEP_MIN * math.floor(leave / _STEP_MIN), _STEP_MIN * math.ceil(back / _STEP_MIN)
         if hours and start - hours[-1][1] <= _LONGEST_LULL_MIN:
             start = hours.pop()[0]
         hours.append((start, end))

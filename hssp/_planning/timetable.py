@@ -91,7 +91,7 @@ def _still_holds(situation: Situation[Travel], outset: Outset) -> bool:
     """Whether the rest of a round can be travelled as it was planned, should the timetable have changed."""
     stops, mode = (*outset.done[-1:], *outset.ahead), outset.shift.mode
     return not situation.travel.is_timetabled(mode) or all(
-        situation.travel.way(mode, point_of(before), point_of(stop)).arrival(max(before.end, free))
+        situation.travel.way(mode, point_of(before), point_of(stop)).lawful_arrival(max(before.end, free))
         <= stop.arrive
         for free in [0 if outset.is_on_the_way or not outset.done else outset.free_at]
         for before, stop in pairwise(stops)

@@ -22,6 +22,8 @@ from hssp._travel import Travel
 
 # Visits that wait for one another in a circle push their starts up to this, far beyond any real one.
 _HORIZON_MIN = 4 * DAY_MIN
+# A walk over the limit counts as much as being so late.
+_LONG_WALK_MIN = DAY_MIN
 
 
 @dataclass
@@ -77,7 +79,7 @@ class Timing:
                 self._try({id_: time})
 
     def is_in_time(self) -> bool:
-        """No window, shift or break is overrun."""
+        """No window, shift or break is overrun, and no last ride is missed."""
         return not any(times.unlawful_min for times in self.times.values())
 
     def finish(self) -> None:
@@ -126,6 +128,8 @@ class Timing:
                 arrive, ready, times.rest = fitted(rest, free, way, from_base=from_base, to_base=to_base)
                 if times.rest and not times.rest[1]:
                     free = times.rest[0] + rest.minutes
+            if way.is_missed(free):
+                times.unlawful_min += _LONG_WALK_MIN
             times.arrivals.append(arrive)
             times.legs.append(arrive - free)
             if number == len(visits):
@@ -284,7 +288,7 @@ class Timing:
             start = next(
                 (closes for closes, opens in self._resolved.lulls(visit) if closes < start < opens), start
             )
-            latest[number] = max(latest[number], int(start))
+            latest[number] = int(max(latest[number], start))
         return latest
 
     def _latest_of_all(self) -> dict[str, int]:

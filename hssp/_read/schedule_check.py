@@ -23,7 +23,7 @@ def schedule_plan(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -> tupl
 
     Positions and travel come from the day, not the rows, and a round runs in the order of its times.
     """
-    resolved = resolve(day)
+    resolved = resolve(day := travel.in_own_zone(day))
     found, unassigned = [], []
     by_carer: dict[str, list[ScheduleRow]] = {}
     for row in _with_zeros_restored(rows, resolved):
@@ -120,7 +120,10 @@ def _round(shift: Shift, rows: list[ScheduleRow], resolved: ResolvedDay, travel:
     travel, (lat, lon) = travel.on(resolved.day.settings.date), shift.base
     if stops[0].kind != "start":
         due = min(stops[0].arrive, stops[0].start)
-        time = int(max(travel.way(shift.mode, shift.base, places[0]).latest_leave(due), due - DAY_MIN))
+        way = travel.way(shift.mode, shift.base, places[0])
+        if way.latest_leave(due) < shift.start - (shift.commute_out or 0):
+            way = way.unlimited()  # so that a walk is named, not a start on the evening before
+        time = int(max(way.latest_leave(due), due - DAY_MIN))
         stops.insert(0, Stop(kind="start", lat=lat, lon=lon, arrive=time, start=time, end=time))
     if stops[-1].kind != "end":
         free = stops[-1].end

@@ -22,12 +22,12 @@ def fitted(
     before_travel, after_travel = max(free, rest.earliest), max(arrive, rest.earliest)
     if from_base:
         ready = int(way.arrival(before_travel))
-        if after_travel > rest.latest or ready <= after_travel + rest.minutes:
+        if after_travel > rest.latest or way.lawful_arrival(before_travel) <= after_travel + rest.minutes:
             return ready, ready, None
     elif not way.has_begun:
         # Resting first is sooner only where it fills the wait for a bus.
-        ready = int(way.arrival(before_travel + rest.minutes))
-        if after_travel > rest.latest or ready < after_travel + rest.minutes:
+        ready = int(way.arrival(rested := before_travel + rest.minutes))
+        if after_travel > rest.latest or way.lawful_arrival(rested) < after_travel + rest.minutes:
             return ready, ready, (before_travel, False)
     return arrive, after_travel + rest.minutes, (after_travel, True)
 

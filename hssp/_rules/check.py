@@ -12,7 +12,7 @@ from hssp._model import Plan, Round, Shift, Stop, Violation, Visit
 from hssp._model.visit import label
 from hssp._model.words import clock, count, duration, gender_key, listing, name_key, skill_key
 from hssp._rules.resolving import ResolvedDay, resolve
-from hssp._rules.travel_times import TravelTimes
+from hssp._rules.travel_times import TravelTimes, Way
 
 _Calls = dict[str, list[tuple[str, Stop]]]
 """For each visit, who goes and their stop."""
@@ -53,10 +53,13 @@ def violations(
             continue
         seen.add((name_key(round_.carer), round_.shift))
         shift = resolved.shift_of(round_)
-        legs = [_leg_min(before, stop, shift, travel, now) for before, stop in pairwise(round_.stops)]
+        pairs = list(pairwise(round_.stops))
+        ways = [_way(before, stop, shift, travel, now) for before, stop in pairs]
+        legs = [_leg_min(*pair, way) for pair, way in zip(pairs, ways, strict=True)]
         hours = _on_duty(round_, shift)
         found += _shift_faults(resolved, round_, shift, hours, absent_from.get(name_key(round_.carer)))
         found += _leg_faults(resolved, round_, legs, bool(travel and travel.is_timetabled(shift.mode)))
+        found += _walk_faults(resolved, round_, ways, now)
         found += _break_faults(round_, shift, hours)
         paid[shift.carer] = shift, paid.get(shift.carer, (shift, 0))[1] + _paid_min(round_, shift, legs)
         for stop in round_.stops:
@@ -87,15 +90,34 @@ def _label(resolved: ResolvedDay, stop: Stop) -> str:
     return {"start": "the start", "end": "the end of the round"}.get(stop.kind, "the break")
 
 
-def _leg_min(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None, now: float) -> float:
+def _way(before: Stop, stop: Stop, shift: Shift, travel: TravelTimes | None, now: float) -> Way | None:
     """A journey that is over was made by the timetable of its time, which may since have been replaced."""
     here, there = (before.lat, before.lon), (stop.lat, stop.lon)
     is_past = (
         travel is not None and travel.is_timetabled(shift.mode) and stop.kind != "end" and stop.start < now
     )
     if travel is not None and here in travel.index and there in travel.index and not is_past:
-        return travel.way(shift.mode, here, there).arrival(before.end) - before.end
-    return stop.journey[-1].arrive - before.end if stop.journey else stop.travel_min
+        return travel.way(shift.mode, here, there)
+    return None
+
+
+def _is_walked(before: Stop, stop: Stop, way: Way) -> bool:
+    """Whether a leg that is too far to walk has no ride left, or has time for the walk and for no ride."""
+    return way.is_missed(before.end) or before.end + way.minutes <= stop.arrive < way.arrival(before.end)
+
+
+def _leg_min(before: Stop, stop: Stop, way: Way | None) -> float:
+    if way is None:
+        return stop.journey[-1].arrive - before.end if stop.journey else stop.travel_min
+    return way.minutes if _is_walked(before, stop, way) else way.arrival(before.end) - before.end
+
+
+def _walk_min(before: Stop, stop: Stop, way: Way | None, now: float) -> float:
+    """The longest walk to a door on a leg by the timetable, but for those that have begun."""
+    if way is not None and _is_walked(before, stop, way):
+        return way.minutes
+    walks = (stage for stage in stop.journey if stage.by == "walk" and not stage.to and stage.leave >= now)
+    return max((walk.arrive - walk.leave for walk in walks), default=0)
 
 
 def _on_duty(round_: Round, shift: Shift) -> tuple[float, float]:
@@ -179,6 +201,19 @@ def _leg_faults(
         else:
             message = f"{who} starts {what} at {clock(stop.start)}, before arriving at {clock(stop.arrive)}."
             yield Violation("travel", message, who, stop.visit_id)
+
+
+def _walk_faults(
+    resolved: ResolvedDay, round_: Round, ways: list[Way | None], now: float
+) -> Iterator[Violation]:
+    most_min = resolved.day.settings.max_leg_walk
+    for (before, stop), way in zip(pairwise(round_.stops), ways, strict=True):
+        if most_min is not None and (walk_min := _walk_min(before, stop, way, now)) > most_min:
+            message = (
+                f"{round_.carer} has to walk {count(int(walk_min), 'minute')} from "
+                f"{_label(resolved, before)} to {_label(resolved, stop)}; the most allowed is {most_min}."
+            )
+            yield Violation("walk", message, round_.carer, stop.visit_id)
 
 
 def _break_faults(round_: Round, shift: Shift, hours: tuple[float, float]) -> Iterator[Violation]:

@@ -1,5 +1,6 @@
 """Why a visit is left out, and what would help."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +8,12 @@ from dataclasses import dataclass, replace
 from hssp._model import Note, Point, Round, Stage, Stop, Unassigned, Visit
 from hssp._model.notes import framed, kind_of
 from hssp._model.plan import point_of
+from hssp._model.settings import stop_walk_min
 from hssp._model.words import DAY_MIN, clock, gender_key, listing
 from hssp._rules.breaks import is_owed
 from hssp._rules.eligibility import bar, is_among, lacking
 from hssp._rules.situation import Outset, Situation
+from hssp._rules.travel_times import Way
 
 _CARERS_NAMED = 4
 _SUSPECT_LEG_MIN = 180
@@ -62,8 +65,11 @@ class _Inquiry:
         listed = [shift.name for shift in self.resolved.shifts] if situation.day.carers else None
         self.outsets = [situation.outset(name) for name in listed or (*visit.pinned, *newcomers)]
         self.able = [outset for outset in self.outsets if not (bar(outset.shift, visit) or outset.absent)]
-        chances = map(self._chance, self.able)
-        self.chances = [chance for chance in chances if math.isfinite(chance.out_min + chance.home_min)]
+        self.chances = [
+            self._chance(outset, out, home)
+            for outset, (out, home) in zip(self.able, map(self._ways, self.able), strict=True)
+            if math.isfinite(out.minutes + home.minutes)
+        ]
         self.opens, self.closes = self.resolved.window(visit)[0], self.resolved.deadline(visit)
 
     def reason(self, starts: dict[str, int], rounds: dict[str, Round]) -> str:
@@ -83,7 +89,7 @@ class _Inquiry:
         if not self._in_time():
             is_timetabled = all(travel.is_timetabled(one.outset.shift.mode) for one in self.chances)
             if is_timetabled and travel.is_far_from_stops(point_of(visit)):
-                walk_min = self.situation.day.settings.max_walk_minutes
+                walk_min = stop_walk_min(self.situation.day.settings)
                 return framed(Note("far-from-stops", most=walk_min), self._out_of_time())
             if (
                 not is_timetabled
@@ -114,10 +120,45 @@ class _Inquiry:
             )
         return framed("", self._all_busy(rounds), self._other_morning())
 
-    def _chance(self, outset: Outset) -> _Chance:
-        place, end = point_of(self.visit), outset.shift.end
-        first = self.situation.way(outset, None, place).arrival(outset.free_at)
-        leave = self.situation.way(outset, place, None).latest_leave(end)
+    def _ways(self, outset: Outset) -> tuple[Way, Way]:
+        """There and back."""
+        place = point_of(self.visit)
+        return self.situation.way(outset, None, place), self.situation.way(outset, place, None)
+
+    def _walks_min(self, outset: Outset) -> tuple[float, float]:
+        """There and back by one who goes by a timetable, whether in their own time or not."""
+        way, place = functools.partial(self.situation.travel.way, outset.shift.mode), point_of(self.visit)
+        origins = [outset.place]
+        if self.situation.has_own_first_legs(outset):
+            origins.append(point_of(outset.ahead[0]))
+        return max(way(origin, place).minutes for origin in origins), way(place, outset.shift.finish).minutes
+
+    def _shortest_walk_that_serves(self) -> float | None:
+        """The limit on walking at which someone would be in time."""
+        limits = []
+        for outset in (chance.outset for chance in self.chances):
+            ways = self._ways(outset)
+            if any(way.is_too_far for way in ways):
+                walks_min = self._walks_min(outset)
+                for limit in walks_min:
+                    allowed = (
+                        way.unlimited() if walk_min <= limit else way
+                        for way, walk_min in zip(ways, walks_min, strict=True)
+                    )
+                    if self._starts(self._chance(outset, *allowed)):
+                        limits.append(limit)
+        return min(limits, default=None)
+
+    def _no_ride(self, chance: _Chance, *, back: bool) -> Note:
+        out_min, home_min = self._walks_min(chance.outset)
+        most = self.situation.day.settings.max_leg_walk
+        return Note(
+            "no-ride", carer=chance.carer, back=back, walk_min=home_min if back else out_min, most=most
+        )
+
+    def _chance(self, outset: Outset, out: Way, home: Way) -> _Chance:
+        end = outset.shift.end
+        first, leave = out.lawful_arrival(outset.free_at), home.lawful_leave(end)
         return _Chance(
             outset, first, leave - self.resolved.minutes(self.visit), first - outset.free_at, end - leave
         )
@@ -175,6 +216,8 @@ class _Inquiry:
         visit, now, closes = self.visit, self.situation.now, self.closes
         if now is not None and closes < now:
             return Note("window-passed", closes=closes)
+        if walk_min := self._shortest_walk_that_serves():
+            return Note("walk-too-long", walk_min=walk_min, most=self.situation.day.settings.max_leg_walk)
         opens = max(self.opens, now or 0)
         windows = [*self.resolved.windows(visit)[:-1], (self.resolved.windows(visit)[-1][0], closes)]
         on_shift = [
@@ -185,6 +228,9 @@ class _Inquiry:
                 for start, end in windows
             )
         ]
+        if on_shift and all(math.isinf(chance.first) for chance in on_shift):
+            return self._no_ride(on_shift[0], back=False)
+        on_shift = [chance for chance in on_shift if math.isfinite(chance.first)]
         if on_shift and len(windows) > 1:
             return Note("no-window-fits", carers=_names(on_shift))
         if not on_shift:
@@ -213,7 +259,9 @@ class _Inquiry:
         if leave > best.first and (stages := self._rides(best.outset, point_of(visit), shift.finish, leave)):
             facts = {"carer": best.carer, "end": shift.end, "leave": leave, "over": over}
             return Note("last-ride-gone", vehicle=stages[1].by, **facts)
-        back = int(self.situation.way(best.outset, point_of(visit), None).arrival(over))
+        if (home := self._ways(best.outset)[1]).is_missed(over):
+            return self._no_ride(best, back=True)
+        back = int(home.arrival(over))
         total = int(best.out_min + minutes + back - over)
         return Note(
             "overruns-shift",
@@ -259,6 +307,8 @@ class _Inquiry:
             if "at-cap" in kinds
             else "allow more hours"
             if "out-of-hours" in kinds
+            else "allow longer walks"
+            if "walk-between" in kinds
             else remedy
         )
         start = max(self.opens, min(chance.first for chance in chances))
@@ -304,14 +354,24 @@ class _Inquiry:
             return Note("busy", carer=carer)
         last_end = last + minutes
 
-        def in_the_way(stop: Stop) -> bool:
-            there = self.situation.travel.way(shift.mode, point_of(stop), place).arrival(stop.end)
-            back = self.situation.travel.way(shift.mode, place, point_of(stop)).arrival(last_end)
-            return there > first and back > stop.start
+        way = functools.partial(self.situation.travel.way, shift.mode)
 
-        if clashing := [(stop.visit_id or "", clock(stop.start)) for stop in calls if in_the_way(stop)]:
-            named = [f"{self.resolved.label(id_, timed=False)} at {time}" for id_, time in clashing]
-            return Note("busy-with", carer=carer, calls=named)
+        def in_the_way(stop: Stop, *, on_foot: bool = False) -> bool:
+            there, back = way(point_of(stop), place), way(place, point_of(stop))
+            if on_foot:
+                there, back = there.unlimited(), back.unlimited()
+            return there.lawful_arrival(stop.end) > first and back.lawful_arrival(last_end) > stop.start
+
+        def named(stop: Stop) -> str:
+            return f"{self.resolved.label(stop.visit_id or '', timed=False)} at {clock(stop.start)}"
+
+        clashing = [stop for stop in calls if in_the_way(stop)]
+        if busy := [stop for stop in clashing if in_the_way(stop, on_foot=True)]:
+            return Note("busy-with", carer=carer, calls=list(map(named, busy)))
+        if clashing:
+            nearest = min(clashing, key=lambda stop: abs(stop.start - first))
+            walk_min, most = way(point_of(nearest), place).minutes, self.situation.day.settings.max_leg_walk
+            return Note("walk-between", carer=carer, walk_min=walk_min, call=named(nearest), most=most)
         leave = min([first - chance.out_min, *(stop.end for stop in stops[:1])])
         back = max([last_end + chance.home_min, *(stop.arrive for stop in stops[-1:])])
         if (rest := chance.outset.rest) and is_owed(rest, leave, back):

@@ -9,6 +9,7 @@ from hssp._model.day import shift_clocks
 from hssp._model.nights import on_time_line
 from hssp._model.words import DAY_MIN, clock, gender_key, name_key, skill_key
 from hssp._rules.clocks import clock_change
+from hssp._rules.travel_times import BEYOND_SHIFTS_MIN
 
 UNLISTED_MAX_VISITS = 5
 
@@ -65,7 +66,10 @@ def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tu
         rest = Break(carer.break_minutes, opens + next_day, closes + next_day)
     base = office if carer.lat is None or carer.lon is None else (carer.lat, carer.lon)
     finish = base if carer.end_lat is None or carer.end_lon is None else (carer.end_lat, carer.end_lon)
-    is_own = settings.commute == "own"
+    is_own, mode = settings.commute == "own", carer.mode or settings.mode
+    if mode == "transit" and settings.timetables and settings.max_leg_walk is not None:
+        # Or else last night's bus would do for a call that is too far to walk to.
+        room = min(room[0], BEYOND_SHIFTS_MIN), min(room[1], BEYOND_SHIFTS_MIN)
     daily, weekly = (
         None if hours is None else math.floor(hours * 60 + 1e-6)
         for hours in (carer.max_hours, carer.weekly_hours)
@@ -83,7 +87,7 @@ def _shift(day: Day, carer: Carer, start: int, end: int, office: Point, room: tu
         finish=finish,
         commute_out=room[0] if is_own and base != office else None,
         commute_home=room[1] if is_own and finish != office else None,
-        mode=carer.mode or settings.mode,
+        mode=mode,
         max_visits=cap if carer.max_visits is None else carer.max_visits,
         max_paid_min=None if most is None else max(0, most - gain),
         weekly_paid_min=weekly,

@@ -1,6 +1,5 @@
 """A day as it stands: its rules, its travel and, once it is under way, what can no longer be changed."""
 
-import functools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -110,7 +109,7 @@ class Situation(Generic[T_co]):
 
         The rounds of `amended` carers were made under other rules, and must be timed afresh.
         """
-        self.amended = amended
+        self.amended, day = amended, travel.in_own_zone(day)
         self.day, self.resolved, self.travel = day, resolve(day), travel.on(day.settings.date)
         self.now = under_way.replanned_at if under_way else None
         self.absences = under_way.absences if under_way else ()
@@ -222,12 +221,13 @@ class Situation(Generic[T_co]):
     def way(self, outset: Outset, origin: Point | None, destination: Point | None) -> Way:
         """On the shift's clock. None is where the round goes on from, or where it ends."""
         shift, to = outset.shift, destination or outset.shift.finish
-        if origin is None and self.has_own_first_legs(outset):
-            minutes = float(self.first_legs(outset)[self.travel.index[to]])
-            whole = math.ceil(minutes) if math.isfinite(minutes) else minutes
-            way = Way(whole, has_begun=self.travel.is_timetabled(shift.mode))
-        else:
+        if origin is not None or not self.has_own_first_legs(outset):
             way = self.travel.way(shift.mode, origin or outset.place, to)
+        elif self.travel.is_timetabled(shift.mode):
+            way = self._onward_by_timetable(outset, to)
+        else:
+            minutes = float(self.first_legs(outset)[self.travel.index[to]])
+            way = Way(math.ceil(minutes) if math.isfinite(minutes) else minutes)
         return way.on_the_clock(
             None if origin else outset.commute_out, None if destination else shift.commute_home
         )
@@ -256,12 +256,18 @@ class Situation(Generic[T_co]):
         return legs
 
     def _by_timetable(self, outset: Outset) -> NDArray[np.float32]:
-        heading, way = outset.ahead[0], functools.partial(self.travel.way, outset.shift.mode)
+        ways = (self._onward_by_timetable(outset, to) for to in self.travel.places)
+        return np.array([math.inf if way.is_too_far else way.minutes for way in ways], np.float32)
+
+    def _onward_by_timetable(self, outset: Outset, to: Point) -> Way:
+        heading = outset.ahead[0]
         leaves = {outset.place: outset.done[-1].end, point_of(heading): max(outset.free_at, heading.arrive)}
-        arrivals = [
-            max(way(at, to).arrival(leave) for at, leave in leaves.items()) for to in self.travel.places
-        ]
-        return np.array(arrivals, np.float32) - np.float32(outset.free_at)
+        ways = [(self.travel.way(outset.shift.mode, at, to), leave) for at, leave in leaves.items()]
+        return Way(
+            max(way.arrival(leave) for way, leave in ways) - outset.free_at,
+            has_begun=True,
+            is_too_far=any(way.is_missed(leave) for way, leave in ways),
+        )
 
     def paid_if_idle(self, outset: Outset) -> int:
         """For the shift, if it makes no more visits."""

@@ -78,10 +78,23 @@ def _plan_2_to_3(plan: Data) -> None:
             stop.update(journey=[])
 
 
-PLAN_STEPS: Sequence[Step] = (_plan_1_to_2, _plan_2_to_3)
-WEEK_STEPS: Sequence[Step] = (lambda _: None, _week_2_to_3)
+def _kept_3_to_4(kept: Data) -> None:
+    kept["settings"].update(boarding_minutes=None, max_leg_walk=45, timetable_zone=None)
+
+
+def _planned_3_to_4(planned: Data) -> None:
+    """For a plan's day, and the one that a week holds beside its plans."""
+    day = planned["day"]
+    _kept_3_to_4(day)
+    # Journeys that were found with no margin at the first stop and no limit on walking stay lawful.
+    if day["settings"]["timetables"]:
+        day["settings"].update(boarding_minutes=0, max_leg_walk=None)
+
+
+PLAN_STEPS: Sequence[Step] = (_plan_1_to_2, _plan_2_to_3, _planned_3_to_4)
+WEEK_STEPS: Sequence[Step] = (lambda _: None, _week_2_to_3, _planned_3_to_4)
 """Weeks share plans' numbers, and began at format 2."""
-KEPT_STEPS: Sequence[Step] = (_kept_1_to_2, _kept_2_to_3)
+KEPT_STEPS: Sequence[Step] = (_kept_1_to_2, _kept_2_to_3, _kept_3_to_4)
 
 
 def newest(steps: Sequence[Step]) -> int:

@@ -50,7 +50,7 @@ class Travel(TravelTimes):
     description: str
     """Names the model for the user."""
     walk_min: NDArray[np.float32]
-    """With a timetable, the whole minutes on foot between places."""
+    """With a timetable, the whole minutes on foot between places: infinite where that is over the limit."""
 
     def __init__(self, places: Iterable[Point], settings: Settings) -> None:
         super().__init__(places)

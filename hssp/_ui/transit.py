@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from hssp._model import Settings
+from hssp._model.words import DAY_MIN
 from hssp._travel.transit.archive import store_timetable
 from hssp._ui.text import heading, literal, notice, quiet
 from hssp._ui.uploads import on_upload
@@ -35,9 +36,26 @@ def settings(space: Workspace) -> dict[str, Any]:
         "change_minutes": st.number_input(
             "Minutes to spare when changing", 0, 60, old.change_minutes, key=f"change_{key}"
         ),
+        "boarding_minutes": st.number_input(
+            "Minutes to spare at the first stop",
+            0,
+            60,
+            old.boarding_minutes,
+            placeholder="As when changing",
+            key=f"boarding_{key}",
+        ),
         "max_walk_minutes": st.number_input(
             "Longest walk to a stop, in minutes", 1, 60, old.max_walk_minutes, key=f"walk_{key}"
         ),
+        "max_leg_walk": st.number_input(
+            "Longest walk all the way, in minutes",
+            0,
+            DAY_MIN,
+            old.max_leg_walk or 0,
+            help="Any further, and the carer waits for a bus or train. 0 is no limit.",
+            key=f"leg_walk_{key}",
+        )
+        or None,
     }
 
 

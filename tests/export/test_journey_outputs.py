@@ -4,16 +4,19 @@ import html
 import io
 import re
 import zipfile
+from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
-from feeds import bus_day, north, stop, trip, write_feed
+from feeds import bus_day, north, shuttle, stop, trip, write_feed
 from support import AWKWARD_NAMES
 
 import hssp
 from hssp import _export as export
 from hssp._export.maps import _scene
 from hssp._export.rows import Timetables
+from hssp._saved import dumps, loads
 
 ODD = " ".join(AWKWARD_NAMES)
 TOLD = [
@@ -66,3 +69,17 @@ def test_a_plan_that_uses_a_coach_says_how_to_do_without(plan):
         "This plan uses coach 7, which may need booking or not be open to all. "
         'To do without, add --without-line "coach".',
     )
+
+
+def test_a_calendar_is_in_the_time_zone_of_the_rides_even_without_the_feed(tmp_path, monkeypatch):
+    monkeypatch.setattr("tzlocal.get_localzone", lambda: ZoneInfo("Asia/Tokyo"))
+    feed = shuttle(tmp_path / "feed.zip", agency=[{"agency_timezone": "America/Sao_Paulo"}])
+    day = bus_day(feed, (8, {"earliest": 630, "latest": 630}), carers=["Ann"])
+    plan, week = hssp.plan(day), hssp.plan_week(day, 2)
+    assert plan.day == day
+    found = plan, week, hssp.replan(plan, at=420)
+    named = hssp.plan(replace(day, settings=replace(day.settings, time_zone="Europe/Paris")))
+    feed.unlink()
+    for planned in found:
+        assert b"DTSTART:20270105T133000Z" in export.calendar_file(loads(dumps(planned)), "Ann")
+    assert b"X-WR-TIMEZONE:Europe/Paris" in export.calendar_file(named, "Ann")

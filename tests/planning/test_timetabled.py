@@ -1,13 +1,17 @@
 """Plans for carers who go by a timetable, and all that is done with them afterwards."""
 
 import datetime
+import json
 import os
 import random
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import pairwise, permutations
 
 import pytest
-from feeds import DATE, RandomTown, bus_day, service, shuttle, trip, write_feed
+from feeds import DATE, RandomTown, bus_day, north, service, shuttle, trip, write_feed
+from feeds import stop as feed_stop
 from rotas import random_rota
 from support import OFFICE, at
 
@@ -178,6 +182,107 @@ def test_what_would_serve_a_visit_is_worked_out_on_the_timetable(feed):
     )
 
 
+@pytest.mark.parametrize(("margin", "leaves"), [(None, "09:53"), (0, "09:56"), (10, "09:46")])
+def test_a_carer_is_at_the_first_stop_with_the_margin_for_changing(tmp_path, margin, leaves):
+    stops = [feed_stop(f"S{km}", north(km or 0.3)) for km in (0, 4, 8, 12)]
+    day = bus_day(shuttle(tmp_path / "feed.zip", stops=stops), (8, fixed("10:30")), boarding_minutes=margin)
+    walk, ride, _ = hssp.plan(day).rounds[0].stops[1].journey
+    assert (clock(walk.leave), walk.arrive - walk.leave, clock(ride.leave)) == (leaves, 4, "10:00")
+
+
+def test_a_plan_from_before_the_margin_and_the_limit_is_still_lawful_and_is_left_alone(feed):
+    plan = hssp.plan(bus_day(feed, (8, fixed("08:10")), (3.99, fixed("10:00")), carers=["Ann"]))
+    assert [len(stop.journey) for stop in plan.rounds[0].stops] == [0, 3, 3, 3]
+    data = json.loads(dumps(plan)) | {"version": 3}
+    for name in ("boarding_minutes", "max_leg_walk", "timetable_zone"):
+        del data["day"]["settings"][name]
+    opened = loads(json.dumps(data).encode())
+    assert (opened, hssp.check(opened)) == (plan, ())
+    assert hssp.replan(opened, at=at("07:00")).rounds == plan.rounds
+
+
+def test_a_carer_waits_for_the_bus_rather_than_walk_beyond_the_limit(feed):
+    def way_back(most):
+        day = bus_day(feed, (3.9, fixed("08:15", minutes=30)), max_leg_walk=most)
+        end = hssp.plan(day).rounds[0].stops[-1]
+        return clock(end.arrive), len(end.journey)
+
+    assert hssp.Settings().max_leg_walk == 45
+    assert [way_back(most) for most in (None, 49, 48)] == [("09:34", 1), ("09:34", 1), ("09:45", 3)]
+
+
+def test_no_stop_is_further_on_foot_than_a_leg_may_be(feed):
+    day = bus_day(feed, 13, max_walk_minutes=30)
+    plans = [hssp.plan(replace(day, settings=replace(day.settings, max_leg_walk=most))) for most in (13, 12)]
+    assert [len(plan.unassigned) for plan in plans] == [0, 1]
+    assert plans[1].unassigned[0].reason.startswith("No stop that is served that day is within 12 minutes")
+
+
+def test_a_visit_that_only_a_long_walk_would_serve_says_so(tmp_path):
+    path = write_feed(tmp_path / "feed.zip", [trip("a", "S0 09:00, S8 09:10, S12 09:15")])
+    day = bus_day(path, (7.99, fixed("09:30")), 5.99, (11.99, fixed("15:00")), 39.9, max_leg_walk=45)
+    back, far, late, furthest = (entry.reason for entry in hssp.plan(day).unassigned)
+    assert back == (
+        "It could be done only with a walk of 100 minutes, and the limit is 45. "
+        "Send a driver, or raise --max-leg-walk."
+    )
+    assert "so it means walking all the way. It could be done only with a walk of 75 minutes" in far
+    assert late.startswith("Nothing in the timetable takes a further carer back, and the walk of 150 minutes")
+    assert "Nothing in the timetable takes a further carer there, and the walk of " in furthest
+    raised = hssp.plan(replace(day, settings=replace(day.settings, max_leg_walk=100)))
+    assert [entry.visit_id for entry in raised.unassigned] == ["V3", "V4"]
+
+
+def test_a_visit_too_far_from_the_carers_other_one_says_so_and_can_be_given_by_hand(feed):
+    day = bus_day(feed, (-2.5, fixed("09:00")), (2.5, fixed("15:00")), carers=["Ann"], max_leg_walk=45)
+    plan = hssp.plan(day)
+    (left_out,) = plan.unassigned
+    assert "Ann would have to walk 63 minutes between it and V" in left_out.reason
+    assert "allow longer walks" in left_out.reason
+    moved = Mover(Adjuster(plan, travel_of(plan)), left_out.visit_id).drop("Ann")
+    assert [str(fault) for fault in moved.broken] == [
+        "[walk] Ann has to walk 63 minutes from V1 to V2; the most allowed is 45."
+    ]
+    feed.unlink()
+    assert hssp.check(moved.plan) == moved.broken
+
+
+def test_a_schedule_that_needs_a_long_walk_is_refused_by_the_check_at_the_command_line(feed, tmp_path):
+    (visits := tmp_path / "visits.csv").write_text(f"id,lat,lon\nV1,{north(3.9)[0]},{OFFICE[1]}\n")
+    options = [f"--office={OFFICE[0]},{OFFICE[1]}", "--mode=transit", f"--timetable={feed}", f"--date={DATE}"]
+    options += ["--detour=1", "--start=19:00", "--end=23:00"]
+    schedule = str(tmp_path / "schedule.csv")
+
+    def run(*words):
+        done = subprocess.run(
+            [sys.executable, "-m", "hssp", *words, *options], capture_output=True, text=True
+        )
+        return done.returncode, done.stdout
+
+    assert run("plan", str(visits), "--max-leg-walk=0", "--out", schedule) == (0, "")
+    assert run("check", schedule, str(visits), "--max-leg-walk=49") == (0, "No rule is broken.\n")
+    code, faults = run("check", schedule, str(visits))
+    assert (code, faults.count("[walk] Carer 1 has to walk 49 minutes"), faults.count("\n")) == (3, 2, 2)
+
+
+def test_a_commute_in_ones_own_time_is_neither_a_long_walk_nor_last_nights_bus(feed):
+    ann = Carer(name="Ann", lat=north(8)[0], lon=OFFICE[1], start=at("06:00"), end=at("21:00"))
+    visits = [(0, fixed(time, minutes=20)) for time in ("06:30", "08:00", "20:00")]
+    plan = hssp.plan(bus_day(feed, *visits, carers=[ann], commute="own", max_leg_walk=45))
+    assert [(entry.visit_id, entry.reason.kind) for entry in plan.unassigned] == [
+        *(("V1", "walk-too-long"), ("V3", "walk-too-long"))
+    ]
+    assert clock(plan.rounds[0].stops[0].end) == "07:35"
+
+
+def test_a_carer_whose_last_bus_is_withdrawn_is_shown_the_walk_with_a_warning(feed):
+    plan = hssp.plan(bus_day(feed, (7.99, {"minutes": 20}), carers=["Ann"], max_leg_walk=45))
+    write_feed(feed, [trip("b", "S8 08:00, S0 08:10")])
+    (warning,) = hssp.replan(plan, at=at("08:15")).warnings
+    assert warning.startswith("Ann has to walk 100 minutes from V1 to the end of the round; the most allowed")
+    assert warning.kind == "stranded"
+
+
 def test_neither_the_proof_nor_the_papers_method_takes_a_timetable(feed):
     assert "timetables" in hssp.prove(hssp.plan(bus_day(feed, 4, 8))).proof.message
     with pytest.raises(hssp.InputError, match="cannot keep to timetables"):
@@ -194,6 +299,7 @@ def town_day(seed, folder, visits=None):
         "timetables": town.path,
         "date": DATE,
         "max_walk_minutes": draw.choice((15, 30)),
+        "max_leg_walk": draw.choice((None, 25, 45, 45)),
     }
     return town, replace(day, carers=carers, settings=replace(day.settings, **transit))
 
@@ -209,6 +315,8 @@ def assert_can_be_travelled(plan, town):
                 continue
             stages = stop.journey
             assert before.end <= stages[0].leave
+            if (most := plan.day.settings.max_leg_walk) and plan.replanned_at is None:
+                assert all(walk.arrive - walk.leave <= most for walk in stages if not walk.line)
             assert all(one.arrive <= other.leave for one, other in pairwise(stages))
             assert all(town.has_ride(ride, walk.to) for walk, ride in pairwise(stages) if ride.line)
             soonest = town.arrival(plan.day.settings, point_of(before), point_of(stop), before.end)
@@ -255,6 +363,17 @@ def test_a_move_by_hand_keeps_to_the_timetable_or_says_what_it_breaks(seed, tmp_
                 assert_can_be_travelled(moved.plan, town)
 
 
+@pytest.mark.parametrize("seed", SEEDS[1::6])
+def test_what_is_offered_for_a_visit_that_is_left_out_keeps_the_limit_on_walking(seed, tmp_path):
+    day = town_day(seed, tmp_path, visits=10)[1]
+    plan = hssp.plan(replace(day, settings=replace(day.settings, max_leg_walk=20)), QUICK)
+    assert plan.unassigned
+    travel = travel_of(plan)
+    for entry in plan.unassigned[:3]:
+        assert all(hssp.check(one.plan) == () for one in remedies(plan, travel, entry.visit_id, Progress()))
+    assert more_carers(plan, Progress()).message
+
+
 @pytest.mark.parametrize("seed", SEEDS[::4])
 def test_random_weeks_are_lawful(seed, tmp_path):
     day = town_day(seed, tmp_path, visits=10)[1]
@@ -272,15 +391,16 @@ def test_one_carer_makes_as_many_visits_as_any_order_allows(seed, tmp_path):
         for n, (lat, lon) in enumerate(draw.sample(sorted(town.stops.values()), 5))
         for opens in [draw.randrange(500, 760)]
     ]
-    day = replace(bus_day(town.path, 1, carers=["Ann"], end=at("15:00"), detour=1.4), visits=visits)
+    settings = {"end": at("15:00"), "detour": 1.4, "max_leg_walk": 45 if seed % 4 else None}
+    day = replace(bus_day(town.path, 1, carers=["Ann"], **settings), visits=visits)
     travel = travel_for(day)
 
     def is_possible(order):
         here, free = OFFICE, day.settings.start
         for visit in order:
-            start = max(visit.earliest, travel.way("transit", here, point_of(visit)).arrival(free))
+            start = max(visit.earliest, travel.way("transit", here, point_of(visit)).lawful_arrival(free))
             here, free = point_of(visit), start + 30 if start <= visit.latest else 2000
-        return travel.way("transit", here, OFFICE).arrival(free) <= day.settings.end
+        return travel.way("transit", here, OFFICE).lawful_arrival(free) <= day.settings.end
 
     most = max(size for size in range(6) if any(map(is_possible, permutations(visits, size))))
     assert len(visits) - len(hssp.plan(day).unassigned) == most

@@ -43,7 +43,7 @@ def roads_panel():
         from hssp._ui import roads
         from hssp._ui.workspace import Workspace
 
-        roads.settings(st.session_state.setdefault("space", Workspace()), "car", 30)
+        roads.settings(st.session_state.setdefault("space", Workspace(is_owners=True)), "car", 30)
 
     return AppTest.from_function(page, default_timeout=120).run()
 

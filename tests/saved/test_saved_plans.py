@@ -22,7 +22,7 @@ from hssp._saved.migrations import KEPT_STEPS, PLAN_STEPS, newest
 from hssp._saved.records import stored_fields
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "plan-v1.json"
-NEWEST = FIXTURE.with_name("plan-v3.json")
+NEWEST = FIXTURE.with_name(f"plan-v{newest(PLAN_STEPS)}.json")
 DELETE = object()
 
 
@@ -82,17 +82,26 @@ def version_2_plan():
     )
 
 
-def newest_plan():
-    """What the fixture of the newest version holds."""
+def version_3_plan():
     plan = version_2_plan()
     ann, bo = plan.rounds
     transit = {"without_lines": ["coach"], "change_minutes": 5, "max_walk_minutes": 10}
     settings = replace(plan.day.settings, timetables=["buses.zip"], **transit)
+    settings = replace(settings, boarding_minutes=0, max_leg_walk=None)
     start, first, *rest = ann.stops
     ride = {"by": "bus", "to": "Church", "line": "X30", "towards": "Cardiff", "every_min": 10, "steps": 1}
     journey = [Stage(leave=start.end, arrive=first.arrive, **ride)]
     rounds = [replace(ann, stops=[start, replace(first, journey=journey), *rest]), bo]
     return replace(plan, day=replace(plan.day, settings=settings), rounds=rounds)
+
+
+def newest_plan():
+    """What the fixture of the newest version holds."""
+    plan = version_3_plan()
+    settings = replace(
+        plan.day.settings, boarding_minutes=2, max_leg_walk=30, _timetable_zone="Europe/Dublin"
+    )
+    return replace(plan, day=replace(plan.day, settings=settings))
 
 
 def week_of(plan):
@@ -102,10 +111,18 @@ def week_of(plan):
 
 
 def test_a_saved_week_opens_whole_and_is_what_is_written_today():
-    path = NEWEST.with_name("week-v3.json")
+    path = NEWEST.with_name(NEWEST.name.replace("plan", "week"))
     assert dataclasses.asdict(load(path)) == dataclasses.asdict(week_of(newest_plan()))
     assert load(path).warnings[0].kind == "short-rest"
     assert json.loads(dumps(week_of(newest_plan()))) == json.loads(path.read_bytes())
+
+
+def test_version_3_files_open_whole_with_no_limit_on_walking_but_kept_choices_get_one():
+    for name, expected in (("plan", version_3_plan()), ("week", week_of(version_3_plan()))):
+        assert dataclasses.asdict(load(NEWEST.with_name(f"{name}-v3.json"))) == dataclasses.asdict(expected)
+    keep(Kept())
+    kept_path().write_bytes(NEWEST.with_name("kept-v3.json").read_bytes())
+    assert (recall().settings.max_leg_walk, recall().settings.boarding_minutes) == (45, None)
 
 
 def test_version_2_files_open_whole_with_the_estimate_that_they_were_timed_on():

@@ -16,15 +16,15 @@ from hssp._travel.transit import profiles
 SEEDS = range(int(os.environ.get("HSSP_TEST_SEEDS", 12)))
 
 
-def town_and_travel(seed, folder):
+def town_and_travel(seed, folder, **more):
     town, draw = RandomTown(seed, folder / "town.zip", lines=8), random.Random(seed)
     near_stops = [
         (lat + draw.uniform(-0.004, 0.004), lon + draw.uniform(-0.004, 0.004))
         for lat, lon in town.stops.values()
     ]
-    settings = Settings(mode="transit", timetables=town.path, date=DATE)
+    settings = Settings(mode="transit", timetables=town.path, date=DATE, max_leg_walk=None)
     settings = replace(
-        settings, change_minutes=draw.choice((0, 3, 10)), max_walk_minutes=draw.choice((8, 15, 30))
+        settings, change_minutes=draw.choice((0, 3, 10)), max_walk_minutes=draw.choice((8, 15, 30)), **more
     )
     visits = [Visit(id=str(number), lat=lat, lon=lon) for number, (lat, lon) in enumerate(near_stops)]
     return town, settings, travel_for(Day(visits=visits, office=OFFICE, settings=settings))
@@ -53,6 +53,27 @@ def test_arrivals_are_the_earliest_and_each_journey_can_be_made(seed, tmp_path):
         assert sum(stage.steps for stage in stages) == len(journey.shape) - 1
         rides += len(stages) // 2
     assert rides
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_where_the_walk_is_too_long_the_soonest_ride_is_taken_however_slow(seed, tmp_path):
+    (town, settings, travel), draw = town_and_travel(seed, tmp_path, max_leg_walk=20), random.Random(seed)
+    slower = 0
+    for _ in range(100):
+        (origin, destination), leave = draw.sample(travel.places, 2), draw.randint(0, 22 * 60)
+        way = travel.way("transit", origin, destination)
+        assert way.is_too_far == (way.minutes > 20)
+        expected = town.arrival(settings, origin, destination, leave, may_walk=False)
+        if way.is_too_far and expected < 27 * 60:
+            stages = travel.stages(origin, destination, leave)
+            assert (way.is_missed(leave), way.arrival(leave), stages[-1].arrive) == (
+                False,
+                expected,
+                expected,
+            )
+            assert max(walk.arrive - walk.leave for walk in stages[::2]) <= 20
+            slower += expected > leave + way.minutes
+    assert slower
 
 
 def test_working_through_the_places_in_blocks_changes_nothing(tmp_path, monkeypatch):

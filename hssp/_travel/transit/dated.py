@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from hssp._model import Fault, InputError, Note, Point, Progress, Settings
 from hssp._model.words import date_words, listing
 from hssp._travel.sphere import nearest_km
 from hssp._travel.transit.feed import NEAR_KM, Feed, feeds_in
-from hssp._travel.transit.hops import hops_on, on_date
+from hssp._travel.transit.hops import hops_on, zone_of
 from hssp._travel.transit.lines import left_out
 
 MOST_HOPS = 2_000_000
@@ -48,6 +49,8 @@ class Dated:
             raise InputError(Fault("", note) for note in far)
         self.feeds = [feed for feed, near in zip(given, is_near, strict=True) if near]
         self._away_km = [km for km, near in zip(away_km, is_near, strict=True) if near]
+        self.time_zone = zone_of(self.feeds)
+        settings = replace(settings, time_zone=settings.time_zone or self.time_zone)
         self.warnings: dict[datetime.date, list[Note]] = {}
         self.hops: dict[datetime.date, pd.DataFrame] = {}
         for date, span in spans.items():
@@ -57,9 +60,7 @@ class Dated:
                 *_not_vouched_for(self.feeds, date),
                 *(note for feed in self.feeds for note in feed.warnings),
             ]
-            self.hops[date] = self._near(
-                hops_on(self.feeds, on_date(settings, date, self.feeds), span, unwanted)
-            )
+            self.hops[date] = self._near(hops_on(self.feeds, replace(settings, date=date), span, unwanted))
             self.warnings[date] = warnings
 
     def _near(self, hops: pd.DataFrame) -> pd.DataFrame:

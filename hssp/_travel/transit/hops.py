@@ -3,7 +3,6 @@
 import datetime
 import zoneinfo
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hssp._model import Settings
+from hssp._model.settings import boarding_min, stop_walk_min
 from hssp._model.words import DAY_MIN
 from hssp._rules.clocks import clock_change
 from hssp._travel.transit.feed import Feed
@@ -86,7 +86,8 @@ def _on_the_wall(hops: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     def shown(minutes: pd.Series) -> pd.Series:
         return minutes.where(minutes < at, np.maximum(at, minutes + forward))
 
-    unsure_min = -forward if forward < 0 else settings.max_walk_minutes + settings.change_minutes
+    margin_min = max(settings.change_minutes, boarding_min(settings))
+    unsure_min = -forward if forward < 0 else stop_walk_min(settings) + margin_min
     return hops.assign(
         boards=hops.boards & ~hops.leave.between(at, at + unsure_min, "left"),
         leave=shown(hops.leave),
@@ -101,7 +102,6 @@ def ranges(firsts: NDArray[Any], ends: NDArray[Any]) -> tuple[Numbers, Numbers]:
     return own, np.arange(len(own)) + (firsts - np.cumsum(sizes) + sizes)[own]
 
 
-def on_date(settings: Settings, date: datetime.date, feeds: Sequence[Feed]) -> Settings:
-    """Unless the user names a time zone, the day's is that of the stops near it."""
-    zones = pd.concat(feed.stops.zone.iloc[feed.calls.stop.unique()] for feed in feeds)
-    return replace(settings, date=date, time_zone=settings.time_zone or zones.mode().iloc[0])
+def zone_of(feeds: Sequence[Feed]) -> str:
+    """That of most of the stops near the day's places."""
+    return str(pd.concat(feed.stops.zone.iloc[feed.calls.stop.unique()] for feed in feeds).mode().iloc[0])

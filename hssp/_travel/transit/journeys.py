@@ -33,7 +33,7 @@ def boardings(
     run_starts = np.maximum.accumulate(places * (np.diff(hops.run[window], prepend=-1) != 0))
     nodes = np.flatnonzero(network.access[origin] < FAR)
     walks = network.access[origin, nodes].astype(np.int64)
-    rounds = [_Approaches(nodes, nodes, leave + walks, walks)]
+    rounds = [_Approaches(nodes, nodes, leave + walks + network.boarding_min, walks)]
     last_walks = network.egress[hops.destination[window], destination]
     for _ in window:
         ready = np.full(len(network.points), FAR)

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hssp._model import Point, Settings
+from hssp._model.settings import boarding_min, stop_walk_min
 from hssp._travel.base import Travel
 from hssp._travel.sphere import in_space, pairs_within
 from hssp._travel.transit.feed import Feed
@@ -66,6 +67,8 @@ class Network:
         self.stops: list[Any] = [next(rows[node.feed]) for node in self._nodes]
         """Each node's row of its feed's stops."""
         self.points: list[Point] = [(float(stop.lat), float(stop.lon)) for stop in self.stops]
+        self.boarding_min = boarding_min(settings)
+        """To spare at a journey's first stop, on top of `access`."""
         self._find_walks(walking, settings)
 
     def _nodes_of(self, hops: pd.DataFrame, side: str) -> Numbers:
@@ -92,7 +95,7 @@ class Network:
         return numbers
 
     def _find_walks(self, walking: Travel, settings: Settings) -> None:
-        places, nodes, limit = len(walking.places), len(self._nodes), settings.max_walk_minutes
+        places, nodes, limit = len(walking.places), len(self._nodes), stop_walk_min(settings)
         points = [*walking.places, *self.points]
         pairs = pairs_within(points, limit * walking.fastest_walk_kmh / 60)
         pairs = pairs[pairs[:, 1] >= places]

@@ -37,7 +37,7 @@ class _Events:
 
 
 def best_rides(network: Network, hops: Hops, walk_min: NDArray[np.float32], progress: Progress) -> Rides:
-    """Only those that are quicker than the walk between their places."""
+    """Only those that are quicker than `walk_min` between their places, and none where that is infinite."""
     events, places = _Events(hops), len(walk_min)
     width = max(1, _MOST_LABELS // (events.none + 1))
     counts, found = np.zeros((places, places), np.int64), [list[Minutes]() for _ in range(places)]
@@ -50,7 +50,7 @@ def best_rides(network: Network, hops: Hops, walk_min: NDArray[np.float32], prog
                 done = first + min(width, places - first) * origin / places
                 progress.report("Finding journeys by public transport", done / places)
             counts[origin, block], rides = _rides_from(
-                network.access[origin], events, arrivals, walk_min[origin, block]
+                network, origin, events, arrivals, walk_min[origin, block]
             )
             found[origin].append(rides)
     return Rides(np.append(0, np.cumsum(counts)), np.concatenate([part for own in found for part in own]))
@@ -89,12 +89,13 @@ def _arrivals(network: Network, hops: Hops, events: _Events, egress: Minutes, pr
 
 
 def _rides_from(
-    access: Minutes, events: _Events, arrivals: Minutes, walk_min: NDArray[np.float32]
+    network: Network, origin: int, events: _Events, arrivals: Minutes, walk_min: NDArray[np.float32]
 ) -> tuple[Numbers, Minutes]:
     """How many lead to each place, and all of them in order of place and then of time."""
+    access = network.access[origin]
     near = np.flatnonzero(access < FAR)
     own, reached = ranges(np.searchsorted(events.nodes, near), np.searchsorted(events.nodes, near, "right"))
-    leaves = events.minutes[reached] - access[near][own]
+    leaves = events.minutes[reached] - access[near][own] - network.boarding_min
     order = np.argsort(-leaves, kind="stable")
     # The last row for each minute has the best of that minute and of all later ones.
     rows = np.flatnonzero(np.diff(leaves[order], append=-FAR))[::-1]

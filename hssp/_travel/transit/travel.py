@@ -10,10 +10,11 @@ from typing import Any, Self
 import numpy as np
 
 from hssp._model import Day, InputError, Mode, Note, Point, Progress, Round, Stage
+from hssp._model.settings import boarding_min, stop_walk_min
 from hssp._model.week import date_on
 from hssp._model.words import DAY_MIN, count, date_words, listing
 from hssp._rules.resolving import resolve
-from hssp._rules.travel_times import Matrix, Way
+from hssp._rules.travel_times import BEYOND_SHIFTS_MIN, Matrix, Way
 from hssp._travel.base import Leg, Rides, Travel, joined
 from hssp._travel.transit.courses import Courses
 from hssp._travel.transit.dated import Dated
@@ -23,8 +24,6 @@ from hssp._travel.transit.network import FAR, Hops, Network
 from hssp._travel.transit.profiles import best_rides
 
 MOST_PLACES = 1500
-# Shifts can be lengthened by this much after the day is planned, and commutes lie outside them.
-_BEYOND_SHIFTS_MIN = 4 * 60
 
 
 class TransitTravel(Travel):
@@ -38,10 +37,14 @@ class TransitTravel(Travel):
                 f"{len(self.places):,}. Split them by area, or plan the carers who go by bus or train apart."
             )
         self._others, self._settings, self._date = others, settings, date_on(days[0])
-        self.walk_min = np.ceil(others.minutes("walk"))
+        self._on_foot_min = walks = np.ceil(others.minutes("walk"))
+        self._is_too_far = np.isfinite(walks) & (walks > (settings.max_leg_walk or math.inf))
+        self.walk_min = np.where(self._is_too_far, np.float32(math.inf), walks)
+        to_beat_min = np.where(self._is_too_far, np.float32(FAR - 1), walks)
         self._dated = dated = Dated(
             settings, {date_on(day): _span(day) for day in days}, self.places, progress
         )
+        self.time_zone = dated.time_zone
         self._network = Network(dated.feeds, list(dated.hops.values()), others, settings)
         self._hops = dict(zip(dated.hops, self._network.hops, strict=True))
         self._courses = list(map(Courses, dated.feeds))
@@ -51,7 +54,7 @@ class TransitTravel(Travel):
             if (
                 key := b"".join(column.tobytes() for column in hops[: Hops._fields.index("feed")])
             ) not in alike:
-                alike[key] = best_rides(self._network, hops, self.walk_min, progress)
+                alike[key] = best_rides(self._network, hops, to_beat_min, progress)
             self._rides[date] = alike[key]
         self._journeys: dict[object, Leg] = {}
         self.description = self._describe()
@@ -59,10 +62,13 @@ class TransitTravel(Travel):
     def _describe(self) -> str:
         settings = self._settings
         without = f", without {listing(settings.without_lines)}" * bool(settings.without_lines)
+        margins = f"{count(settings.change_minutes, 'minute')} to change"
+        if spare_min := boarding_min(settings):
+            margins += f", {spare_min} to spare at the first stop,"
+        whole = f" or {settings.max_leg_walk} all the way" if settings.max_leg_walk else ""
         return (
-            f"Public transport by the timetable in {self._dated.names}{without}, with "
-            f"{count(settings.change_minutes, 'minute')} to change and walks of up to "
-            f"{count(settings.max_walk_minutes, 'minute')} to stops. {self._others.description}"
+            f"Public transport by the timetable in {self._dated.names}{without}, with {margins} and walks of "
+            f"up to {count(stop_walk_min(settings), 'minute')} to stops{whole}. {self._others.description}"
         )
 
     def on(self, date: datetime.date | None) -> Self:
@@ -82,9 +88,10 @@ class TransitTravel(Travel):
         if (rides := self.rides(mode)) is None:
             return self._others.way(mode, origin, destination)
         pair = self.index[origin], self.index[destination]
-        walk_min, at = float(self.walk_min[pair]), pair[0] * len(self.places) + pair[1]
+        walk_min, at = float(self._on_foot_min[pair]), pair[0] * len(self.places) + pair[1]
         leaves, arrivals = rides.times[rides.first[at] : rides.first[at + 1]].T.tolist()
-        return Way(int(walk_min) if math.isfinite(walk_min) else walk_min, leaves, arrivals)
+        minutes = int(walk_min) if math.isfinite(walk_min) else walk_min
+        return Way(minutes, leaves, arrivals, is_too_far=bool(self._is_too_far[pair]))
 
     def _measure(self, mode: Mode) -> Matrix:
         """By public transport, the least that a journey ever takes on any of the dates."""
@@ -118,16 +125,16 @@ class TransitTravel(Travel):
     def _parts(self, origin: Point, destination: Point, leave: int) -> Iterator[Leg]:
         way, pair = self.way("transit", origin, destination), (self.index[origin], self.index[destination])
         arrive, hops, network = int(way.arrival(leave)), self._hops[self._date], self._network
-        if arrive == leave + way.minutes:
-            yield _staged(
-                self._others.legs("walk", [pair])[0], origin, destination, leave=leave, arrive=arrive
-            )
+        if way.is_missed(leave) if way.is_too_far else arrive == leave + way.minutes:
+            walk = self._others.legs("walk", [pair])[0]
+            yield _staged(walk, origin, destination, leave=arrive - int(way.minutes), arrive=arrive)
             return
         here, free = origin, None
         for boarding in boardings(network, hops, *pair, leave, arrive):
             node = hops.origin[boarding.first_hop]
-            # The carer sets out just in time for the first vehicle, and straight after each that follows.
-            begins = hops.leave[boarding.first_hop] - boarding.walk_min if free is None else free
+            # The carer sets out in time for the first vehicle, and straight after each that follows.
+            in_time = hops.leave[boarding.first_hop] - network.boarding_min - boarding.walk_min
+            begins = in_time if free is None else free
             stop, walk_ends = network.points[node], begins + boarding.walk_min
             yield _staged(
                 self._others.walk(here, stop), here, stop, leave=begins, arrive=walk_ends, to=self._name(node)
@@ -160,7 +167,7 @@ class TransitTravel(Travel):
 
     def warnings(self, rounds: Sequence[Round]) -> list[Note]:
         notes, hops = list(self._dated.warnings[self._date]), self._hops[self._date]
-        if not ((hops.leave >= _BEYOND_SHIFTS_MIN) & (hops.leave < DAY_MIN)).any():
+        if not ((hops.leave >= BEYOND_SHIFTS_MIN) & (hops.leave < DAY_MIN)).any():
             facts = {"date": date_words(self._date), "without": bool(self._settings.without_lines)}
             notes.append(Note("nothing-runs", files=self._dated.names, **facts))
         stages = [stage for round_ in rounds for stop in round_.stops for stage in stop.journey]
@@ -171,7 +178,7 @@ class TransitTravel(Travel):
 
 
 def _span(day: Day) -> tuple[int, int]:
-    return -_BEYOND_SHIFTS_MIN, max(DAY_MIN, resolve(day).last_end) + _BEYOND_SHIFTS_MIN
+    return -BEYOND_SHIFTS_MIN, max(DAY_MIN, resolve(day).last_end) + BEYOND_SHIFTS_MIN
 
 
 def _staged(leg: Leg, origin: Point, destination: Point, **stage: Any) -> Leg:
