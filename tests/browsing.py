@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -59,6 +60,15 @@ def served(folder, command=("-m", "streamlit", "run", ROOT / "app.py", "--server
     assert "Traceback" not in log.read_text(), log.read_text()
 
 
+def owners_link(folder):
+    """As the server prints it. Under `streamlit run` that is once a first page has been opened."""
+    for _ in range(PATIENCE_MS // 200):
+        if found := re.search(r"http://\S+\?key=\S+", (folder / "server.log").read_text()):
+            return found[0]
+        time.sleep(0.2)
+    raise AssertionError("The server has printed no link")
+
+
 class Conversation:
     """Follows what the page asks of the server. The page itself shows nothing until the answer has begun."""
 
@@ -86,15 +96,19 @@ class Conversation:
 
 
 class Coordinator:
-    def __init__(self, chromium, url, width=1366, height=768):
-        self.url = url
-        self.page = chromium.new_context(viewport={"width": width, "height": height}).new_page()
+    def __init__(
+        self, chromium, url, width=1366, height=768, beside=None, expecting="invented patients. Upload"
+    ):
+        """With `beside`, in a second tab of that coordinator's browser."""
+        self.url = url.partition("/?")[0]
+        size = {"width": width, "height": height}
+        self.page = (beside.page.context if beside else chromium.new_context(viewport=size)).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.troubles, self._conversation = [], Conversation(self.page)
         self.page.on("pageerror", self.troubles.append)
-        self.page.route(lambda asked: not asked.startswith((url, "data:", "blob:")), self._refuse)
+        self.page.route(lambda asked: not asked.startswith((self.url, "data:", "blob:")), self._refuse)
         self.page.goto(url)
-        self.sees("invented patients. Upload")
+        self.sees(expecting)
 
     def _refuse(self, route):
         self.troubles.append(route.request.url)
@@ -131,6 +145,8 @@ class Coordinator:
 
     def choose(self, key, option):
         field = self.page.locator(f'[class*="st-key-{key}"] input').first
+        field.scroll_into_view_if_needed()
+        self.settle()  # a list closes when the page scrolls
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()
@@ -167,6 +183,11 @@ class Coordinator:
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).click()
         return Path(started.value.path()).read_bytes()
+
+    def can_download(self):
+        return (
+            self.page.get_by_role("button", name="Download schedule").filter(visible=True).last.is_enabled()
+        )
 
     def schedule(self):
         return list(csv.DictReader(io.StringIO(self.download("Download schedule").decode("utf-8-sig"))))

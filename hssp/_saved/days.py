@@ -1,6 +1,4 @@
-"""A browser's day, kept on disk as an ordinary saved plan if its user has asked for that."""
-
-import hashlib
+"""The owner's day, kept on disk as an ordinary saved plan if they have asked for that."""
 
 from hssp._model import Fault, InputError, Plan, Week
 from hssp._saved.plans import dumps, load
@@ -9,9 +7,11 @@ from hssp._system.folders import config_folder
 
 
 class DayFile:
-    def __init__(self, token: str) -> None:
-        # The name must not give away the token, which is what shows the day in a browser.
-        self.path = config_folder() / "days" / f"day-{hashlib.sha256(token.encode()).hexdigest()[:16]}.json"
+    def __init__(self) -> None:
+        # Earlier versions kept a file for each browser. Once the newest is erased, the next one opens.
+        folder = config_folder() / "days"
+        kept = folder.glob("day*.json")
+        self.path = max(kept, key=lambda path: path.lstat().st_mtime, default=folder / "day.json")
 
     def exists(self) -> bool:
         return self.path.is_file()

@@ -64,8 +64,8 @@ def abandon() -> None:
         job.progress.stop.set()
 
 
-def is_running() -> bool:
-    return _JOB in _held()
+def is_running(held: dict[str, Any] | None = None) -> bool:
+    return _JOB in (_held() if held is None else held)
 
 
 def collect() -> None:
@@ -75,10 +75,14 @@ def collect() -> None:
         job.is_new = False
         if job.thread.is_alive():
             return
-        del _held()[_JOB]
         _held()[_FAILURE] = job.failure
-        for result in job.results:
-            job.finish(result)
+        try:
+            # It counts as running until its result is in place, so that nobody is handed the old plan.
+            if job.results:
+                job.finish(job.results.pop())
+        finally:
+            if _held().get(_JOB) is job:
+                del _held()[_JOB]
 
 
 def show() -> None:

@@ -44,9 +44,8 @@ def render(space: Workspace) -> None:
 
 def _ask_about_column(space: Workspace, kind: str, facts: dict[str, Any]) -> None:
     header, name, answers = facts["header"], facts["name"], getattr(space.inputs, kind).answers
-    notice(
-        f"The column “{header}” holds {listing(facts['cells'])}. Does it say {facts['what']}?", tone="warning"
-    )
+    question = f"The column “{header}” holds {listing(facts['cells'])}. Does it say {facts['what']}?"
+    notice(question, filter(None, [facts.get("cause")]), "warning")
     with st.container(horizontal=True):
         if name and st.button(f"Yes, read it as “{KINDS[kind].columns[name].heading}”", type="primary"):
             space.answer(kind, columns=tuple((dict(answers.columns) | {name: header}).items()))

@@ -17,25 +17,19 @@ from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
 from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
-from hssp._planning.history import date_of
 from hssp._planning.staffing import Staffing, more_carers
 from hssp._proof import why_not
 from hssp._rules.figures import figures_of
 from hssp._rules.resolving import resolve
 from hssp._ui import board, jobs
-from hssp._ui.text import READING_CHOICES, figures, heading, notice, quiet
+from hssp._ui.downloads import Downloads
+from hssp._ui.text import HOW_TO_KEEP, READING_CHOICES, figures, heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
 
 def _notes(plan: Plan) -> list[str]:
     """The warnings, but for broken rules, which stand above the map."""
     return [warning for warning in plan.warnings if kind_of(warning) != "broken-rule"]
-
-
-def dated(planned: Plan | Week, stem: str, ending: str) -> str:
-    """A download's name, so that today's is not taken for yesterday's."""
-    date = f"week-{planned.start}" if isinstance(planned, Week) else date_of(planned)
-    return f"{stem}-{date}.{ending}"
 
 
 def actions(space: Workspace, planned: Plan | Week, words: str) -> None:
@@ -46,14 +40,8 @@ def actions(space: Workspace, planned: Plan | Week, words: str) -> None:
             st.button("Undo", on_click=space.undo, icon=":material/undo:")
         if space.undone:
             st.button("Redo", on_click=space.redo, icon=":material/redo:")
-        st.download_button(
-            "Download schedule",
-            lambda: csv_file(planned),
-            dated(planned, "schedule", "csv"),
-            "text/csv",
-            on_click="ignore",
-            type="primary",
-            icon=":material/download:",
+        Downloads(space, planned).offer(
+            "Download schedule", csv_file, "schedule.csv", "download", main=True, width="content"
         )
 
 
@@ -91,12 +79,12 @@ def _map(space: Workspace, plan: Plan) -> None:
 
 
 def _invitation(space: Workspace) -> str:
+    words = "This is an example with invented patients. Upload your own visits above."
+    if not space.is_owners:
+        return f"{words} {HOW_TO_KEEP}"
     kept = ["office"] * bool(space.kept.office)
     kept += [count(len({carer.name for carer in space.kept.carers}), "carer")] * bool(space.kept.carers)
-    return (
-        "This is an example with invented patients. Upload your own visits above."
-        + f" Your kept {listing(kept)} will be used." * bool(kept)
-    )
+    return f"{words} Your kept {listing(kept)} will be used." if kept else words
 
 
 def _provenance(plan: Plan) -> str:

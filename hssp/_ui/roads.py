@@ -23,7 +23,7 @@ _WAYS = _PLANAR, _EXTRACT, _SERVER = (
 
 def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, Any]:
     old, key = space.inputs.settings, space.edition
-    if kept.holds_secrets():
+    if space.is_owners and kept.holds_secrets():
         notice(
             f"{kept.kept_path()} still holds a server's password or key, as it could not be rewritten. "
             "Make it writable and reload this page, or delete it.",
@@ -93,6 +93,8 @@ def _extract(space: Workspace, path: str) -> None:
     st.file_uploader(
         "Map file (.osm.pbf)", key="extract_file", on_change=on_upload(space, "extract_file", uploaded)
     )
+    if not space.is_owners:
+        return
     st.text_input(
         "Or where it is on this computer", path, key=key, on_change=space.unless_replaced("edition", typed)
     )
@@ -119,4 +121,5 @@ def _servers(space: Workspace, servers: tuple[str, ...]) -> None:
         key=key,
         on_change=space.unless_replaced("edition", typed),
     )
-    quiet("The address is remembered without any password or key. Add those again each time.")
+    if space.is_owners:
+        quiet("The address is remembered without any password or key. Add those again each time.")

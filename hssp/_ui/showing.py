@@ -32,7 +32,9 @@ class _Version(NamedTuple):
 
 
 class Showing:
-    def __init__(self, token: str) -> None:
+    def __init__(self, *, is_owners: bool) -> None:
+        self.is_owners = is_owners
+        """Only then may anything that is kept on this computer be read or changed."""
         self.plan: Plan | None = None
         """In a week, that of the date which is open."""
         self.week: Week | None = None
@@ -49,7 +51,7 @@ class Showing:
         self.history: list[_Version] = []
         self.undone: list[_Version] = []
         self.drafts: Mapping[str, Draft] = {}
-        self.day_file = DayFile(token)
+        self.day_file = DayFile() if is_owners else None
         self._used_drafts: Mapping[str, Draft] = {}
         self.refusal: tuple[str, InputError] | None = None
         self.staffing = ""
@@ -59,7 +61,7 @@ class Showing:
         self._adjuster: Adjuster | None = None
         self._travel: Travel | None = None
         try:
-            self.kept = recall()
+            self.kept = recall() if is_owners else Kept()
         except InputError as error:
             self.kept, self.refusal = Kept(), ("The choices kept on this computer could not be used.", error)
         self.confirmed_roads = set(self.kept.settings.roads)
@@ -187,7 +189,7 @@ class Showing:
         self._keep_on_disk()
 
     def _keep_on_disk(self) -> None:
-        if self.plan and not self.plan_is_example and self.day_file.exists():
+        if self.plan and not self.plan_is_example and self.day_file and self.day_file.exists():
             try:
                 self.day_file.write(self.planned)
             except InputError as error:

@@ -22,7 +22,7 @@ from hssp._saved.plans import MAX_MEGABYTES
 from hssp._travel.base import speeds_kmh
 from hssp._travel.planar import MODE_WORDS
 from hssp._ui import jobs, roads, transit
-from hssp._ui.text import heading, notice, quiet
+from hssp._ui.text import HOW_TO_KEEP, heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 
@@ -294,6 +294,9 @@ def _pick_office(space: Workspace) -> None:
 
 
 def _keeping(space: Workspace) -> None:
+    if not space.is_owners:
+        quiet(HOW_TO_KEEP)
+        return
     quiet(
         "Keeps the office, these settings and the carers list on this computer. "
         "How you said to read a file's columns is kept by itself. Nothing about patients is kept."

@@ -12,6 +12,10 @@ import streamlit as st
 from hssp._model.notes import in_voice, wording
 
 READING_CHOICES = wording()["reading-choices"].strip("“”")
+HOW_TO_KEEP = (
+    "To keep anything, or to use what is kept on this computer, open the link that is shown in the window "
+    "where hssp was started. The command “hssp app” opens it for you."
+)
 _MOST_LINES = 200
 
 

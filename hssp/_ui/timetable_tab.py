@@ -7,7 +7,7 @@ from hssp._export import csv_file, file_stems
 from hssp._export.rows import Timetables, journey_lines, visit_title, window_words
 from hssp._model import Plan, Round
 from hssp._model.words import Units, clock, distance, duration, in_units
-from hssp._ui.overview import dated
+from hssp._ui.downloads import Downloads
 from hssp._ui.text import heading, table
 from hssp._ui.workspace import Workspace
 
@@ -21,13 +21,12 @@ def render(space: Workspace, plan: Plan) -> None:
         carer = st.selectbox(
             "Carer", tables.carers, label_visibility="collapsed", width=260, key="timetable_carer"
         )
-        st.download_button(
+        Downloads(space, plan).offer(
             "Download this round",
-            lambda: csv_file(plan, carer),
-            dated(plan, file_stems(plan)[carer], "csv"),
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
+            lambda now: csv_file(now, carer),
+            f"{file_stems(plan)[carer]}.csv",
+            "download",
+            width="content",
         )
     for round_ in tables.rounds(carer):
         _show_timetable(plan, round_)

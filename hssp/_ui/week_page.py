@@ -19,7 +19,7 @@ from hssp._rules.patients import standing_key
 from hssp._rules.resolving import resolve
 from hssp._rules.weeks import hours_of
 from hssp._ui import handout_tab, jobs, lists_tab, overview
-from hssp._ui.handout_tab import download
+from hssp._ui.downloads import Downloads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
@@ -200,47 +200,37 @@ def _absence(space: Workspace, week: Week) -> None:
 
 
 def _hand_out(space: Workspace, week: Week) -> None:
-    def named(stem: str, ending: str) -> str:
-        return overview.dated(week, stem, ending)
-
+    files = Downloads(space, week)
     office, people, later = (column.container(border=True) for column in st.columns(3))
     with office:
         heading("For the office")
-        download(
-            "Everything (zip)",
-            lambda: _export.zip_file(week),
-            named("rounds", "zip"),
-            "folder_zip",
-            main=True,
-        )
-        download("Excel workbook", lambda: _export.workbook_file(week), named("schedule", "xlsx"), "table")
-        download("Hours for payroll", lambda: _export.payroll_file(week), named("payroll", "csv"), "payments")
-        download("All carers' weeks", lambda: _export.carer_week_file(week), named("carers", "html"), "print")
-        download(
-            "All patients' weeks", lambda: _export.patient_week_file(week), named("patients", "html"), "print"
-        )
+        files.offer("Everything (zip)", _export.zip_file, "rounds.zip", "folder_zip", main=True)
+        files.offer("Excel workbook", _export.workbook_file, "schedule.xlsx", "table")
+        files.offer("Hours for payroll", _export.payroll_file, "payroll.csv", "payments")
+        files.offer("All carers' weeks", _export.carer_week_file, "carers.html", "print")
+        files.offer("All patients' weeks", _export.patient_week_file, "patients.html", "print")
     with people:
         heading("For one person")
         stems, working = _export.file_stems(week), {one.carer for plan in week.plans for one in plan.rounds}
         if carer := st.selectbox("Carer", _export.carers_to_tell(week), key="week_carer"):
             if carer in working:
-                download(
+                files.offer(
                     "The carer's week",
-                    lambda: _export.carer_week_file(week, carer),
-                    named(stems[carer], "html"),
+                    lambda now: _export.carer_week_file(now, carer),
+                    f"{stems[carer]}.html",
                     "description",
                 )
-            download(
-                "Calendar", lambda: _export.calendar_file(week, carer), named(stems[carer], "ics"), "event"
+            files.offer(
+                "Calendar", lambda now: _export.calendar_file(now, carer), f"{stems[carer]}.ics", "event"
             )
         patients = _export.patients_of_week(week)
         if patient := st.selectbox(
             "Patient", list(patients), format_func=patients.__getitem__, key="week_patient"
         ):
-            download(
+            files.offer(
                 "The patient's week, in large print",
-                lambda: _export.patient_week_file(week, patient),
-                named("patient", "html"),
+                lambda now: _export.patient_week_file(now, patient),
+                "patient.html",
                 "description",
             )
     with later:

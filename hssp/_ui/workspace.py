@@ -1,6 +1,7 @@
 """One user's steps: taking lists in, planning, and asking before hand work is discarded."""
 
 import datetime
+import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
@@ -19,8 +20,12 @@ from hssp._ui.showing import Showing
 
 
 class Workspace(Showing):
-    def __init__(self, token: str = "") -> None:
-        super().__init__(token)
+    def __init__(self, *, is_owners: bool = False) -> None:
+        super().__init__(is_owners=is_owners)
+        self.name = secrets.token_hex(8)
+        """Tells a browser when its workspace has become another."""
+        self.is_forgotten = False
+        self._steps_under_way = 0
         self.question: tuple[str, Callable[[], object]] | None = None
         """What a step would discard, and the step, which waits for a yes."""
         self.jobs: dict[str, Any] = {}
@@ -38,23 +43,24 @@ class Workspace(Showing):
 
     def _begin(self) -> None:
         refusal = self.refusal
-        if self.day_file.exists():
-            self.attempt(
-                "The day kept on this computer could not be opened.", lambda: self.open(self.day_file.read())
-            )
+        if (file := self.day_file) and file.exists():
+            self.attempt("The day kept on this computer could not be opened.", lambda: self.open(file.read()))
         refusal = self.refusal or refusal
         if self.plan is None:
             self.show_example(next(iter(EXAMPLES)))
         self.refusal = refusal
 
     def forget_day(self) -> None:
-        """Nothing of the patients is left, in memory or on disk."""
-        self.day_file.erase()
-        self.week = None
-        self.plan, self.previous, self.history, self.undone, self.drafts = None, None, [], [], {}
-        self._used_drafts, self._planned_inputs, self.look_up = {}, Inputs(), LookUp()
-        self.inputs = Inputs(usual_office=self.kept.office, settings=self.kept.settings)
-        self.show_example(next(iter(EXAMPLES)))
+        """Nothing of the patients is left, in memory or on disk: a new workspace takes this one's place."""
+        if self.day_file:
+            self.day_file.erase()
+        jobs.abandon()
+        self.is_forgotten = True
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the plan may be about to change. Safe to ask from any thread."""
+        return self._steps_under_way > 0 or jobs.is_running(self.jobs)
 
     def ask_first(self, words: str, step: Callable[[], object]) -> None:
         self.question = words, step
@@ -92,11 +98,13 @@ class Workspace(Showing):
 
     def attempt(self, refusal: str, step: Callable[[], object]) -> bool:
         """Take a step that bad input may stop, leaving all as it was."""
+        self.refusal, self._steps_under_way = None, self._steps_under_way + 1
         try:
-            self.refusal = None
             step()
         except InputError as error:
             self.refusal = refusal, error
+        finally:
+            self._steps_under_way -= 1
         return self.refusal is None
 
     def show_example(self, name: str) -> None:
@@ -151,7 +159,7 @@ class Workspace(Showing):
         def store() -> None:
             self.kept = remember(answers)
 
-        if answers.fingerprint and not self.inputs.is_example:
+        if self.is_owners and answers.fingerprint and not self.inputs.is_example:
             self.attempt("Your answer is in use, but will not be remembered tomorrow.", store)
 
     def take_edited(self, visits: Table | None, carers: Table | None) -> None:
@@ -231,7 +239,7 @@ class Workspace(Showing):
     def choose_travel_files(self, **files: Any) -> None:
         """Use these roads or timetables, and remember them for tomorrow."""
         self.inputs = replace(self.inputs, settings=replace(self.inputs.settings, **files)).judged()
-        if (settings := replace(self.kept.settings, **files)) != self.kept.settings:
+        if self.is_owners and (settings := replace(self.kept.settings, **files)) != self.kept.settings:
             self.kept = replace(self.kept, settings=settings)
             self.attempt("That is in use, but will not be remembered.", lambda: keep(self.kept))
 

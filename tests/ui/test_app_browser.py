@@ -8,7 +8,7 @@ import socket
 import zipfile
 
 import pytest
-from browsing import ROOT, Coordinator, served
+from browsing import ROOT, Coordinator, owners_link, served
 from playwright.sync_api import expect
 from support import AWKWARD_NAMES
 
@@ -59,7 +59,7 @@ def test_upload_map_and_download(user, chromium, url, folder):
 
     user.type("Minutes a visit", "30")
     user.sees("no longer matches")
-    assert user.schedule() == schedule
+    assert not user.can_download()
     user.press("Plan again")
     assert user.schedule() != schedule
 
@@ -79,7 +79,7 @@ def test_a_bad_file_lists_its_faults_and_keeps_the_plan(user):
     user.upload("visits_file", "tuesday.csv", VISITS + "P8,,,north,-1.2\nP9,,,0,0\n")
     user.sees("tuesday.csv row 11")
     user.sees("tuesday.csv row 12")
-    assert set(carer_of(user.schedule())) == IDS
+    assert (user.visits_on_map(), user.can_download()) == (IDS, False)
     user.press("Leave out these 2 rows")
     user.sees("Please check")
     assert user.page.get_by_text("to mend before").count() == 0
@@ -234,24 +234,27 @@ def test_the_office_by_a_click_then_stopping_a_search_then_the_proof(user):
 
 @pytest.mark.slow
 def test_hssp_app_keeps_choices_for_tomorrow_and_runs_the_study(chromium, tmp_path):
-    with served(tmp_path, ("-m", "hssp", "app", "--port")) as url:
-        today = Coordinator(chromium, url, width=1024)
+    with served(tmp_path, ("-m", "hssp", "app", "--port")):
+        today = Coordinator(chromium, owners_link(tmp_path), width=1024)
         today.upload("carers_file", "carers.csv", CARERS)
         today.upload("visits_file", "monday.csv", VISITS)
         today.unfold("Keep for tomorrow")
         today.press("Keep these choices")
         assert "Patient" not in (tmp_path / "config/kept.json").read_text()
-
-        tomorrow = Coordinator(chromium, url, width=820)
+        today.page.context.close()
+    with served(tmp_path, ("-m", "hssp", "app", "--port")):
+        tomorrow = Coordinator(chromium, owners_link(tmp_path), width=820)
         tomorrow.sees("Your kept office and 3 carers will be used")
         tomorrow.upload("visits_file", "tuesday.csv", "lat,lon\n51.76,-1.26\n")
         first = tomorrow.schedule()[0]
         assert (first["carer"] in CARERS, first["lat"]) == (True, "51.75")
 
-        today.press("For researchers", "link")
-        today.press("Run the study")
+        tomorrow.page.set_viewport_size({"width": 1366, "height": 768})
+        tomorrow.press("For researchers", "link")
+        tomorrow.press("Run the study")
         assert (
-            "runs.csv" in zipfile.ZipFile(io.BytesIO(today.download("Download tables and plots"))).namelist()
+            "runs.csv"
+            in zipfile.ZipFile(io.BytesIO(tomorrow.download("Download tables and plots"))).namelist()
         )
         assert today.troubles == tomorrow.troubles == []
 
@@ -285,6 +288,8 @@ def test_one_question_about_a_column_and_none_tomorrow(chromium, tmp_path):
     sheet = "Client,lat,lon,Flag,Key safe\nAl,51.75,-1.25,,Kq12\nDi,51.76,-1.25,{},Kq34\nEd,51.76,-1.24,{},\n"
     with served(tmp_path) as url:
         user = Coordinator(chromium, url)
+        user.page.goto(owners_link(tmp_path))
+        user.sees("invented patients")
         user.upload("visits_file", "monday.csv", sheet.format("Cancelled", ""))
         user.sees("Does it say who is due?")
         user.press("Yes, read it as")
@@ -299,8 +304,9 @@ def test_one_question_about_a_column_and_none_tomorrow(chromium, tmp_path):
         user.press("Hand out and save", "tab")
         assert b"Kq12" in user.download("All run sheets")
         assert "Kq" not in (tmp_path / "config" / "kept.json").read_text()
-
-        tomorrow = Coordinator(chromium, url)
+        user.page.context.close()
+    with served(tmp_path, ("-m", "hssp", "app", "--port")):
+        tomorrow = Coordinator(chromium, owners_link(tmp_path))
         tomorrow.upload("visits_file", "tuesday.csv", sheet.format("", "In hospital"))
         tomorrow.sees("Not due: 1 visit (in hospital)")
         tomorrow.upload("visits_file", "office.xlsx", (ROOT / "data" / "office-workbook.xlsx").read_bytes())

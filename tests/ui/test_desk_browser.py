@@ -1,7 +1,7 @@
 """The board, and that no work is lost, in Chromium."""
 
 import pytest
-from browsing import Coordinator, served
+from browsing import Coordinator, owners_link, served
 from feeds import service, shuttle
 from playwright.sync_api import expect
 
@@ -155,6 +155,10 @@ def test_the_day_survives_a_restart_only_if_it_is_kept(chromium, tmp_path):
     with served(tmp_path) as url:
         user = at_work(chromium, url)
         assert not (tmp_path / "config").exists()
+        schedule = user.schedule()
+        user.page.goto(owners_link(tmp_path))
+        user.sees("1 visit without a carer")
+        assert user.schedule() == schedule
         user.press("Hand out and save", "tab")
         user.press("Keep the day on this computer")
         (file,) = (tmp_path / "config" / "days").iterdir()
@@ -165,6 +169,8 @@ def test_the_day_survives_a_restart_only_if_it_is_kept(chromium, tmp_path):
     with served(tmp_path) as url:
         user.page.unroute_all()
         user.page.goto(url)
+        user.sees("invented patients")
+        user.page.goto(owners_link(tmp_path))
         user.sees("1 visit without a carer")
         assert user.schedule() == schedule
         user.press("Hand out and save", "tab")
