@@ -21,7 +21,7 @@ from hssp._cli import commands
 Surface = dict[str, dict[str, Any]]
 """For each function, class, command and table: its members by name, with what must stay true of each."""
 
-RELEASED = Path(__file__).parent / "fixtures" / "surface-d872a8b.json"
+RELEASES = sorted(Path(__file__).parent.glob("fixtures/surface-*.json"))
 REQUIRED = "required"
 
 
@@ -109,9 +109,10 @@ def surface() -> Surface:
     return found | tables()
 
 
-def test_the_released_surface_is_kept() -> None:
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_the_released_surface_is_kept(release: Path) -> None:
     now, faults = surface(), []
-    for name, released in json.loads(RELEASED.read_text(encoding="utf-8")).items():
+    for name, released in json.loads(release.read_text(encoding="utf-8")).items():
         if name not in now:
             faults.append(f"{name} is gone")
             continue

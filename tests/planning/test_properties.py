@@ -72,7 +72,7 @@ def test_tiny_days_match_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_tiny_rotas_match_brute_force(seed):
+def test_tiny_rotas_serve_as_many_as_brute_force_at_its_cost_or_if_linked_within_a_fifth(seed):
     day = random_rota(seed, visits=4, carers=1 + seed % 2, plain_times=True)
     plan, (best_missing, best_cost) = hssp.plan(day), BruteRota(day).best()
     assert merit(plan)[0] == best_missing

@@ -156,5 +156,10 @@ def test_any_week_keeps_every_rule_and_opens_as_it_was_saved(seed):
     assert hssp.check(found) == ()
     assert all(hssp.check(plan) == () for plan in found.plans)
     assert loads(dumps(found)) == found
-    if not any(plan.unassigned for plan in found.plans) and day.carers:
-        assert found.cost <= found._report.convergence[-1][1] + 0.01
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_week_costs_no_more_than_the_search_says(seed):
+    day = random_rota(seed, 14, 5, plain_times=True)
+    found = hssp.plan_week(day, 4, Search(generations=1), start=FRI)
+    assert found.cost <= found._report.convergence[-1][1] + 0.01
