@@ -217,15 +217,18 @@ class RandomTown:
         usual, least = walk + settings.change_minutes, math.ceil(rule.get("min_transfer_time", 0) / 60)
         return {"1": walk, "2": max(usual, least), "3": math.inf}.get(rule.get("transfer_type"), usual)
 
-    def arrival(self, settings, origin, destination, leave, may_walk=True):
-        """Gets on whatever can be got on, until nothing new can be. It looks no further than 30:00."""
+    def arrival(self, settings, origin, destination, leave, ride_before=None):
+        """Gets on whatever can be got on, until nothing new can be.
+
+        With `ride_before`, walking all the way is no choice, and that time is given if no ride is sooner.
+        """
 
         def to_stop(place, at):
             minutes = walk_min(settings, place, self.stops[at])
             return minutes if minutes <= longest_to_stop(settings) else math.inf
 
         margin = settings.change_minutes if settings.boarding_minutes is None else settings.boarding_minutes
-        best = leave + walk_min(settings, origin, destination) if may_walk else 30 * 60
+        best = ride_before or leave + walk_min(settings, origin, destination)
         left = [
             (run, number, call)
             for run in self.runs
