@@ -37,6 +37,7 @@ _OBSTACLES = {
     "no-partner": "Not free with a partner",
     "window": "A visit would be late",
     "shift": "Would overrun the shift",
+    "walk": "Too far to walk",
     "break": "Would miss the break",
     "max-hours": "Over their paid hours",
     "weekly-hours": "Over their weekly hours",

@@ -23,7 +23,7 @@ def _for_one_carer(files: Downloads[Plan], plan: Plan, carer: str) -> None:
         files.offer("Schedule (CSV)", partial(_export.csv_file, carer=carer), f"{stem}.csv", "table")
         quiet("These hold only that carer's patients.")
     else:
-        quiet(f"{carer} no longer has a round. This calendar cancels the one that they had.")
+        quiet(f"{carer} no longer has a round. This calendar marks the one that they had as cancelled.")
 
 
 def _extra_columns(space: Workspace, plan: Plan) -> None:

@@ -83,7 +83,7 @@ def _extract(space: Workspace, path: str) -> None:
     key = f"extract_path_{space.edition}"
 
     def uploaded(data: bytes, name: str) -> None:
-        _choose(space, (str(store_extract(name, data)),))
+        _choose(space, (str(store_extract(name, data, is_guests=not space.is_owners)),))
         space.edition += 1
 
     def typed() -> None:

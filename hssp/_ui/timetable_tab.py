@@ -50,7 +50,7 @@ def _show_timetable(plan: Plan, round_: Round) -> None:
             if stop.travel_min
             else "",
             "Arrive": clock(stop.arrive) if stop.kind != "start" else "",
-            "Wait": duration(stop.wait_min) if stop.wait_min else "",
+            "Wait before": duration(stop.wait_min) if stop.wait_min else "",
             "Start": clock(stop.start) if stop.kind in ("visit", "break") else "",
             "End": clock(stop.end) if stop.kind != "end" else "",
             "Due": window_words(row.visit) if row.visit else "",

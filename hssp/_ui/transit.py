@@ -67,7 +67,7 @@ def _files(space: Workspace) -> None:
         space.edition += 1
 
     def uploaded(data: bytes, name: str) -> None:
-        new = store_timetable(name, data)
+        new = store_timetable(name, data, is_guests=not space.is_owners)
         use((*(file for file in files if Path(file).name != new.name), str(new)))
 
     for number, file in enumerate(files):

@@ -337,6 +337,7 @@ def test_a_day_by_bus_is_planned_checked_and_replanned(hssp_):
     Path("far.csv").write_text("id,type,lat,lon\nHQ,office,51.75,-1.25\nV1,,51.8219,-1.25\n")
     shuttle(Path("buses.zip"))
     day = "--mode", "transit", "--timetable", "buses.zip", "--date", "2027-01-05", "--change-minutes", 2
+    day += "--boarding-minutes", 0
     code, _, err = hssp_("plan", "far.csv", *day, "--out", "day.json", "--out", "day.csv")
     assert (code, "by the timetable in buses.zip, with 2 minutes to change" in err) == (0, True)
     schedule = Path("day.csv").read_text(encoding="utf-8-sig")

@@ -15,6 +15,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 import hssp
 from hssp._saved.days import DayFile
 from hssp._system.folders import config_folder
+from hssp._travel.roads.extracts import MOST_UPLOADS, store_extract
 from hssp._ui.downloads import Downloads
 from hssp._ui.workspace import Workspace
 
@@ -177,6 +178,15 @@ def test_a_button_drawn_earlier_gives_nothing_while_the_plan_is_being_replaced()
     space.forget_day()
     with pytest.raises(LookupError):
         files._current(False)
+
+
+def test_a_guests_uploads_do_not_push_out_the_owners(tmp_path, monkeypatch):
+    monkeypatch.setenv("HSSP_CACHE_DIR", str(tmp_path))
+    owners = store_extract("town.osm", b"<osm ></osm>")
+    guests = [
+        store_extract("town.osm", b"<osm >%d</osm>" % n, is_guests=True) for n in range(MOST_UPLOADS + 1)
+    ]
+    assert (owners.exists(), guests[0].exists()) == (True, False)
 
 
 def test_days_that_were_kept_for_each_browser_open_for_the_owner_newest_first():

@@ -82,8 +82,10 @@ def obtain(name: str, make: Callable[[Path], None]) -> Path:
     return entry
 
 
-def store_upload(shelf_name: str, name: str, data: bytes, most: int) -> Path:
+def store_upload(shelf_name: str, name: str, data: bytes, most: int, *, is_guests: bool) -> Path:
     """Keeps a file under its own name, with the newest others of its shelf, and returns where."""
+    if is_guests:  # theirs must not push out the files that the owner's kept choices name
+        shelf_name = f"guests-{shelf_name}"
     # No folders, nothing too long, and none of the characters or names that Windows reserves.
     plain_name = re.sub(r"[^\w.() -]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "map"
     plain_name = re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", plain_name)

@@ -70,10 +70,10 @@ class Extract:
         return digest.hexdigest()[: cache.DIGEST_LENGTH]
 
 
-def store_extract(name: str, data: bytes) -> Path:
+def store_extract(name: str, data: bytes, *, is_guests: bool = False) -> Path:
     """Keeps an uploaded extract in the cache folder, under its own name, and returns where."""
     _format_of(bytes(data[:_HEAD_BYTES]), name)
-    return cache.store_upload("uploads", name, data, MOST_UPLOADS)
+    return cache.store_upload("uploads", name, data, MOST_UPLOADS, is_guests=is_guests)
 
 
 def _format_of(head: bytes, name: str) -> str:

@@ -69,10 +69,10 @@ def feed_folders(file: Path | IO[bytes], name: str) -> dict[str, dict[str, zipfi
     return named
 
 
-def store_timetable(name: str, data: bytes) -> Path:
+def store_timetable(name: str, data: bytes, *, is_guests: bool = False) -> Path:
     """Keeps an uploaded feed in the cache folder, and returns where."""
     feed_folders(io.BytesIO(data), name)
-    return store_upload("timetables", name, data, _MOST_UPLOADS)
+    return store_upload("timetables", name, data, _MOST_UPLOADS, is_guests=is_guests)
 
 
 def _refuse(where: str, message: str) -> NoReturn:
