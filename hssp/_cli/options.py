@@ -3,7 +3,7 @@
 import datetime
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
@@ -11,6 +11,8 @@ import typer
 
 from hssp._cli.terminal import say
 from hssp._model import Fault, InputError, Point, Search, Settings
+from hssp._model.columns import Setting, settings_of
+from hssp._model.words import clock, listing
 from hssp._read import ReadOptions, parse_clock, parse_minutes, parse_point
 from hssp._read.values import parse_typed, read_span
 
@@ -30,142 +32,6 @@ def clock_option(flag: str, text: str) -> int:
     for guess in guesses:
         say(f"Warning: {flag} {text} {guess}")
     return minute
-
-
-def _option(panel: str, metavar: str | None, help_: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help_, rich_help_panel=panel)
-
-
-_day, _reading, _search = (
-    functools.partial(_option, panel) for panel in ("The day", "Reading files", "The search")
-)
-Roads = Annotated[
-    list[str] | None,
-    _day("FILE|URL", "An OpenStreetMap extract, or your own OSRM server; MODE=URL for each further mode."),
-]
-_transit = functools.partial(_option, "Public transport")
-Timetables = Annotated[
-    list[str] | None,
-    _transit("FILE", "A GTFS zip, for carers whose mode is transit. Repeatable.", "--timetable"),
-]
-
-
-@dataclass(frozen=True)
-class DayOptions:
-    office: Point | None
-    settings: Settings
-
-
-def day_options(
-    office: Annotated[
-        str | None, _day("LAT,LON", "Where rounds start and end, if not the file's office row.")
-    ] = None,
-    start: Annotated[str, _day("HH:MM", "Start of the shift.")] = "08:00",
-    end: Annotated[str, _day("HH:MM", "End of the shift, the way home included.")] = "18:00",
-    visit_minutes: Annotated[str, _day("MINUTES", "Length of a visit that has none of its own.")] = "60",
-    max_visits: Annotated[
-        int | None, _day("N", "Most visits a carer: 5 without a carers list, no cap with one.")
-    ] = None,
-    mode: Annotated[str, _day("MODE", "car, bike, walk or transit.", "--mode")] = "car",
-    speed: Annotated[float | None, _day("KMH", "Speed of that mode on straight lines.")] = None,
-    detour: Annotated[float, _day("FACTOR", "How much longer than a straight line a journey is.")] = 1.4,
-    roads: Roads = None,
-    traffic: Annotated[float, _day("FACTOR", "Multiplies driving times on roads.")] = 1.0,
-    parking_minutes: Annotated[float, _day("MINUTES", "Added to each drive.")] = 0.0,
-    late_minutes: Annotated[
-        int, _day("MINUTES", "How long after its window a visit may start, at a cost.")
-    ] = 0,
-    fairness: Annotated[float, _day("0..1", "How much even workloads count against travel.")] = 0.0,
-    date: Annotated[str | None, _day("YYYY-MM-DD", "The day to plan; today by default.")] = None,
-    time_zone: Annotated[str | None, _day("ZONE", "Such as Europe/London, for calendars.")] = None,
-    next_morning: Annotated[
-        bool | None,
-        _day(None, "Which day shifts that start before 04:00 are on.", "--next-morning/--same-day"),
-    ] = None,
-    aim: Annotated[
-        str, _day("AIM", "balanced, continuity (the fewest faces) or travel (the shortest).", "--aim")
-    ] = "balanced",
-    waiting_cost: Annotated[
-        float | None, _day("MINUTES", "Travel that a minute of waiting is worth.")
-    ] = None,
-    new_carer_cost: Annotated[
-        float | None, _day("MINUTES", "Travel that one carer fewer for a patient is worth.")
-    ] = None,
-    shift_cost: Annotated[float | None, _day("MINUTES", "Travel that one shift fewer is worth.")] = None,
-    spacing: Annotated[
-        str, _day("MINUTES", "Keep a patient's calls so far apart if their windows are. 0 is off.")
-    ] = "120",
-    commute: Annotated[
-        str, _day("WHOSE", "paid, or own: the way from and to home is outside the shift.")
-    ] = "paid",
-    rest_hours: Annotated[
-        float, _day("HOURS", "With --days, warn of less rest between working days.")
-    ] = 11.0,
-    units: Annotated[str, _day("UNITS", "km or miles, for run sheets and reports.", "--units")] = "km",
-    show: Annotated[
-        list[str] | None, _day("HEADER", "Put this other column of the visits on the run sheets. Repeatable.")
-    ] = None,
-    timetable: Timetables = None,
-    without_line: Annotated[
-        list[str] | None,
-        _transit("NAME", "Leave out a line, an operator, or a kind such as coach. Repeatable."),
-    ] = None,
-    change_minutes: Annotated[
-        int, _transit("MINUTES", "To spare when changing, on top of the walk.")
-    ] = Settings.change_minutes,
-    max_walk_minutes: Annotated[
-        int, _transit("MINUTES", "The longest walk to, from or between stops.")
-    ] = Settings.max_walk_minutes,
-    boarding_minutes: Annotated[
-        int | None, _transit("MINUTES", "To spare at the first stop; as for changing by default.")
-    ] = None,
-    max_leg_walk: Annotated[
-        int | None, _transit("MINUTES", "On a timetable, no leg is walked for longer. 0 is no limit.")
-    ] = Settings.max_leg_walk,
-    transit_wait_minutes: Annotated[
-        float, _transit("MINUTES", "With no timetable, the wait on each journey.")
-    ] = Settings.transit_wait_minutes,
-    transit_speed: Annotated[float, _transit("KMH", "With no timetable, the speed.")] = Settings.transit_kmh,
-) -> DayOptions:
-    settings = Settings(
-        start=clock_option("--start", start),
-        end=clock_option("--end", end),
-        visit_minutes=parsed("--visit-minutes", parse_minutes, visit_minutes),
-        max_visits=max_visits,
-        mode=mode.lower(),  # type: ignore[arg-type]
-        speed_kmh=speed,
-        detour=detour,
-        roads=tuple(roads or ()),
-        traffic=traffic,
-        parking_minutes=parking_minutes,
-        late_minutes=late_minutes,
-        fairness=fairness,
-        date=date_option(date),
-        time_zone=time_zone,
-        next_morning=next_morning,
-        aim=aim.lower(),  # type: ignore[arg-type]
-        waiting_cost=waiting_cost,
-        new_carer_cost=new_carer_cost,
-        shift_cost=shift_cost,
-        spacing=parsed("--spacing", parse_minutes, spacing),
-        commute=commute.lower(),  # type: ignore[arg-type]
-        rest_hours=rest_hours,
-        units=units.lower(),  # type: ignore[arg-type]
-        show=tuple(show or ()),
-        timetables=tuple(timetable or ()),
-        without_lines=tuple(without_line or ()),
-        change_minutes=change_minutes,
-        max_walk_minutes=max_walk_minutes,
-        boarding_minutes=boarding_minutes,
-        max_leg_walk=max_leg_walk or None,
-        transit_wait_minutes=transit_wait_minutes,
-        transit_kmh=transit_speed,
-    )
-    if without_line and not timetable:
-        say("Warning: --without-line counts only with --timetable.")
-    if not roads and traffic != 1:
-        say("Warning: --traffic counts only with --roads. Without it, lower --speed.")
-    return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)
 
 
 def date_option(text: str | None) -> datetime.date | None:
@@ -189,95 +55,85 @@ def _pairs(flag: str, given: list[str] | None, form: str) -> dict[str, str]:
     return pairs
 
 
-def reading_options(
-    column: Annotated[
-        list[str] | None, _reading("NAME=HEADER", "Read our column NAME from the file's HEADER. Repeatable.")
-    ] = None,
-    encoding: Annotated[str | None, _reading("NAME", "The text's encoding, such as cp1252.")] = None,
-    sheet: Annotated[str | None, _reading("NAME", "The workbook's sheet.")] = None,
-    crs: Annotated[
-        str | None, _reading("EPSG:N", "The grid of eastings and northings, such as EPSG:27700.")
-    ] = None,
-    places: Annotated[
-        str | None, _reading("FILE", "Your table of postcodes or addresses with their positions.")
-    ] = None,
-    geocoder: Annotated[
-        str | None, _reading("URL", "Your own Nominatim server, to look addresses up at.")
-    ] = None,
-    skip_bad_rows: Annotated[
-        bool, _reading(None, "Go on without bad rows, naming each.", "--skip-bad-rows")
-    ] = False,
-    ignore: Annotated[
-        list[str] | None, _reading("HEADER", "This column does not matter. Repeatable.")
-    ] = None,
-    leeway: Annotated[str, _reading("MINUTES", "How far from its agreed time a visit may start.")] = "15",
-    day_first: Annotated[
-        bool | None, _reading(None, "How to read a date like 05/01/2027.", "--day-first/--month-first")
-    ] = None,
-    usual: Annotated[
-        list[str] | None,
-        _reading(
-            "PART=FROM-TO", "When morning, lunch, afternoon, tea, evening or bed calls start. Repeatable."
-        ),
-    ] = None,
-) -> ReadOptions:
-    hours = _pairs("--usual", usual, "PART=FROM-TO, as in lunch=12:00-14:00")
-    return ReadOptions(
-        ignore=tuple(ignore or ()),
-        leeway=parsed("--leeway", parse_minutes, leeway),
-        day_first=day_first,
-        usual_hours={
-            part: parsed("--usual", functools.partial(parse_typed, read_span), text)
-            for part, text in hours.items()
-        },
-        columns=_pairs("--column", column, "NAME=HEADER, as in lat=Y"),
-        encoding=encoding,
-        sheet=sheet,
-        crs=crs,
-        places=places,
-        geocoder=geocoder,
-        skip_bad_rows=skip_bad_rows,
+def _flag(name: str, setting: Setting) -> str:
+    word = name.replace("_", "-")
+    return setting.flag or (f"--{word}/--no-{word}" if setting.default is True else f"--{word}")
+
+
+def _parameter(name: str, setting: Setting, panel: str) -> inspect.Parameter:
+    """A setting as Typer takes it. Its limits are left to its record, whose messages say more."""
+    type_: Any = setting.type if setting.type in (bool, int, float) else str
+    default, help_ = setting.default, setting.help
+    if setting.form in ("clock", "length"):
+        write: Any = clock if setting.form == "clock" else str
+        type_, default = str, None if default is None else write(default)
+    elif setting.type in (tuple, Mapping):
+        type_, default, help_ = list[str], None, f"{help_} Repeatable."
+    elif setting.choices:
+        help_ = f"{listing(setting.choices, joiner='or')}. {help_}"
+    option = typer.Option(
+        _flag(name, setting), metavar=setting.unit or None, help=help_, rich_help_panel=panel
+    )
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[type_ | None, option]
     )
 
 
-def search_options(
-    seconds: Annotated[
-        float | None, _search("S", "Search for this long. Without it, the effort follows the day's size.")
-    ] = None,
-    generations: Annotated[int | None, _search("N", "Search for this many generations.")] = None,
-    seed: Annotated[int, _search("N", "Without --seconds, a seed always gives the same plan.")] = 1,
-    threads: Annotated[int | None, _search("N", "Cores to use; all by default.")] = None,
-    method: Annotated[
-        str, _search("NAME", "adaptive, or paper for the algorithm as published.")
-    ] = "adaptive",
-    population: Annotated[int | None, _search("N", "Members of the population.")] = None,
-    pc: Annotated[
-        float | None, _search("PERCENT", "Starting share of genes that a crossover exchanges.")
-    ] = None,
-    pm: Annotated[float | None, _search("PERCENT", "Starting share of genes that a mutation swaps.")] = None,
-    constructive: Annotated[bool, _search(None, "Start from K-means rounds, not random ones.")] = True,
-    adaptive: Annotated[bool, _search(None, "Let rates adapt to results.")] = True,
-    two_opt: Annotated[bool, _search(None, "Use 2-opt local search.")] = True,
-) -> Search:
-    return Search(
-        seconds=seconds,
-        generations=generations,
-        seed=seed,
-        threads=threads,
-        method=method.lower(),  # type: ignore[arg-type]
-        population=population,
-        crossover_percent=pc,
-        mutation_percent=pm,
-        constructive=constructive,
-        adaptive=adaptive,
-        two_opt=two_opt,
-    )
+def _value(flag: str, setting: Setting, given: Any) -> Any:
+    if given is None:
+        return setting.default
+    if setting.form == "clock":
+        return clock_option(flag, given)
+    if setting.form == "length":
+        return parsed(flag, parse_minutes, given)
+    if setting.form == "cap":
+        return given or None
+    if setting.type is datetime.date:
+        return parsed(flag, _parse_date, given)
+    return given.lower() if setting.choices else given
 
 
-_GROUPS: dict[type, Callable[..., object]] = {
-    DayOptions: day_options,
-    ReadOptions: reading_options,
-    Search: search_options,
+def _values(kind: type, given: dict[str, Any]) -> dict[str, Any]:
+    return {name: _value(_flag(name, one), one, given[name]) for name, one in settings_of(kind).items()}
+
+
+@dataclass(frozen=True)
+class DayOptions:
+    office: Point | None
+    settings: Settings
+
+
+def _day_options(given: dict[str, Any]) -> DayOptions:
+    settings, office = Settings(**_values(Settings, given)), given["office"]
+    if settings.without_lines and not settings.timetables:
+        say("Warning: --without-line counts only with --timetable.")
+    if not settings.roads and settings.traffic != 1:
+        say("Warning: --traffic counts only with --roads. Without it, lower --speed.")
+    return DayOptions(None if office is None else parsed("--office", parse_point, office), settings)
+
+
+def _reading_options(given: dict[str, Any]) -> ReadOptions:
+    hours = _pairs("--usual", given["usual_hours"], "PART=FROM-TO, as in lunch=12:00-14:00")
+    parse_span = functools.partial(parse_typed, read_span)
+    pairs = {
+        "usual_hours": {part: parsed("--usual", parse_span, text) for part, text in hours.items()},
+        "columns": _pairs("--column", given["columns"], "NAME=HEADER, as in lat=Y"),
+    }
+    return ReadOptions(**_values(ReadOptions, given | pairs))
+
+
+def _parameters(settings: Mapping[str, Setting], panel: str) -> dict[str, inspect.Parameter]:
+    return {name: _parameter(name, one, one.panel or panel) for name, one in settings.items()}
+
+
+_OFFICE = Setting("LAT,LON", "Where rounds start and end, if not the file's office row.")
+_DAY = _parameters({"office": _OFFICE, **settings_of(Settings)}, "The day")
+Roads = Annotated[list[str] | None, _DAY["roads"].annotation.__metadata__[0]]
+Timetables = Annotated[list[str] | None, _DAY["timetables"].annotation.__metadata__[0]]
+_GROUPS: dict[type, tuple[dict[str, inspect.Parameter], Callable[[dict[str, Any]], object]]] = {
+    DayOptions: (_DAY, _day_options),
+    ReadOptions: (_parameters(settings_of(ReadOptions), "Reading files"), _reading_options),
+    Search: (_parameters(settings_of(Search), "The search"), lambda given: Search(**_values(Search, given))),
 }
 
 
@@ -290,14 +146,11 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         if parameter.annotation in list(_GROUPS)
     }
     flat = [parameter for name, parameter in own.items() if name not in groups]
-    flat += [
-        parameter for build in groups.values() for parameter in inspect.signature(build).parameters.values()
-    ]
+    flat += [parameter for options, _ in groups.values() for parameter in options.values()]
 
     def run(**given: Any) -> None:
         built = {
-            name: build(**{key: given.pop(key) for key in inspect.signature(build).parameters})
-            for name, build in groups.items()
+            name: build({key: given.pop(key) for key in options}) for name, (options, build) in groups.items()
         }
         command(**given, **built)
 

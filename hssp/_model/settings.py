@@ -1,12 +1,15 @@
 """What holds for a whole day, and how hard to search."""
 
+# ruff: noqa: RUF009 (`setting` makes a field, not a shared default)
+
 import datetime
+import functools
 import os
 import zoneinfo
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from hssp._model.columns import limited
+from hssp._model.columns import setting
 from hssp._model.validation import Validation, empty_shift
 from hssp._model.words import DAY_MIN, Units
 
@@ -14,66 +17,97 @@ Mode = Literal["car", "bike", "walk", "transit"]
 Aim = Literal["balanced", "continuity", "travel"]
 MAX_VISITS = 6000
 MAX_CARERS = 2000
+_DAY, _SPEEDS_KMH = (0, DAY_MIN), (0.5, 300)
+_transit = functools.partial(setting, panel="Public transport")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What holds for the whole day, unless a visit or carer says otherwise."""
 
-    start: int = limited(8 * 60, 0, DAY_MIN)
-    end: int = limited(18 * 60, 0, DAY_MIN)
-    visit_minutes: int = limited(60, 1, DAY_MIN)
-    max_visits: int | None = limited(None, 1, MAX_VISITS)
-    """None is 5 without a carers list, and no cap with one."""
-    mode: Mode = "car"
-    speed_kmh: float | None = limited(None, 0.5, 300)
-    """Speed of `mode` on planar distances; other modes keep their usual speeds."""
-    detour: float = limited(1.4, 1, 10)
-    roads: tuple[str, ...] = ()
-    """One OpenStreetMap extract, or OSRM servers as "URL" (for `mode`) or "MODE=URL"."""
-    traffic: float = limited(1.0, 0.1, 10)
-    """Driving times on roads are multiplied by this."""
-    parking_minutes: float = limited(0.0, 0, 120)
-    """Added to each drive."""
-    late_minutes: int = limited(0, 0, DAY_MIN)
-    fairness: float = limited(0.0, 0, 1)
-    date: datetime.date | None = None
-    time_zone: str | None = None
-    next_morning: bool | None = None
-    """Whether shifts that start before 04:00 are after the date's evening. None takes the likelier."""
-    aim: Aim = "balanced"
-    """Chooses the three costs below, each in minutes of travel, unless they are given."""
-    waiting_cost: float | None = limited(None, 0, 3)
-    """For a minute between the calls of one shift."""
-    new_carer_cost: float | None = limited(None, 0, 1000)
-    """For each carer that a patient sees beyond their first."""
-    shift_cost: float | None = limited(None, 0, 1000)
-    """For each shift of a listed carer that is used at all."""
-    spacing: int | None = limited(120, 0, DAY_MIN)
-    """A patient's calls start so far apart if their windows are. With None they may even overlap."""
-    commute: Literal["paid", "own"] = "paid"
-    """Whether the legs from and to a carer's home are part of the shift."""
-    rest_hours: float = limited(11.0, 0, 48)
-    """A week warns of less rest than this between a carer's working days."""
-    show: tuple[str, ...] = field(default=(), compare=False)
-    """The headers of visits' `extras` that are put on run sheets."""
-    units: Units = field(default="km", compare=False)
-    """For distances on screens, run sheets and reports."""
-    timetables: tuple[str, ...] = ()
-    """GTFS zip files, for carers whose mode is transit."""
-    without_lines: tuple[str, ...] = ()
-    """Lines, operators or kinds of vehicle, such as "coach", that are not to be used."""
-    change_minutes: int = limited(3, 0, 60)
-    """To spare when changing vehicles, on top of the walk."""
-    max_walk_minutes: int = limited(15, 1, 60)
-    """The longest walk to, from or between stops."""
-    transit_wait_minutes: float = limited(12.0, 0, 120)
-    """With no timetable, public transport is taken to need this, and then to go at `transit_kmh`."""
-    transit_kmh: float = limited(8.0, 0.5, 300)
-    boarding_minutes: int | None = limited(None, 0, 60)
-    """To spare at the stop for a journey's first vehicle. None is the same as `change_minutes`."""
-    max_leg_walk: int | None = limited(45, 1, DAY_MIN)
-    """On a timetable, the most minutes for which a leg is walked. None is no limit."""
+    start: int = setting(8 * 60, "HH:MM", "Start of the shift.", _DAY, form="clock")
+    end: int = setting(18 * 60, "HH:MM", "End of the shift, the way home included.", _DAY, form="clock")
+    visit_minutes: int = setting(
+        60, "MINUTES", "Length of a visit that has none of its own.", (1, DAY_MIN), form="length"
+    )
+    max_visits: int | None = setting(
+        None, "N", "Most visits a carer: 5 without a carers list, no cap with one.", (1, MAX_VISITS)
+    )
+    mode: Mode = setting("car", "MODE", "For carers with no mode of their own.")
+    speed_kmh: float | None = setting(
+        None,
+        "KMH",
+        "Speed of that mode on straight lines. Others keep their usual speeds.",
+        _SPEEDS_KMH,
+        "--speed",
+    )
+    detour: float = setting(1.4, "FACTOR", "How much longer than a straight line a journey is.", (1, 10))
+    roads: tuple[str, ...] = setting(
+        (), "FILE|URL", "An OpenStreetMap extract, or your own OSRM server; MODE=URL for each further mode."
+    )
+    traffic: float = setting(1.0, "FACTOR", "Multiplies driving times on roads.", (0.1, 10))
+    parking_minutes: float = setting(0.0, "MINUTES", "Added to each drive.", (0, 120))
+    late_minutes: int = setting(0, "MINUTES", "How long after its window a visit may start, at a cost.", _DAY)
+    fairness: float = setting(
+        0.0, "0..1", "At 0 only travel counts. Higher values accept more travel for more equal days.", (0, 1)
+    )
+    date: datetime.date | None = setting(None, "YYYY-MM-DD", "The day to plan; today by default.")
+    time_zone: str | None = setting(None, "ZONE", "Such as Europe/London, for calendars.")
+    next_morning: bool | None = setting(
+        None,
+        "",
+        "Which day shifts that start before 04:00 are on; the likelier by default.",
+        flag="--next-morning/--same-day",
+    )
+    aim: Aim = setting(
+        "balanced",
+        "AIM",
+        "Continuity is the fewest faces for each patient. A balance weighs that, waiting and shifts used "
+        "against travel.",
+    )
+    """Chooses the three costs below, unless they are given."""
+    waiting_cost: float | None = setting(None, "MINUTES", "Travel that a minute of waiting is worth.", (0, 3))
+    new_carer_cost: float | None = setting(
+        None, "MINUTES", "Travel that one carer fewer for a patient is worth.", (0, 1000)
+    )
+    shift_cost: float | None = setting(None, "MINUTES", "Travel that one shift fewer is worth.", (0, 1000))
+    spacing: int | None = setting(
+        120,
+        "MINUTES",
+        "Keep a patient's calls so far apart if their windows are. 0 is off.",
+        _DAY,
+        form="length",
+    )
+    """With None they may even overlap."""
+    commute: Literal["paid", "own"] = setting(
+        "paid", "WHOSE", "In a carer's own time, the way from and to home is outside the shift."
+    )
+    rest_hours: float = setting(
+        11.0, "HOURS", "A plan of several days warns of less rest between working days.", (0, 48)
+    )
+    show: tuple[str, ...] = setting(
+        (), "HEADER", "Put this other column of the visits on the run sheets.", compare=False
+    )
+    units: Units = setting("km", "UNITS", "For screens, run sheets and reports.", compare=False)
+    timetables: tuple[str, ...] = _transit(
+        (), "FILE", "A GTFS zip, for carers whose mode is transit.", flag="--timetable"
+    )
+    without_lines: tuple[str, ...] = _transit(
+        (), "NAME", "Leave out a line, an operator, or a kind such as coach.", flag="--without-line"
+    )
+    change_minutes: int = _transit(3, "MINUTES", "To spare when changing, on top of the walk.", (0, 60))
+    max_walk_minutes: int = _transit(15, "MINUTES", "The longest walk to, from or between stops.", (1, 60))
+    transit_wait_minutes: float = _transit(
+        12.0, "MINUTES", "With no timetable, the wait on each journey.", (0, 120)
+    )
+    transit_kmh: float = _transit(8.0, "KMH", "With no timetable, the speed.", _SPEEDS_KMH, "--transit-speed")
+    boarding_minutes: int | None = _transit(
+        None, "MINUTES", "To spare at the first stop; as for changing by default.", (0, 60)
+    )
+    max_leg_walk: int | None = _transit(
+        45, "MINUTES", "On a timetable, no leg is walked for longer. 0 is no limit.", (1, DAY_MIN), form="cap"
+    )
+    """In Python, no limit is None."""
     _timetable_zone: str | None = field(default=None, compare=False, repr=False)
     """Filled in by planning, so that a saved plan knows it without the feed."""
 
@@ -101,17 +135,25 @@ class Settings:
 class Search:
     """How hard to search. With neither `seconds` nor `generations`, a seed always gives the same plan."""
 
-    seconds: float | None = limited(None, 0.01, 86_400)
-    generations: int | None = limited(None, 1, 1_000_000)
-    seed: int = limited(1, 0, 2**63 - 1)
-    threads: int | None = limited(None, 1, 256)
-    method: Literal["adaptive", "paper"] = "adaptive"
-    population: int | None = limited(None, 1, 200)
-    crossover_percent: float | None = limited(None, 0, 100)
-    mutation_percent: float | None = limited(None, 0, 100)
-    constructive: bool = True
-    adaptive: bool = True
-    two_opt: bool = True
+    seconds: float | None = setting(
+        None, "S", "Search for this long. Without it, the effort follows the day's size.", (0.01, 86_400)
+    )
+    generations: int | None = setting(None, "N", "Search for this many generations.", (1, 1_000_000))
+    seed: int = setting(1, "N", "With no time limit, a seed always gives the same plan.", (0, 2**63 - 1))
+    threads: int | None = setting(None, "N", "Cores to use; all by default.", (1, 256))
+    method: Literal["adaptive", "paper"] = setting(
+        "adaptive", "NAME", "The paper's is the algorithm as published."
+    )
+    population: int | None = setting(None, "N", "Members of the population.", (1, 200))
+    crossover_percent: float | None = setting(
+        None, "PERCENT", "Starting share of genes that a crossover exchanges.", (0, 100), "--pc"
+    )
+    mutation_percent: float | None = setting(
+        None, "PERCENT", "Starting share of genes that a mutation swaps.", (0, 100), "--pm"
+    )
+    constructive: bool = setting(True, "", "Start from K-means rounds, not random ones.")
+    adaptive: bool = setting(True, "", "Let rates adapt to results.")
+    two_opt: bool = setting(True, "", "Use 2-opt local search.")
 
     def __post_init__(self) -> None:
         Validation(self, "Search settings")

@@ -1,8 +1,11 @@
 """How to read files that do not explain themselves."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+# ruff: noqa: RUF009 (`setting` makes a field, not a shared default)
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hssp._model.columns import setting
 from hssp._model.errors import Checked, InputError
 from hssp._model.words import DAY_MIN, NOON, listing
 from hssp._read.decoding import check_encoding
@@ -17,33 +20,43 @@ USUAL_HOURS = {
     "evening": (17 * 60, 21 * 60),
     "bed": (19 * 60, 22 * 60),
 }
+_MOST_LEEWAY_MIN = NOON
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Checked):
     """One set serves the visits and the carers file: each takes the `columns` and `sheet` that it has."""
 
-    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
-    """Our name for a column, and its header in the file: {"lat": "Coord. X"}. An empty header uses none."""
-    encoding: str | None = None
-    """The code page of text files that are not Unicode, such as "cp1250"."""
-    sheet: str | None = None
-    crs: str | None = None
-    """The grid of eastings and northings, such as "EPSG:27700"."""
-    places: StrPath | None = None
-    """A table of postcodes or addresses with their positions."""
-    geocoder: str | None = None
-    """The URL of a Nominatim server, which is sent the addresses of rows that have no position."""
-    skip_bad_rows: bool = False
-    """Leave out rows that cannot be read, with a warning for each."""
-    ignore: tuple[str, ...] = ()
-    """Headers of columns that do not matter, whatever they seem to say."""
-    leeway: int = 15
-    """Minutes either side of an agreed time."""
-    day_first: bool | None = None
-    """Whether 05/01/2027 is in January. None lets the file settle it."""
-    usual_hours: Mapping[str, tuple[int, int]] = field(default_factory=dict, hash=False)
-    """When a part of the day may start, in minutes after midnight: {"lunch": (720, 840)}."""
+    columns: Mapping[str, str] = setting(
+        {}, "NAME=HEADER", "Read our column NAME from the file's HEADER.", flag="--column", hash=False
+    )
+    """Like {"lat": "Coord. X"}. An empty header uses none."""
+    encoding: str | None = setting(None, "NAME", "The text's encoding, such as cp1252.")
+    sheet: str | None = setting(None, "NAME", "The workbook's sheet.")
+    crs: str | None = setting(None, "EPSG:N", "The grid of eastings and northings, such as EPSG:27700.")
+    places: StrPath | None = setting(
+        None, "FILE", "Your table of postcodes or addresses with their positions."
+    )
+    geocoder: str | None = setting(
+        None, "URL", "Your own Nominatim server. It is sent addresses and postcodes, never names."
+    )
+    skip_bad_rows: bool = setting(False, "", "Go on without bad rows, naming each.")
+    ignore: tuple[str, ...] = setting((), "HEADER", "This column does not matter.")
+    leeway: int = setting(
+        15, "MINUTES", "How far from its agreed time a visit may start.", (0, _MOST_LEEWAY_MIN), form="length"
+    )
+    day_first: bool | None = setting(
+        None, "", "How to read a date like 05/01/2027.", flag="--day-first/--month-first"
+    )
+    """None lets the file settle it."""
+    usual_hours: Mapping[str, tuple[int, int]] = setting(
+        {},
+        "PART=FROM-TO",
+        f"When {listing(USUAL_HOURS, joiner='or')} calls start.",
+        flag="--usual",
+        hash=False,
+    )
+    """In minutes after midnight: {"lunch": (720, 840)}."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -51,8 +64,8 @@ class ReadOptions(Checked):
             column_option(name)
         if self.encoding:
             check_encoding(self.encoding)
-        if not 0 <= self.leeway <= NOON:
-            raise InputError(f"The leeway is {self.leeway}. Give minutes from 0 to {NOON}.")
+        if not 0 <= self.leeway <= _MOST_LEEWAY_MIN:
+            raise InputError(f"The leeway is {self.leeway}. Give minutes from 0 to {_MOST_LEEWAY_MIN}.")
         for part, (opens, closes) in self.usual_hours.items():
             if cell_meaning("part_of_day", part) is None:
                 raise InputError(
