@@ -6,13 +6,14 @@ from typing import Any
 import streamlit as st
 
 from hssp._model import InputError
-from hssp._model.words import NOON, clock, count, name_key
+from hssp._model.words import clock, count, name_key
 from hssp._read import Places, Reading, ReadOptions, load_table
 from hssp._read.limits import MAX_FILE_MB
 from hssp._read.options import USUAL_HOURS
 from hssp._read.values import parse_typed, read_span
 from hssp._read.vocabulary import CARERS, VISITS
 from hssp._saved.kept import Answers
+from hssp._ui.controls import Controls
 from hssp._ui.inputs import Source, file_source
 from hssp._ui.text import heading, notice, quiet, table
 from hssp._ui.uploads import on_upload
@@ -160,7 +161,8 @@ def _column_pickers(space: Workspace, kind: str, source: Source, reading: Readin
 def _usual_hours(space: Workspace, answers: Answers) -> None:
     key, hours = space.edition, USUAL_HOURS | dict(answers.usual_hours)
     with st.form(f"usual_{key}", border=False):
-        leeway = st.number_input("Minutes either side of an agreed time", 0, NOON, answers.leeway, 5)
+        controls = Controls(ReadOptions(), key)
+        leeway = controls.add("leeway", "Minutes either side of an agreed time", value=answers.leeway, step=5)
         quiet("When a call may start if it has a tick, or a word such as “morning”, in place of a time.")
         with st.container(horizontal=True):
             typed = {
@@ -208,17 +210,12 @@ def _positions(space: Workspace) -> None:
         max_upload_size=MAX_FILE_MB,
         on_change=on_upload(space, "places_file", use_places),
     )
-    crs = grid.text_input(
-        "Grid of eastings and northings",
-        inputs.crs or "",
-        placeholder="EPSG:27700 for Great Britain",
-        key=f"crs_{key}",
-    )
-    geocoder = server.text_input(
-        "Your own address server (Nominatim)",
-        inputs.geocoder or "",
-        help="It is sent addresses and postcodes, never names.",
-        key=f"geocoder_{key}",
-    )
-    if st.button("Find the positions", disabled=(crs, geocoder) == (inputs.crs or "", inputs.geocoder or "")):
-        change(space, crs=crs.strip() or None, geocoder=geocoder.strip() or None)
+    controls = Controls(ReadOptions(crs=inputs.crs, geocoder=inputs.geocoder), key)
+    with grid:
+        crs = controls.add(
+            "crs", "Grid of eastings and northings", placeholder="EPSG:27700 for Great Britain"
+        )
+    with server:
+        geocoder = controls.add("geocoder", "Your own address server (Nominatim)")
+    if st.button("Find the positions", disabled=(crs, geocoder) == (inputs.crs, inputs.geocoder)):
+        change(space, crs=crs, geocoder=geocoder)

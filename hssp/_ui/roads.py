@@ -10,6 +10,7 @@ from hssp._model.words import listing
 from hssp._saved import kept
 from hssp._travel.roads import WHERE_TO_GET_ONE, store_extract, why_no_engine, without_secrets
 from hssp._travel.roads.addresses import typed_servers
+from hssp._ui.controls import Controls
 from hssp._ui.text import notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
@@ -31,29 +32,23 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
         )
     now = _PLANAR if not old.roads else _SERVER if "://" in old.roads[0] else _EXTRACT
     way = st.radio("Travel times come from", _WAYS, _WAYS.index(now), key=f"way_{key}")
-    parking = st.number_input(
-        "Minutes to park", 0.0, 120.0, old.parking_minutes, 1.0, "%.1f", key=f"parking_{key}"
-    )
+    controls = Controls(old, key)
+    controls.add("parking_minutes", "Minutes to park", "parking", step=1.0, format="%.1f")
     if way == _PLANAR:
         if old.roads:
             _choose(space, ())
-        return {
-            "parking_minutes": parking,
-            "roads": (),
-            "speed_kmh": st.number_input(
-                "Speed (km/h)",
-                0.5,
-                300.0,
-                old.speed_kmh if mode == old.mode else None,
-                1.0,
-                "%.1f",
-                placeholder=f"{usual_speed_kmh:g}",
-                key=f"speed_{key}_{mode}",
-            ),
-            "detour": st.number_input(
-                "Road length ÷ straight line", 1.0, 10.0, old.detour, 0.1, key=f"detour_{key}"
-            ),
-        }
+        speed, usual = old.speed_kmh if mode == old.mode else None, f"{usual_speed_kmh:g}"
+        controls.add(
+            "speed_kmh",
+            "Speed (km/h)",
+            f"speed_{mode}",
+            value=speed,
+            step=1.0,
+            format="%.1f",
+            placeholder=usual,
+        )
+        controls.add("detour", "Road length ÷ straight line", step=0.1)
+        return controls.chosen | {"roads": ()}
     if way == _EXTRACT:
         _extract(space, old.roads[0] if now == _EXTRACT else "")
     else:
@@ -62,12 +57,8 @@ def settings(space: Workspace, mode: Mode, usual_speed_kmh: float) -> dict[str, 
         quiet(f"Until one is given, times come from: {now.lower()}.")
     elif space.inputs.is_example:
         quiet("The example stays on straight lines; your own visits will use these roads.")
-    return {
-        "traffic": st.number_input(
-            "Traffic multiplies driving times by", 0.1, 10.0, old.traffic, 0.1, key=f"traffic_{key}"
-        ),
-        "parking_minutes": parking,
-    }
+    controls.add("traffic", "Traffic multiplies driving times by", step=0.1)
+    return controls.chosen
 
 
 def _choose(space: Workspace, roads: tuple[str, ...]) -> None:

@@ -1,5 +1,6 @@
 """The day's settings in plain words, with the rarer ones folded away."""
 
+import contextlib
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,33 +13,30 @@ from hssp._export import picker_map
 from hssp._model import Carer, InputError, Point, Search, Settings
 from hssp._model.day import shift_clocks
 from hssp._model.nights import is_early
-from hssp._model.settings import MAX_VISITS, Aim, local_now
+from hssp._model.settings import Aim, local_now
 from hssp._model.words import DAY_MIN, day_words, decimal
 from hssp._read import parse_point
 from hssp._rules.costs import weights_of
 from hssp._rules.resolving import resolve
+from hssp._rules.shifts import UNLISTED_MAX_VISITS
 from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES
 from hssp._travel.base import speeds_kmh
 from hssp._travel.planar import MODE_WORDS
 from hssp._ui import jobs, roads, transit
+from hssp._ui.controls import Controls
+from hssp._ui.controls import clock_input as clock_input
 from hssp._ui.text import HOW_TO_KEEP, heading, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 
 _SPANS = {1: "A day", 7: "A week", 14: "Two weeks"}
-_UNITS = ("km", "miles")
+_METHODS = {"adaptive": "Adaptive (recommended)", "paper": "As published in 2016"}
 _AIMS: dict[Aim, str] = {
     "balanced": "A balance",
     "continuity": "The same few faces",
     "travel": "The least travel",
 }
-
-
-def clock_input(label: str, minute: int, key: str) -> int:
-    time = st.time_input(label, datetime.time(*divmod(minute % DAY_MIN, 60)), key=key, step=60)
-    chosen = time.hour * 60 + time.minute
-    return minute if chosen == minute % DAY_MIN else chosen
 
 
 def day_input(label: str, date: datetime.date, next_morning: bool, key: str) -> bool:
@@ -52,49 +50,30 @@ def render(space: Workspace) -> None:
     old, key = space.inputs.settings, space.edition
     # Where the lists have dates or weekdays, the date is the first thing to choose.
     top = st.container()
-    chosen = _usual_settings(old, key, space.inputs.carers_read.items if space.inputs.carers_read else ())
-    chosen["aim"] = st.radio(
-        "What matters most",
-        list(_AIMS),
-        list(_AIMS).index(old.aim),
-        _AIMS.__getitem__,
-        help="A balance weighs driving against waiting, shifts used and how many carers each patient meets.",
-        key=f"aim_{key}",
-    )
+    controls = Controls(old, key)
+    chosen = controls.chosen
+    _usual_settings(controls, space.inputs.carers_read.items if space.inputs.carers_read else ())
+    controls.add("aim", "What matters most", format_func=_AIMS.get)
     chosen |= _which_night(space, key)
     _office(space)
     with st.expander("Travel"):
-        st.radio(
-            "Distances in",
-            _UNITS,
-            _UNITS.index(old.units),
-            horizontal=True,
-            key=f"units_{key}",
-            on_change=space.unless_replaced(
-                "edition", lambda: space.present(units=st.session_state[f"units_{key}"])
-            ),
+        # Units only change how the plan is shown, so they are not among what is chosen.
+        present = space.unless_replaced(
+            "edition", lambda: space.present(units=st.session_state[f"units_{key}"])
         )
+        Controls(old, key).add("units", "Distances in", horizontal=True, on_change=present)
         chosen |= roads.settings(
             space, chosen["mode"], speeds_kmh(replace(old, speed_kmh=None))[chosen["mode"]]
         )
         chosen |= transit.settings(space)
     with st.expander("Lateness, fairness and continuity"):
-        chosen |= _care_settings(space, old, key)
+        _care_settings(space, controls)
     with st.expander("Spacing, commutes and weights"):
-        chosen |= _rota_settings(replace(old, aim=chosen["aim"]), key)
-    with (folded := st.expander("Date")):
-        chosen["date"] = (top if space.inputs.has_dates or old.timetables else folded).date_input(
-            "Date, if not today", old.date, key=f"date_{key}", format="DD/MM/YYYY"
-        )
-        chosen["time_zone"] = (
-            st.text_input(
-                "Time zone, if not this computer's",
-                old.time_zone or "",
-                placeholder="Europe/London",
-                key=f"zone_{key}",
-            ).strip()
-            or None
-        )
+        _rota_settings(controls, key)
+    with st.expander("Date"):
+        with top if space.inputs.has_dates or old.timetables else contextlib.nullcontext():
+            controls.add("date", "Date, if not today")
+        controls.add("time_zone", "Time zone, if not this computer's", "zone", placeholder="Europe/London")
     if space.inputs.has_dates or space.week:
         with top:
             _how_many_days(space)
@@ -131,38 +110,24 @@ def _how_many_days(space: Workspace) -> None:
     )
 
 
-def _usual_settings(old: Settings, key: int, carers: Sequence[Carer]) -> dict[str, Any]:
+def _usual_settings(controls: Controls, carers: Sequence[Carer]) -> None:
     left, right = st.columns(2)
     with left:
-        start = clock_input("Shift starts", old.start, f"start_{key}")
+        controls.add("start", "Shift starts")
     with right:
-        end = clock_input("Shift ends", old.end, f"end_{key}")
+        controls.add("end", "Shift ends")
     if any(carer.start is not None or carer.end is not None for carer in carers):
         quiet("Hours in the carers list come first. Change them in the Visits and carers tab.")
     left, right = st.columns(2)
-    modes = list(MODE_WORDS)
-    return {
-        "start": start,
-        "end": end,
-        "visit_minutes": left.number_input(
-            "Minutes a visit", 1, DAY_MIN, old.visit_minutes, 5, key=f"minutes_{key}"
-        ),
-        "max_visits": right.number_input(
-            "Most visits each",
-            1,
-            MAX_VISITS,
-            old.max_visits,
-            placeholder="No cap" if carers else "5",
-            key=f"cap_{key}",
-        ),
-        "mode": st.selectbox(
-            "Carers travel",
-            modes,
-            modes.index(old.mode),
-            lambda mode: MODE_WORDS[mode].capitalize(),
-            key=f"mode_{key}",
-        ),
-    }
+    # In half the sidebar's width, a label has no room for the help's icon.
+    with left:
+        controls.add("visit_minutes", "Minutes a visit", "minutes", step=5, help=None)
+    with right:
+        usual = "No cap" if carers else str(UNLISTED_MAX_VISITS)
+        controls.add("max_visits", "Most visits each", "cap", placeholder=usual, help=None)
+    controls.add(
+        "mode", "Carers travel", widget=st.selectbox, format_func=lambda mode: MODE_WORDS[mode].capitalize()
+    )
 
 
 def _which_night(space: Workspace, key: int) -> dict[str, Any]:
@@ -176,19 +141,9 @@ def _which_night(space: Workspace, key: int) -> dict[str, Any]:
     return {} if chosen == likely else {"next_morning": chosen}
 
 
-def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
-    late = st.number_input(
-        "Minutes a visit may start late", 0, DAY_MIN, old.late_minutes, 5, key=f"late_{key}"
-    )
-    fairness = st.slider(
-        "Even out the work",
-        0.0,
-        1.0,
-        old.fairness,
-        0.05,
-        help="At 0 only travel counts. Higher values accept more travel for more equal days.",
-        key=f"fairness_{key}",
-    )
+def _care_settings(space: Workspace, controls: Controls) -> None:
+    controls.add("late_minutes", "Minutes a visit may start late", "late", step=5)
+    controls.add("fairness", "Even out the work", widget=st.slider, step=0.05)
 
     def use(data: bytes | None, name: str = "") -> None:
         space.previous = None if data is None else loads(data, name)
@@ -201,46 +156,20 @@ def _care_settings(space: Workspace, old: Settings, key: int) -> dict[str, Any]:
         max_upload_size=MAX_MEGABYTES,
         on_change=on_upload(space, "previous_file", use, lambda: use(None)),
     )
-    return {"late_minutes": late, "fairness": fairness}
 
 
-def _rota_settings(old: Settings, key: int) -> dict[str, Any]:
-    spacing = st.number_input(
-        "Minutes between a patient's calls",
-        0,
-        DAY_MIN,
-        old.spacing,
-        15,
-        help="For calls that are due at least this far apart, so that breakfast does not run into lunch.",
-        placeholder="Calls may overlap",
-        key=f"spacing_{key}",
-    )
+def _rota_settings(controls: Controls, key: int) -> None:
+    controls.add("spacing", "Minutes between a patient's calls", step=15, placeholder="Calls may overlap")
     is_own = st.toggle(
-        "The way from and to home is in carers' own time", old.commute == "own", key=f"commute_{key}"
+        "The way from and to home is in carers' own time", controls.old.commute == "own", key=f"commute_{key}"
     )
-    rest = st.number_input(
-        "Hours of rest between working days",
-        0.0,
-        48.0,
-        old.rest_hours,
-        0.5,
-        "%.1f",
-        help="A week warns of less.",
-        key=f"rest_{key}",
-    )
+    controls.chosen["commute"] = "own" if is_own else "paid"
+    controls.add("rest_hours", "Hours of rest between working days", "rest", step=0.5, format="%.1f")
     quiet("Minutes of driving that it is worth to save")
-    usual = weights_of(Settings(aim=old.aim))
-    weights = {
-        name: st.number_input(
-            label, 0.0, most, getattr(old, name), placeholder=f"{default:g}", key=f"{name}_{key}"
-        )
-        for name, label, most, default in (
-            ("waiting_cost", "A minute of waiting", 3.0, usual.waiting),
-            ("new_carer_cost", "A new face for a patient", 1000.0, usual.new_carer),
-            ("shift_cost", "A shift", 1000.0, usual.shift),
-        )
-    }
-    return {"spacing": spacing, "rest_hours": rest, "commute": "own" if is_own else "paid", **weights}
+    usual = weights_of(Settings(aim=controls.chosen["aim"]))
+    controls.add("waiting_cost", "A minute of waiting", placeholder=f"{usual.waiting:g}")
+    controls.add("new_carer_cost", "A new face for a patient", placeholder=f"{usual.new_carer:g}")
+    controls.add("shift_cost", "A shift", placeholder=f"{usual.shift:g}")
 
 
 def _set_office(space: Workspace, office: Point | None) -> None:
@@ -330,25 +259,26 @@ def _keeping(space: Workspace) -> None:
 
 
 def _search(space: Workspace) -> None:
-    methods = {"adaptive": "Adaptive (recommended)", "paper": "As published in 2016"}
-    chosen: dict[str, Any] = {
-        "method": st.selectbox("Method", list(methods), format_func=methods.__getitem__, key="method"),
-        "seconds": st.number_input(
-            "Seconds", 0.1, 3600.0, None, 5.0, "%.1f", placeholder="To suit the day", key="seconds"
-        ),
-        "seed": st.number_input("Seed", 0, 10**9, 1, help="Another seed gives another search.", key="seed"),
-    }
-    if chosen["method"] == "paper":
-        chosen |= {
-            "population": st.number_input("Population", 1, 200, 4),
-            "generations": st.number_input("Generations", 1, 1_000_000, 250),
-            "crossover_percent": st.number_input("Crossover rate Pc (%)", 0, 100, 5),
-            "mutation_percent": st.number_input("Mutation rate Pm (%)", 0, 100, 20),
-            "constructive": st.toggle("Constructive start", True),
-            "adaptive": st.toggle("Adaptive rates", True),
-            "two_opt": st.toggle("2-opt", True),
-        }
-    space.search = Search(**chosen)
+    controls = Controls(Search())
+    method = controls.add("method", "Method", widget=st.selectbox, format_func=_METHODS.get)
+    # Narrower than declared: a search holds up a shared server, and a browser cannot count to 2**63.
+    seconds: dict[str, Any] = {"min_value": 0.1, "max_value": 3600.0, "step": 5.0, "format": "%.1f"}
+    controls.add("seconds", "Seconds", placeholder="To suit the day", **seconds)
+    controls.add("seed", "Seed", max_value=10**9)
+    if method == "paper":
+        from hssp._paper.algorithm import GENERATIONS, Recipe
+
+        rate: dict[str, Any] = {"step": 1.0, "format": "%g"}
+        controls.add("population", "Population", value=Recipe.population)
+        controls.add("generations", "Generations", value=GENERATIONS)
+        controls.add(
+            "crossover_percent", "Crossover rate Pc (%)", value=float(Recipe.crossover_percent), **rate
+        )
+        controls.add("mutation_percent", "Mutation rate Pm (%)", value=float(Recipe.mutation_percent), **rate)
+        controls.add("constructive", "Constructive start")
+        controls.add("adaptive", "Adaptive rates")
+        controls.add("two_opt", "2-opt")
+    space.search = Search(**controls.chosen)
     st.button(
         "Plan with these settings",
         on_click=space.plan_afresh,

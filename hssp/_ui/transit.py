@@ -5,9 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from hssp._model import Settings
-from hssp._model.words import DAY_MIN
 from hssp._travel.transit.archive import store_timetable
+from hssp._ui.controls import Controls
 from hssp._ui.text import heading, literal, notice, quiet
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
@@ -16,47 +15,20 @@ from hssp._ui.workspace import Workspace
 def settings(space: Workspace) -> dict[str, Any]:
     heading("Buses and trains")
     _files(space)
-    old, key = space.inputs.settings, space.edition
-    if not old.timetables:
-        return _estimate(old, key)
+    controls = Controls(space.inputs.settings, space.edition)
+    if not space.inputs.settings.timetables:
+        _estimate(controls)
+        return controls.chosen
     if space.inputs.is_example:
         quiet("The example does not use timetables; your own visits will.")
-    lines = st.text_input(
-        "Lines to leave out",
-        ", ".join(old.without_lines),
-        placeholder="coach, X30",
-        help="Lines, operators, or kinds such as coach and school bus, with commas between them.",
-        key=f"without_{key}",
+    controls.add("without_lines", "Lines to leave out", "without", placeholder="coach, X30")
+    controls.add("change_minutes", "Minutes to spare when changing", "change")
+    controls.add(
+        "boarding_minutes", "Minutes to spare at the first stop", "boarding", placeholder="As when changing"
     )
-    is_same = lines == ", ".join(old.without_lines)  # a name may itself hold a comma
-    return {
-        "without_lines": old.without_lines
-        if is_same
-        else tuple(filter(None, map(str.strip, lines.split(",")))),
-        "change_minutes": st.number_input(
-            "Minutes to spare when changing", 0, 60, old.change_minutes, key=f"change_{key}"
-        ),
-        "boarding_minutes": st.number_input(
-            "Minutes to spare at the first stop",
-            0,
-            60,
-            old.boarding_minutes,
-            placeholder="As when changing",
-            key=f"boarding_{key}",
-        ),
-        "max_walk_minutes": st.number_input(
-            "Longest walk to a stop, in minutes", 1, 60, old.max_walk_minutes, key=f"walk_{key}"
-        ),
-        "max_leg_walk": st.number_input(
-            "Longest walk all the way, in minutes",
-            0,
-            DAY_MIN,
-            old.max_leg_walk or 0,
-            help="Any further, and the carer waits for a bus or train. 0 is no limit.",
-            key=f"leg_walk_{key}",
-        )
-        or None,
-    }
+    controls.add("max_walk_minutes", "Longest walk to a stop, in minutes", "walk")
+    controls.add("max_leg_walk", "Longest walk all the way, in minutes", "leg_walk")
+    return controls.chosen
 
 
 def _files(space: Workspace) -> None:
@@ -89,14 +61,10 @@ def _files(space: Workspace) -> None:
     )
 
 
-def _estimate(old: Settings, key: int) -> dict[str, Any]:
+def _estimate(controls: Controls) -> None:
     quiet("Without a timetable, journeys are only estimated:")
     left, right = st.columns(2)
-    return {
-        "transit_wait_minutes": left.number_input(
-            "Wait (minutes)", 0.0, 120.0, old.transit_wait_minutes, 1.0, "%.1f", key=f"bus_wait_{key}"
-        ),
-        "transit_kmh": right.number_input(
-            "Then at (km/h)", 0.5, 300.0, old.transit_kmh, 1.0, "%.1f", key=f"bus_speed_{key}"
-        ),
-    }
+    with left:
+        controls.add("transit_wait_minutes", "Wait (minutes)", "bus_wait", step=1.0, format="%.1f", help=None)
+    with right:
+        controls.add("transit_kmh", "Then at (km/h)", "bus_speed", step=1.0, format="%.1f", help=None)
