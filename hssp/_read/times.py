@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from hssp._model.words import DAY_MIN, NOON, clock, name_key
+from hssp._model.words import DAY_MIN, NOON, clock, duration, name_key
 from hssp._read import values
+from hssp._read.calendar import dated_or_none
 from hssp._read.contents import is_when
 from hssp._read.grids import GridColumn
 from hssp._read.layout import Layout
@@ -19,6 +20,9 @@ _WINDOW_FIELDS = ("earliest", "latest", "windows")
 _UNUSUAL_MIN = 2 * 60
 # Two times no further apart than this, with no length given, are a visit's start and end.
 _LONGEST_USUAL_VISIT_MIN = 60
+# A night's care starts no earlier. Before that, an end in the morning is likelier a slip: 12:30 to 1:15.
+_EARLIEST_NIGHT = 15 * 60
+_BARE_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _TIME_AND_LENGTH = re.compile(
     r"(\d\d?[:.h]\d\d(?: ?[ap]m)?|\d\d? ?[ap]m)[ ,/(]+(?:for |x ?)?(\d[^()]*)\)?", re.IGNORECASE
 )
@@ -71,19 +75,21 @@ class TimeReader:
     def _own_times(self, row: Row, fields: Fields, clock_in_date: str) -> Fields:
         """`earliest` and `latest` win over `window`, and that over `time`."""
         window = row.value("window", self._read_window) or {}
+        minutes = fields.get("minutes")
         agreed = row.value(
-            "time",
-            lambda text, guesses: self._read_time(text, guesses, "minutes" in fields),
-            case="minutes" in fields,
+            "time", lambda text, guesses: self._read_time(text, guesses, minutes), case=minutes
         )
         if agreed is None and (start := values.read_or(values.read_clock, clock_in_date)) is not None:
             agreed = {"time": start}
         found = dict(agreed or {})
-        start, end = found.pop("time", None), row.value("end_time", values.read_clock)
+        start = found.pop("time", None)
+        # A workbook gives midnight as its bare date.
+        is_midnight = _BARE_DATE.fullmatch(row.raw("end_time")) and self._days_to_end(row) == 1
+        end = 0 if is_midnight else row.value("end_time", values.read_clock)
         if start is not None:
             found |= self._around(start)
         if end is not None:
-            found |= self._until(row, start, end, fields.get("minutes"))
+            found |= self._until(row, start, end, fields)
         if window or fields.keys() & _WINDOW_FIELDS:
             found = {name: value for name, value in found.items() if name not in _WINDOW_FIELDS}
         if "windows" in window or not fields.keys() & _WINDOW_FIELDS:
@@ -94,18 +100,17 @@ class TimeReader:
         leeway = self._options.leeway
         return {"earliest": max(0, start - leeway), "latest": min(DAY_MIN, start + leeway)}
 
-    def _until(self, row: Row, start: int | None, end: int, minutes: int | None) -> Fields:
-        header = row.layout.columns.header("end_time")
+    def _until(self, row: Row, start: int | None, end: int, fields: Fields) -> Fields:
+        header, minutes = row.layout.columns.header("end_time"), fields.get("minutes")
         if start is None:
             row.guesses.append(f"with no start, {header} was read as when the visit must be over.")
             return {"finish_by": end}
-        length = (end - start) % DAY_MIN
-        if not 0 < length <= NOON and not (start < end):
-            row.refuse(
-                "end_time",
-                f"{header} {clock(end)} is not after the start, {clock(start)}. Correct one of the two.",
-            )
-        elif minutes is not None and minutes > length:
+        if (length := self._length(row, start, end, minutes)) is None:
+            return {}
+        first, last = fields.get("from_date"), fields.get("to_date")
+        if end <= start and first and last and (last - first).days == 1:
+            row.guesses.append(f"it is due on both {first} and {last}. For one night, clear the last date.")
+        if minutes is not None and minutes > length:
             between = f"{length} from {clock(start)} to {clock(end)}"
             row.refuse("minutes", f"it could last {minutes} minutes, or {between}. Make the two agree.")
         elif minutes is not None and minutes < length:
@@ -113,7 +118,43 @@ class TimeReader:
                 "it is shorter than its start and end allow, so it may be anywhere between them."
             )
             return {"earliest": start, "latest": (end - minutes) % DAY_MIN}
-        return {"minutes": length or None}
+        return {"minutes": length}
+
+    def _length(self, row: Row, start: int, end: int, minutes: int | None) -> int | None:
+        """From the start to the end, which may be the next day's. None, with the row refused, for a slip."""
+        header, text = row.layout.columns.header("end_time"), row.raw("end_time")
+        if days := self._days_to_end(row):
+            if 0 < (length := days * DAY_MIN + end - start) <= DAY_MIN:
+                return length
+            why = "is not within 24 hours after the start. Correct it, or give each day a row of its own."
+            row.refuse("end_time", f"{header} {values.shown(text)} {why}")
+            return None
+        length = (end - start) % DAY_MIN or DAY_MIN
+        if start < end or length <= NOON or length == minutes:
+            return length
+        if _is_long_night(start, end) or (length == DAY_MIN and minutes is None):
+            if length == DAY_MIN or not re.search(r"(?i)^0|\d ?a", text):  # 8:00 may be meant for 20:00
+                row.guesses.append(
+                    f"{header} {values.shown(text)} was read as {clock(end)} on the next day, "
+                    f"{duration(length)} after the start."
+                )
+            return length
+        row.refuse(
+            "end_time",
+            f"{header} {clock(end)} is not after the start, {clock(start)}. Correct one of the two. "
+            f"If it does last until the next day, give its length too, as {length} minutes.",
+        )
+        return None
+
+    def _days_to_end(self, row: Row) -> int:
+        """From the start's date to the end's, if both are written. 05/01 is read the nearer way."""
+        near, text = self._layout.context.near, row.raw("end_time")
+        if not (values.DATE_BEFORE.match(text.casefold()) or _BARE_DATE.fullmatch(text)):
+            return 0
+        last = dated_or_none(text, near)
+        first = dated_or_none(row.raw("time"), near) or dated_or_none(row.raw("date"), near)
+        orders = zip(first[:2], last[:2], strict=True) if first and last else ()
+        return min(((to - since).days for since, to in orders if since and to), key=abs, default=0)
 
     def _read_window(self, text: str, guesses: list[str], by_daylight: bool = False) -> Fields:
         spans = [self._span(part.strip(), guesses, by_daylight) for part in values.span_parts(text)]
@@ -140,14 +181,16 @@ class TimeReader:
             and not re.search("(?i)[ap]", text)
         ):
             opens = _by_daylight(opens, ends[0], guesses)
-            closes += NOON * (closes < opens < closes + NOON and not ends[1].startswith("0"))
+            closes += NOON * (
+                closes <= NOON and closes < opens < closes + NOON and not ends[1].startswith("0")
+            )
         return opens, closes
 
     def _usual(self, part: str) -> tuple[int, int]:
         self._layout.usual_parts.add(part)
         return hours_of(part, self._options)
 
-    def _read_time(self, text: str, guesses: list[str], has_length: bool) -> Fields:
+    def _read_time(self, text: str, guesses: list[str], minutes: int | None) -> Fields:
         """An agreed start as `time`; or whatever else the cell says about when."""
         if (status := values.status_in("visit_status", text)) not in (None, "active"):
             return {"status": status}
@@ -156,7 +199,7 @@ class TimeReader:
             guesses.append(
                 f"was read as {len(items)} calls. For one call at any of those times, put “or” between them."
             )
-            return {"several": [self._spread(self._read_time(item, guesses, has_length)) for item in items]}
+            return {"several": [self._spread(self._read_time(item, guesses, minutes)) for item in items]}
         if found := _TIME_AND_LENGTH.fullmatch(text):
             return {
                 "time": values.read_clock(found[1], guesses),
@@ -170,8 +213,12 @@ class TimeReader:
             return {"time": _by_daylight(values.read_clock(text, guesses), text, guesses)}
         window = self._read_window(text, guesses, by_daylight=True)
         if text[0].isdigit() and "latest" in window:
-            start, length = window["earliest"], window["latest"] - window["earliest"]
-            if 0 < length <= _LONGEST_USUAL_VISIT_MIN and not has_length:
+            start, end = window["earliest"], window["latest"]
+            length = (end - start) % DAY_MIN
+            if _is_long_night(start, end) and minutes in (None, length):  # too long to be a window
+                guesses.append(f"was read as the visit's start and end, {duration(length)} apart.")
+                return {"time": start, "minutes": length}
+            if 0 < length <= _LONGEST_USUAL_VISIT_MIN and minutes is None:
                 guesses.append(
                     "was read as the visit's start and end. If it is a window, give the visit's minutes."
                 )
@@ -179,7 +226,9 @@ class TimeReader:
             guesses.append("was read as the window in which the visit may start.")
         return window
 
-    def _read_entry(self, text: str, guesses: list[str], part: str | None, has_length: bool) -> Fields | None:
+    def _read_entry(
+        self, text: str, guesses: list[str], part: str | None, minutes: int | None
+    ) -> Fields | None:
         """A cell of a grid: a time, a length, both, or a tick. None for no visit."""
         if answer := cell_meaning("yes_no", text):
             return {} if answer == "yes" else None
@@ -211,7 +260,7 @@ class TimeReader:
             raise ValueError(
                 "could be a time, a length or a number of carers. Write it like 08:30 or 45 min."
             )
-        return self._read_time(text, guesses, has_length)
+        return self._read_time(text, guesses, minutes)
 
     def _time_near(self, time: int | None, text: str, part: str | None) -> int | None:
         """The time, or the same twelve hours later, if that is one at which this call could be."""
@@ -227,9 +276,9 @@ class TimeReader:
             (one for one in times if opens - _UNUSUAL_MIN <= one <= min(DAY_MIN, closes + _UNUSUAL_MIN)), None
         )
 
-    def _entry(self, row: Row, name: str, part: str | None, has_length: bool) -> Fields | None:
+    def _entry(self, row: Row, name: str, part: str | None, minutes: int | None) -> Fields | None:
         found = row.value(
-            name, lambda text, guesses: self._read_entry(text, guesses, part, has_length), case=has_length
+            name, lambda text, guesses: self._read_entry(text, guesses, part, minutes), case=minutes
         )
         return found and self._spread(found)
 
@@ -244,7 +293,7 @@ class TimeReader:
             self._lengths.get((column.key, column.day), ""),
         )
         minutes = row.value(length, values.read_minutes) or None
-        call = None if name == length else self._entry(row, name, part, bool(minutes or "minutes" in fields))
+        call = None if name == length else self._entry(row, name, part, minutes or fields.get("minutes"))
         first = self._calls.get(row.copied_from.get(name, ""))
         if call and first and first.key != column.key and call.keys() & {"several", *_WINDOW_FIELDS}:
             if "several" not in call or first.day != column.day:  # a list of times is the calls themselves
@@ -262,7 +311,7 @@ class TimeReader:
         """One visit for the weekdays whose cells say the same, and one for each date."""
         alike: dict[str, Fields] = {}
         for name, column in self._days.items():
-            if (entry := self._entry(row, name, None, "minutes" in fields)) is not None:
+            if (entry := self._entry(row, name, None, fields.get("minutes"))) is not None:
                 if column.date:
                     yield entry | {"date": column.date}
                 else:
@@ -281,6 +330,11 @@ def _refuse_one_time(row: Row, name: str) -> None:
             f"{row.layout.columns.header(name)} {values.shown(row.raw(name))} is merged over several calls, "
             "which cannot all be at that time. Unmerge it, and give each call its own time or a tick.",
         )
+
+
+def _is_long_night(start: int, end: int) -> bool:
+    """Over twelve hours, from late in one day to the next morning."""
+    return start >= _EARLIEST_NIGHT and start - NOON < end <= NOON
 
 
 def _by_daylight(time: int, text: str, guesses: list[str]) -> int:
