@@ -23,8 +23,11 @@ import hssp
 from hssp._instances import read_instance
 from hssp._model import Progress
 from hssp._planning.pose import Posed
-from hssp._planning.solve import assemble
+from hssp._planning.solve import timed
+from hssp._planning.views import dated_plans
 from hssp._rules.situation import Situation
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import SpanPlan
 from hssp._search.adaptation import Parts
 from hssp._search.evolve import evolve, prepare
 from hssp._search.job import Rounds
@@ -74,7 +77,7 @@ def perform(run: Run) -> Result:
     if run.path.is_dir():
         settings = hssp.Settings(date=MONDAY) if _is_rota(run.path) else hssp.Settings(aim="travel")
         day = hssp.read_day(run.path / "visits.csv", carers_in(run.path), settings=settings)
-        situation = Situation(day, travel_for(day))
+        situation = Situation(SpanPlan(resolve(day)), travel_for(day))
         job = (posed := Posed(situation)).job
     else:
         job = (instance := read_instance(run.path)).job()
@@ -97,7 +100,7 @@ def perform(run: Run) -> Result:
         rounds = Rounds(tours)
     seconds = time.perf_counter() - started
     if run.path.is_dir():
-        plan = assemble(situation, posed.orders_of(rounds))
+        plan = dated_plans(timed(situation, posed.orders_of(rounds)), situation.travel, [0])[0]
         at_fault = {fault.visit_id or fault.carer for fault in hssp.check(plan)}
         return Result(
             plan.cost if _is_rota(run.path) else plan.travel_km,

@@ -17,7 +17,7 @@ import hssp
 from hssp._model.settings import Aim
 from hssp._rules.costs import cost_of
 from hssp._rules.figures import figures_of
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel import travel_for
 
 MONDAY = datetime.date(2027, 1, 4)

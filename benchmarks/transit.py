@@ -14,7 +14,7 @@ from common import carers_in, newport_day, print_table, timed_hssp
 
 import hssp
 from hssp._model.plan import point_of
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel import Travel, travel_for
 
 DATE = datetime.date(2023, 6, 13)
@@ -81,14 +81,14 @@ def estimate(data: Path, scratch: Path, *, fit: bool) -> None:
 
 def replayed(plan: hssp.Plan, travel: Travel) -> tuple[int, int]:
     """The legs that cannot be made in their planned time, and the visits that then start too late."""
-    resolved, missed, late = resolve(plan.day), 0, 0
+    span, missed, late = resolve(plan.day), 0, 0
     for round_ in plan.rounds:
         free = round_.stops[0].end
         for before, stop in pairwise(round_.stops):
             way = travel.way("transit", point_of(before), point_of(stop))
             missed += way.arrival(before.end) > stop.start
             start = max(stop.start, int(way.arrival(free)))
-            late += bool(stop.visit_id) and start > resolved.window(resolved.visits[stop.visit_id or ""])[1]
+            late += bool(stop.visit_id) and start > span.window(span.visits[stop.visit_id or ""])[1]
             free = start + stop.end - stop.start
     return missed, late
 

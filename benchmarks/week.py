@@ -15,10 +15,10 @@ from make_week import make_week
 
 import hssp
 from hssp._model.settings import Aim
+from hssp._planning.views import settled
 from hssp._rules.costs import cost_of
 from hssp._rules.figures import figures_of
-from hssp._rules.resolving import resolve
-from hssp._rules.weeks import days_of, settled
+from hssp._rules.span import resolve
 from hssp._travel import travel_for
 
 MONDAY = datetime.date(2027, 1, 4)
@@ -36,7 +36,8 @@ HEADER = [
 
 
 def day_by_day(day: hssp.Day, seconds: float) -> hssp.Week:
-    plans = [hssp.plan(one, hssp.Search(seconds=seconds / 7)) for one in days_of(day, MONDAY, 7)]
+    dated = (replace(day.settings, date=MONDAY + datetime.timedelta(days=number)) for number in range(7))
+    plans = [hssp.plan(replace(day, settings=one), hssp.Search(seconds=seconds / 7)) for one in dated]
     return hssp.Week(day=day, start=MONDAY, days=7, plans=tuple(plans))
 
 

@@ -4,7 +4,7 @@ The names in `__all__` are the public API, and stay as they are.
 Whatever starts with an underscore is private.
 """
 
-from hssp._api import check, plan
+from hssp._api import check, plan, plan_week
 from hssp._export import write
 from hssp._model import (
     Carer,
@@ -24,11 +24,9 @@ from hssp._model import (
     Visit,
     Week,
 )
-from hssp._planning.replan import replan
-from hssp._planning.week import plan_week, replan_week
 from hssp._proof import prove
 from hssp._read import ReadOptions, read_day
-from hssp._rules.weeks import with_plan
+from hssp._revising.replan import replan, replan_week, with_plan
 from hssp._saved import load
 
 __all__ = [

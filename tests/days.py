@@ -10,7 +10,7 @@ import random
 from support import OFFICE
 
 from hssp import Carer, Day, Settings, Visit
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel import travel_for
 
 SKILLS = ("hoist", "insulin", "peg")
@@ -102,11 +102,11 @@ def _missing(day, left_out):
 
 class BruteForce:
     def __init__(self, day):
-        self.day, self.resolved, self.travel = day, resolve(day), travel_for(day)
+        self.day, self.span, self.travel = day, resolve(day), travel_for(day)
         unnamed = (
-            self.resolved.shift(f"Carer {n + 1}") for n in range(sum(visit.carers for visit in day.visits))
+            self.span.shift(f"Carer {n + 1}") for n in range(sum(visit.carers for visit in day.visits))
         )
-        self.shifts = self.resolved.shifts if day.carers else list(unnamed)
+        self.shifts = self.span.shifts if day.carers else list(unnamed)
 
     def best(self):
         """The `merit` of the best plan."""
@@ -156,7 +156,7 @@ class BruteForce:
             cost += sum(self.travel.between(shift.mode, *leg) for leg in itertools.pairwise(places))
             cost += 15 * sum(bool(visit.preferred) and shift.carer not in visit.preferred for visit in order)
         loads = [
-            (sum(map(self.resolved.minutes, order)), shift.end - shift.start)
+            (sum(map(self.span.minutes, order)), shift.end - shift.start)
             for shift, order in zip(self.shifts, orders, strict=False)
             if order or self.day.carers
         ]
@@ -178,10 +178,10 @@ class BruteForce:
         ]
 
     def _opens(self, visit):
-        opens = max(self.resolved.window(visit)[0], min(shift.start for shift in self.shifts))
+        opens = max(self.span.window(visit)[0], min(shift.start for shift in self.shifts))
         if visit.after is None:
             return opens
-        return max(opens, self._opens(self.resolved.visits[visit.after]) + self.resolved.gap(visit)[0])
+        return max(opens, self._opens(self.span.visits[visit.after]) + self.span.gap(visit)[0])
 
     def _lateness(self, orders, rests):
         served = {visit.id: visit for order in orders for visit in order}
@@ -196,17 +196,17 @@ class BruteForce:
                 return math.inf
             for id_, visit in served.items():
                 if visit.after in served:
-                    least, most = self.resolved.gap(visit)
+                    least, most = self.span.gap(visit)
                     starts[id_] = max(starts[id_], starts[visit.after] + least)
                     starts[visit.after] = max(starts[visit.after], starts[id_] - most)
                 earlier = visit.after
                 while earlier is not None:
                     if earlier in served:
-                        starts[id_] = max(starts[id_], starts[earlier] + self.resolved.gap(visit)[0])
-                    earlier = self.resolved.visits[earlier].after
+                        starts[id_] = max(starts[id_], starts[earlier] + self.span.gap(visit)[0])
+                    earlier = self.span.visits[earlier].after
             if starts == before:
                 late = [
-                    max(0, starts[visit.id] - self.resolved.window(visit)[1])
+                    max(0, starts[visit.id] - self.span.window(visit)[1])
                     for order in orders
                     for visit in order
                 ]
@@ -224,7 +224,7 @@ class BruteForce:
                     return False
                 now = max(now, rest.earliest) + rest.minutes
             starts[visit.id] = max(starts[visit.id], now)
-            now, place = starts[visit.id] + self.resolved.minutes(visit), (visit.lat, visit.lon)
+            now, place = starts[visit.id] + self.span.minutes(visit), (visit.lat, visit.lon)
             if way == ("after", number):
                 if now > rest.latest:
                     return False

@@ -9,7 +9,7 @@ from days import SKILLS, random_day
 from scipy.optimize import linprog
 from support import OFFICE
 
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel import travel_for
 
 
@@ -83,14 +83,14 @@ class BruteRota:
     """
 
     def __init__(self, day):
-        self.day, self.resolved, self.travel = day, resolve(day), travel_for(day)
+        self.day, self.span, self.travel = day, resolve(day), travel_for(day)
         self.weights = {"balanced": (0.25, 20, 20), "continuity": (0.25, 60, 20), "travel": (0, 0, 0)}[
             day.settings.aim
         ]
 
     def best(self):
         """The care left out at each priority, and then the cost."""
-        shifts, best = self.resolved.shifts, ([math.inf], math.inf)
+        shifts, best = self.span.shifts, ([math.inf], math.inf)
         levels = sorted({visit.priority for visit in self.day.visits}, reverse=True)
         teams = [
             [*itertools.combinations([s for s in shifts if self._may_go(s, visit)], visit.carers), ()]
@@ -122,7 +122,7 @@ class BruteRota:
                 not team or set(visit.pinned) <= {shift.carer for shift in team}
                 for visit, team in given.items()
             )
-            and all(bool(teams[a]) == bool(teams[b]) for a, b in self.resolved.sequencing.partners.items())
+            and all(bool(teams[a]) == bool(teams[b]) for a, b in self.span.sequencing.partners.items())
             and all(shift.max_visits is None or loads.count(shift) <= shift.max_visits for shift in loads)
         )
 
@@ -132,7 +132,7 @@ class BruteRota:
 
     def _cost_without_waiting(self, rounds):
         cost, met = self.weights[2] * len(rounds), set()
-        care = dict.fromkeys((shift.carer for shift in self.resolved.shifts), 0)
+        care = dict.fromkeys((shift.carer for shift in self.span.shifts), 0)
         for shift, order in rounds.items():
             legs = self._legs(shift, order)
             cost += (
@@ -143,7 +143,7 @@ class BruteRota:
             cost += 15 * sum(bool(visit.preferred) and shift.carer not in visit.preferred for visit in order)
             met |= {(visit.patient_id, shift.carer) for visit in order}
             care[shift.carer] += sum(visit.minutes for visit in order)
-        hours = {carer: sum(s.end - s.start for s in self.resolved.shifts_of(carer)) for carer in care}
+        hours = {carer: sum(s.end - s.start for s in self.span.shifts_of(carer)) for carer in care}
         mean = sum(care.values()) / sum(hours.values())
         cost += (
             4 * self.day.settings.fairness * sum(hours[c] * (care[c] / hours[c] - mean) ** 2 for c in care)
@@ -178,11 +178,11 @@ class BruteRota:
                 paid[shift.carer] = [*terms, (last.id, 1), (first.id, -1)], left - last.minutes - ends
         for terms, left in paid.values():
             at_most(terms, left)
-        sequencing = self.resolved.sequencing
+        sequencing = self.span.sequencing
         for (one, other), least in (sequencing.gaps | dict.fromkeys(sequencing.partners.items(), 0)).items():
             if one in place and other in place:
                 at_most([(one, 1), (other, -1)], -least)
-        windows = itertools.product(*map(self.resolved.windows, served))
+        windows = itertools.product(*map(self.span.windows, served))
         results = [
             linprog(objective, rows, limits, bounds=own) for own in windows if all(a <= b for a, b in own)
         ]

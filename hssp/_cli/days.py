@@ -1,7 +1,7 @@
 """The commands that work on a day of care."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -15,8 +15,8 @@ from hssp._export import check_targets, schedule_csv, write_all
 from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Settings, Visit, Week
 from hssp._model.due import split_carers, split_visits
 from hssp._model.settings import local_now
-from hssp._model.week import MAX_DAYS, plans_of
-from hssp._model.words import count, date_words, listing
+from hssp._model.week import MAX_DAYS, plans_of, with_settings
+from hssp._model.words import DAY_MIN, count, date_words, listing
 from hssp._read import (
     Context,
     LookUp,
@@ -31,7 +31,7 @@ from hssp._read import (
 )
 from hssp._read.locating import places_for
 from hssp._read.reading import Reading
-from hssp._rules.weeks import with_plan, with_settings
+from hssp._revising.replan import refuse_if_earlier
 
 T = TypeVar("T")
 NOT_ALL_WELL = 3
@@ -50,6 +50,13 @@ Days = Annotated[
     int | None,
     typer.Option("--days", metavar="N", min=1, max=MAX_DAYS, help="So many dates together, from --date."),
 ]
+Previous = Annotated[
+    str | None,
+    typer.Option(
+        metavar="PLAN.json",
+        help="An earlier plan: its hours and absences hold, and patients keep its carers where they can.",
+    ),
+]
 Prove = Annotated[
     bool, typer.Option("--prove", help="Say how close to the best possible a plain day's plan is.")
 ]
@@ -63,12 +70,7 @@ def plan(
     search: Search,
     carers: Carers = None,
     out: Out = None,
-    previous: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PLAN.json", help="Keep patients with this plan's carers where that costs little."
-        ),
-    ] = None,
+    previous: Previous = None,
     prove: Prove = False,
     prove_seconds: ProveSeconds = 60,
     not_due: Annotated[
@@ -125,55 +127,38 @@ def replan(
         str | None, typer.Option(metavar="YYYY-MM-DD", help="In a saved week, the date that --at is on.")
     ] = None,
     until: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="In a saved week, the last date of the absence.")
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="In a saved week, the last date of the changes.")
     ] = None,
 ) -> None:
     """Repair a day under way, or some days of a week."""
     _check_targets(out, [*(add or ()), reading.places, *(timetable or ())])
     time, old = clock_option("--at", at), hssp.load(saved)
-    week, first, last = old if isinstance(old, Week) else None, date_option(date), date_option(until)
-    if week is None and (first or last):
+    first, last = date_option(date), date_option(until)
+    if isinstance(old, Plan) and (first or last):
         raise InputError([Fault(saved, "it holds one day. Leave out --date and --until.")])
-    if files := _travel_files(old.day.settings, saved, roads=roads, timetables=timetable):
-        old = replace(old, day=replace(old.day, settings=replace(old.day.settings, **files)))
-        week = week and with_settings(week, **files)
-    if week:
-        first = first or local_now(week.day.settings).date()
-        old = week.on(first)
-    new: list[Visit] = []
+    old = with_settings(old, **_travel_files(old.day.settings, saved, roads=roads, timetables=timetable))
+    if isinstance(old, Week):
+        first, time = first or local_now(old.day.settings).date(), time + DAY_MIN * bool(next_morning)
+        for plan_ in old.plans if last is None else ():
+            if plan_.day.settings.date == first:
+                refuse_if_earlier(plan_, time)
     with shown_progress() as progress:
-        if week and first and last:
-            week = hssp.replan_week(
-                week,
-                absent=absent or (),
-                first=first,
-                last=last,
-                at=time,
-                search=search,
-                progress=progress.callback,
-                stop=progress.stop,
-            )
-            old, absent = week.on(first), None
-            if not (add or cancel):
-                return _deliver(week, out)
+        new: list[Visit] = []
         for path in add or ():
-            known = {visit.id for visit in (*old.day.visits, *new)}
+            known = {visit.id for plan_ in plans_of(old) for visit in (*plan_.day.visits, *new)}
             read_new = functools.partial(read_visits, known_ids=known)
-            added = _read(read_new, path, reading, Context.of(old.day), progress).checked()
+            context = replace(Context.of(old.day), date=first or old.day.settings.date)
+            added = _read(read_new, path, reading, context, progress).checked()
             _warn(added)
             new += added.items
-        found = hssp.replan(
-            old,
-            at=time,
-            next_morning=next_morning,
-            absent=absent or (),
-            add=new,
-            cancel=cancel or (),
-            search=search,
-            progress=progress.callback,
-            stop=progress.stop,
+        news: dict[str, Any] = {"at": time, "absent": absent or (), "add": new, "cancel": cancel or ()}
+        news |= {"search": search, "progress": progress.callback, "stop": progress.stop}
+        found: Plan | Week = (
+            hssp.replan_week(old, first=first, last=last, **news)
+            if first
+            else hssp.replan(old, next_morning=next_morning, **news)
         )
-    return _deliver(with_plan(week, found) if week else found, out)
+    _deliver(found, out, told=[plan_.changes for plan_ in plans_of(old)])
 
 
 def _travel_files(
@@ -263,12 +248,14 @@ def _check_targets(out: list[str] | None, inputs: list[object]) -> None:
             )
 
 
-def _deliver(found: Plan | Week, out: list[str] | None, all_not_due: bool = False) -> None:
+def _deliver(
+    found: Plan | Week, out: list[str] | None, all_not_due: bool = False, told: Sequence[object] = ()
+) -> None:
     if out:
         write_all(found, out)
     else:
         emit(schedule_csv(found))
-    summarise(found, all_not_due)
+    summarise(found, all_not_due, told)
     if out:
         say(f"Wrote {listing(out, 20)}.")
     if any(plan.unassigned for plan in plans_of(found)):

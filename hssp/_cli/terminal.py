@@ -14,12 +14,12 @@ from hssp._model import Day, Plan, Progress, Week
 from hssp._model.day import off_that_day
 from hssp._model.due import is_stopped, not_due_words, why_not_due
 from hssp._model.notes import kind_of
-from hssp._model.visit import label
+from hssp._model.visit import label, listed_id
 from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._read import Reading
-from hssp._rules.figures import figures_of
-from hssp._rules.resolving import resolve
+from hssp._rules.figures import figures_of, visits_served
+from hssp._rules.span import resolve
 
 _WIDEST, _MOST_STOPPED = 30, 20
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -95,7 +95,8 @@ def _say_who_is_due(day: Day, in_full: bool) -> None:
         say(f"Not working that day: {listing(off, 20)}.")
 
 
-def summarise(planned: Plan | Week, all_not_due: bool = False) -> None:
+def summarise(planned: Plan | Week, all_not_due: bool = False, told: Sequence[object] = ()) -> None:
+    """`told` are the plans' `changes` from before this command, which need not be said again."""
     plans, settings = plans_of(planned), planned.day.settings
     for warning in dict.fromkeys([*planned.warnings, *(note for plan in plans for note in plan.warnings)]):
         say(f"Warning: {warning}")
@@ -103,7 +104,7 @@ def summarise(planned: Plan | Week, all_not_due: bool = False) -> None:
         _say_who_is_due(plan.day, all_not_due)
         say(f"{_served([plan])}.")
         if isinstance(planned, Week):
-            _say_what_to_do(plan)
+            _say_what_to_do(plan, is_news=not any(plan.changes is old for old in told if old))
     if isinstance(planned, Week):
         say(f"In all, {count(planned.days, 'day')} from {date_words(planned.start)}: {_served(plans)}.")
     if (rota := figures_of(planned)).is_rota:
@@ -118,11 +119,7 @@ def summarise(planned: Plan | Week, all_not_due: bool = False) -> None:
 
 
 def _served(plans: Sequence[Plan]) -> str:
-    rounds, visits = (
-        [one for plan in plans for one in plan.rounds],
-        sum(len(plan.day.visits) for plan in plans),
-    )
-    served = visits - sum(len(plan.unassigned) for plan in plans)
+    rounds, (served, visits) = [one for plan in plans for one in plan.rounds], visits_served(plans)
     words = f"{served:,} of {count(visits, 'visit')} in {count(len(rounds), 'round')}"
     if not rounds:
         return words
@@ -133,15 +130,15 @@ def _served(plans: Sequence[Plan]) -> str:
     )
 
 
-def _say_what_to_do(plan: Plan) -> None:
+def _say_what_to_do(plan: Plan, *, is_news: bool = True) -> None:
     if plan.continuity is not None:
         say(f"Continuity: {plan.continuity:.0%} of visits to returning patients keep their carer.")
     if plan.proof:
         say(plan.proof.message)
-    if plan.replanned_at is not None:
+    if plan.replanned_at is not None and is_news:
         say(f"Changes from {clock(plan.replanned_at)}:{'' if plan.changes else ' none.'}")
         for change in plan.changes:
             say(f"  {with_phone(plan, change.carer)}: {change.message}")
     for entry in plan.unassigned:
         name = resolve(plan.day).visits[entry.visit_id].name
-        say(f"Unassigned {entry.visit_id}{f' ({name})' * bool(name)}: {entry.reason}")
+        say(f"Unassigned {listed_id(entry.visit_id)}{f' ({name})' * bool(name)}: {entry.reason}")

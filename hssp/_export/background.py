@@ -8,7 +8,7 @@ import os
 import numpy as np
 
 from hssp._model import Carer, Day, InputError, Visit
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel.roads.scenery import Scenery, scenery_around
 from hssp._travel.roads.shapes import STEPS_PER_DEGREE, Array
 

@@ -13,7 +13,7 @@ from hssp._export.maps import map_file
 from hssp._export.names import carers_to_tell, file_stems, stems_of
 from hssp._export.patient_weeks import patient_pages, patient_weeks
 from hssp._export.payroll import payroll_of
-from hssp._export.rows import Timetables
+from hssp._export.rows import DayTables
 from hssp._export.run_sheets import run_sheets_of
 from hssp._export.schedule import csv_of
 from hssp._export.workbook import workbook_file
@@ -31,7 +31,7 @@ def zip_file(plan: Plan | Week) -> bytes:
 
 
 def _day(plan: Plan) -> Iterator[tuple[str, bytes]]:
-    tables, colours, stems = Timetables(plan), carer_colours(plan), file_stems(plan)
+    tables, colours, stems = DayTables(plan), carer_colours(plan), file_stems(plan)
     yield "schedule.xlsx", workbook_file(plan)
     yield "schedule.csv", csv_of([tables], None)
     yield "map.html", map_file(plan)

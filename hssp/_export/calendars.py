@@ -7,10 +7,10 @@ import uuid
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from hssp._export.dates import timetables_of, worked_by
+from hssp._export.dates import tables_of, worked_by
 from hssp._export.rows import (
+    DayTables,
     Row,
-    Timetables,
     journey_lines,
     needs_words,
     own_id,
@@ -38,10 +38,10 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 def calendar_file(plan: Plan | Week, carer: str) -> bytes:
     """The carer's visits, breaks and journeys out and back; whatever they have lost is cancelled."""
-    return calendar_of(timetables_of(plan), carer)
+    return calendar_of(tables_of(plan), carer)
 
 
-def calendar_of(days: Sequence[Timetables], carer: str) -> bytes:
+def calendar_of(days: Sequence[DayTables], carer: str) -> bytes:
     import icalendar
 
     class Text(icalendar.vText):
@@ -73,7 +73,7 @@ def calendar_of(days: Sequence[Timetables], carer: str) -> bytes:
 
 
 class _Diary:
-    def __init__(self, tables: Timetables, carer: str) -> None:
+    def __init__(self, tables: DayTables, carer: str) -> None:
         settings = tables.plan.day.settings
         self.rounds = tables.rounds(carer) if tables.has_round(carer) else ()
         self.tables, self.carer = tables, self.rounds[0].carer if self.rounds else carer
@@ -88,7 +88,9 @@ class _Diary:
     def events(self) -> Iterator[dict[str, Any]]:
         for round_ in self.rounds:
             rows = self.tables.rows(round_)
-            for row, booking in zip(rows, bookings(round_), strict=True):
+            for row, booking in zip(rows, bookings(self.tables.line.from_plan(round_)), strict=True):
+                if booking.kind == "turn":
+                    continue
                 if row.visit:
                     words = self._about_visit(row)
                 elif booking.kind == "break":
@@ -131,13 +133,11 @@ class _Diary:
         return "\n".join([*(lines if row.leg else []), f"Travel: {self.tables.travel_model}"])
 
     def _event(self, booking: _Booking) -> dict[str, Any]:
-        """Starts when the wall clock shows the time on the run sheet, and lasts its real length."""
         identity = json.dumps([self.date.isoformat(), name_key(self.carer), *_id_parts(booking)])
-        start_min, end_min = booking.start, booking.end
         midnight = datetime.datetime.combine(self.date, datetime.time(), self.zone)
         try:
-            start = (midnight + datetime.timedelta(minutes=start_min)).astimezone(datetime.UTC)
-            end = start + datetime.timedelta(minutes=end_min - start_min)
+            start = midnight.astimezone(datetime.UTC) + datetime.timedelta(minutes=booking.start)
+            end = start + datetime.timedelta(minutes=booking.end - booking.start)
         except OverflowError:
             raise InputError(f"No calendar can hold the date {self.date}. Correct the day's date.") from None
         return {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hssp._export.dates import WeekTables, worked_by
 from hssp._export.look import carer_colours
 from hssp._export.pages import page
-from hssp._export.rows import Timetables
+from hssp._export.rows import DayTables
 from hssp._export.run_sheets import day_of
 from hssp._model import Week
 
@@ -26,5 +26,5 @@ def carer_weeks_of(week: WeekTables, carers: Sequence[str], colours: dict[str, s
     return page("carer_week", week=week, sheets=sheets)
 
 
-def _day(week: WeekTables, tables: Timetables, carer: str) -> dict[str, object]:
+def _day(week: WeekTables, tables: DayTables, carer: str) -> dict[str, object]:
     return day_of(tables, carer) | {"tables": tables, "hours": week.hours(carer)[tables.date]}

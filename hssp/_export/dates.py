@@ -3,15 +3,16 @@
 import datetime
 from collections.abc import Iterable, Sequence
 
-from hssp._export.rows import Timetables
+from hssp._export.rows import DayTables
 from hssp._model import InputError, Plan, Week
 from hssp._model.week import date_in_week, plans_of
 from hssp._model.words import count, date_words, day_words, distance, listing, name_key
-from hssp._rules.weeks import Hours, hours_of
+from hssp._rules.figures import visits_served
+from hssp._rules.hours import Hours, hours_of
 
 
-def timetables_of(planned: Plan | Week) -> list[Timetables]:
-    return [Timetables(plan) for plan in plans_of(planned)]
+def tables_of(planned: Plan | Week) -> list[DayTables]:
+    return [DayTables(plan) for plan in plans_of(planned)]
 
 
 def each_once(carers: Iterable[str]) -> list[str]:
@@ -22,11 +23,11 @@ def each_once(carers: Iterable[str]) -> list[str]:
     return list(names.values())
 
 
-def carers_of(days: Sequence[Timetables]) -> list[str]:
+def carers_of(days: Sequence[DayTables]) -> list[str]:
     return each_once(carer for tables in days for carer in tables.carers)
 
 
-def worked_by(days: Sequence[Timetables], carer: str | None) -> Sequence[Timetables]:
+def worked_by(days: Sequence[DayTables], carer: str | None) -> Sequence[DayTables]:
     """The dates on which the carer has a round; all of them for None."""
     if carer is None:
         return days
@@ -37,10 +38,10 @@ def worked_by(days: Sequence[Timetables], carer: str | None) -> Sequence[Timetab
 
 
 class WeekTables:
-    """Made once for a week, as `Timetables` is for a day."""
+    """Made once for a week, as `DayTables` is for a day."""
 
     def __init__(self, week: Week) -> None:
-        self.week, self.days = week, timetables_of(week)
+        self.week, self.days = week, tables_of(week)
         self.units = self.days[0].units
         self.travel_model = "; ".join(dict.fromkeys(tables.travel_model for tables in self.days))
         self.on = {date_in_week(tables.plan): tables for tables in self.days}
@@ -58,7 +59,7 @@ class WeekTables:
 
     def headline(self) -> str:
         plans = self.week.plans
-        served = sum(len(plan.day.visits) - len(plan.unassigned) for plan in plans)
+        served, _ = visits_served(plans)
         travel = distance(sum(plan.travel_km for plan in plans), self.units)
         return f"{count(served, 'visit')} · {count(len(self.carers), 'carer')} · {travel}"
 

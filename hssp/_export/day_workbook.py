@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from hssp._export.look import ALERT, BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
 from hssp._export.rows import (
+    DayTables,
     Row,
-    Timetables,
     journey_lines,
     needs_words,
     not_due_rows,
@@ -18,6 +18,7 @@ from hssp._export.rows import (
 from hssp._export.schedule import COLUMNS, records
 from hssp._export.worksheet import CLOCK, DEGREES, DISTANCE, WHOLE, Cell, Column, Sheet
 from hssp._model import Plan, Round, Visit, Week
+from hssp._model.visit import listed_id
 from hssp._model.week import plans_of
 from hssp._model.words import DAY_MIN, Units, count, distance, duration, in_units
 from hssp._rules.figures import figures_of
@@ -69,6 +70,7 @@ _SCHEDULE_WIDTHS = {
     **dict.fromkeys(("carer", "name", "phone"), 20),
     **dict.fromkeys(("note", "address", "notes"), 34),
     "travel_model": 60,
+    "starts_at": 18,
 }
 NewSheet = Callable[[str, Sequence[Column], str], Sheet]
 _Naming = Callable[[Visit], tuple[str, str]]
@@ -76,12 +78,13 @@ _Naming = Callable[[Visit], tuple[str, str]]
 
 
 def add_day(new_sheet: NewSheet, plan: Plan) -> None:
-    tables, colours = Timetables(plan), carer_colours(plan)
+    tables, colours = DayTables(plan), carer_colours(plan)
     carers = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
     names = sheet_names(carers, (OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE))
     _overview(new_sheet, tables, names, colours)
     left_out: list[list[Cell]] = [
-        [visit.id, visit.name, *unassigned_cells(tables, visit, reason)] for visit, reason in tables.left_out
+        [listed_id(visit.id), visit.name, *unassigned_cells(tables, visit, reason)]
+        for visit, reason in tables.left_out
     ]
     add_unassigned(new_sheet, UNASSIGNED_COLUMNS, tables.day_words(), left_out)
     add_schedule(new_sheet, [tables])
@@ -101,9 +104,7 @@ def say_figures(sheet: Sheet, planned: Plan | Week, headline: str, travel_model:
     sheet.say(f"Travel: {travel_model}")
 
 
-def _overview(
-    new_sheet: NewSheet, tables: Timetables, names: dict[str, str], colours: dict[str, str]
-) -> None:
+def _overview(new_sheet: NewSheet, tables: DayTables, names: dict[str, str], colours: dict[str, str]) -> None:
     plan, sheet = tables.plan, new_sheet(OVERVIEW, headed(_OVERVIEW_COLUMNS, tables.units), BRAND)
     sheet.title(tables.day_words())
     say_figures(sheet, plan, tables.headline(), tables.travel_model)
@@ -155,12 +156,12 @@ def add_unassigned(new_sheet: NewSheet, columns: Sequence[Column], when: str, ro
         sheet.add(row)
 
 
-def unassigned_cells(tables: Timetables, visit: Visit, reason: str) -> list[Cell]:
+def unassigned_cells(tables: DayTables, visit: Visit, reason: str) -> list[Cell]:
     """Those after the name."""
     return [
         reason,
         window_words(visit),
-        tables.resolved.minutes(visit),
+        tables.span.minutes(visit),
         visit.address,
         visit.phone,
         visit.notes,
@@ -177,7 +178,7 @@ def add_not_due(new_sheet: NewSheet, columns: Sequence[Column], when: str, rows:
         sheet.add(row)
 
 
-def add_schedule(new_sheet: NewSheet, days: Iterable[Timetables]) -> None:
+def add_schedule(new_sheet: NewSheet, days: Iterable[DayTables]) -> None:
     columns = [
         Column(name, _SCHEDULE_WIDTHS.get(name, 14), _SCHEDULE_NUMBERS.get(name, "")) for name in COLUMNS
     ]
@@ -189,7 +190,7 @@ def add_schedule(new_sheet: NewSheet, days: Iterable[Timetables]) -> None:
     sheet.allow_filtering()
 
 
-def _day(new_sheet: NewSheet, tables: Timetables, carer: str, name: str, colour: str) -> None:
+def _day(new_sheet: NewSheet, tables: DayTables, carer: str, name: str, colour: str) -> None:
     sheet, rounds = new_sheet(name, headed(ROUND_COLUMNS, tables.units), colour), tables.rounds(carer)
     sheet.title(carer, colour)
     minutes, km = sum(round_.travel_min for round_ in rounds), sum(round_.travel_km for round_ in rounds)
@@ -204,10 +205,10 @@ def _day(new_sheet: NewSheet, tables: Timetables, carer: str, name: str, colour:
     sheet.say(f"Travel: {tables.travel_model}")
     sheet.skip()
     sheet.headings(colour)
-    add_rounds(sheet, tables, carer, lambda visit: (visit_title(visit), visit.id))
+    add_rounds(sheet, tables, carer, lambda visit: (visit_title(visit), listed_id(visit.id)))
 
 
-def add_rounds(sheet: Sheet, tables: Timetables, carer: str, named: _Naming) -> None:
+def add_rounds(sheet: Sheet, tables: DayTables, carer: str, named: _Naming) -> None:
     for row in (row for round_ in tables.rounds(carer) for row in tables.rows(round_)):
         for line in journey_lines(row.stop):
             sheet.say(line)
@@ -227,6 +228,7 @@ def _round_cells(row: Row, units: Units, named: _Naming) -> list[Cell]:
     words, start, end = {
         "start": (f"Leave {row.place.lower()}", _time(stop.end), None),
         "break": ("Break", _time(stop.start), _time(stop.end)),
+        "turn": (row.title, _time(stop.end), None),
         "end": (f"Back at {row.place.lower()}", _time(stop.arrive), None),
     }[stop.kind]
     return [None, start, end, words, None, None, None, None, *travel]

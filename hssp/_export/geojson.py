@@ -4,9 +4,9 @@ import itertools
 import json
 import math
 
-from hssp._export.dates import timetables_of
+from hssp._export.dates import tables_of
 from hssp._export.look import ALERT, carer_colours
-from hssp._export.rows import Timetables, lon_near, round_path, utf8
+from hssp._export.rows import DayTables, lon_near, round_path, utf8
 from hssp._export.schedule import Record, records
 from hssp._model import Plan, Point, Round, Week
 from hssp._model.words import clock
@@ -14,7 +14,7 @@ from hssp._model.words import clock
 
 def geojson_file(plan: Plan | Week) -> bytes:
     """A line for each round, and a point for each row of the schedule."""
-    days, colours = timetables_of(plan), carer_colours(plan)
+    days, colours = tables_of(plan), carer_colours(plan)
     features = []
     for tables in days:
         dated: Record = {"date": tables.date.isoformat()} if isinstance(plan, Week) else {}
@@ -30,7 +30,7 @@ def _point(record: Record, colours: dict[str, str]) -> dict[str, object]:
     return _feature("Point", point, record | {"marker-color": colour})
 
 
-def _line(tables: Timetables, round_: Round, colour: str, dated: Record) -> dict[str, object]:
+def _line(tables: DayTables, round_: Round, colour: str, dated: Record) -> dict[str, object]:
     properties: Record = {
         "carer": round_.carer,
         "kind": "round",

@@ -7,10 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from hssp._export.dates import short_date, timetables_of, worked_by
+from hssp._export.dates import short_date, tables_of, worked_by
 from hssp._export.look import carer_colours
 from hssp._export.periods import period_at, period_hours, periods_between
-from hssp._export.rows import Row, Timetables, lon_near, needs_words, round_hours, utf8, window_words
+from hssp._export.rows import (
+    DayTables,
+    Row,
+    lon_near,
+    needs_words,
+    round_hours,
+    utf8,
+    visit_title,
+    window_words,
+)
 from hssp._model import Plan, Point, Settings, Visit, Week
 from hssp._model.geography import centre as centre_of
 from hssp._model.words import count, distance
@@ -32,8 +41,8 @@ def build_map(plan: Plan | Week, *, carer: str | None = None, tiles: str | None 
     from hssp._export.background import background, scenery_of
     from hssp._export.leaflet import drawn_map
 
-    days, colours = worked_by(timetables_of(plan), carer), carer_colours(plan)
-    office = days[0].resolved.office
+    days, colours = worked_by(tables_of(plan), carer), carer_colours(plan)
+    office = days[0].span.office
     behind = background(scenery_of(*(tables.plan.day for tables in days)), tiles)
     if not isinstance(plan, Week):
         return drawn_map(office, "showPlan", behind | _scene(days[0], carer, colours))
@@ -45,7 +54,7 @@ def build_map(plan: Plan | Week, *, carer: str | None = None, tiles: str | None 
     return drawn_map(office, "showWeek", behind | {"days": scenes}, extra="week_map")
 
 
-def _scene(tables: Timetables, carer: str | None, colours: dict[str, str]) -> _Data:
+def _scene(tables: DayTables, carer: str | None, colours: dict[str, str]) -> _Data:
     days = {
         name: [row for round_ in tables.rounds(name) for row in tables.rows(round_)]
         for name in (tables.carers if carer is None else [carer])
@@ -56,7 +65,7 @@ def _scene(tables: Timetables, carer: str | None, colours: dict[str, str]) -> _D
         "headline": tables.headline() if carer is None else "",
         "travel": tables.travel_model,
         "miles": tables.units == "miles",
-        "office": tables.resolved.office,
+        "office": tables.span.office,
         "rounds": [_day(tables, name, rows, colours) for name, rows in days.items()],
         "patients": patients,
         "periods": _periods(patients),
@@ -98,9 +107,9 @@ def picker_map(
     return drawn_map(middle, "showPicker", scene)
 
 
-def _day(tables: Timetables, carer: str, rows: list[Row], colours: dict[str, str]) -> _Data:
+def _day(tables: DayTables, carer: str, rows: list[Row], colours: dict[str, str]) -> _Data:
     """All of a carer's rounds as one."""
-    rounds, near_lon = tables.rounds(carer), tables.resolved.office[1]
+    rounds, near_lon = tables.rounds(carer), tables.span.office[1]
     visits, km = sum(row.visit is not None for row in rows), sum(round_.travel_km for round_ in rounds)
     homes = dict.fromkeys(row.point for row in rows if row.place == "Home")
     return {
@@ -132,7 +141,7 @@ def _legs(rows: list[Row], near_lon: float) -> Iterator[_Data]:
             yield {"steps": _steps(row.leg, near_lon), "period": period}
 
 
-def _calls(tables: Timetables, days: Iterable[list[Row]], *, with_unassigned: bool) -> dict[str, list[_Data]]:
+def _calls(tables: DayTables, days: Iterable[list[Row]], *, with_unassigned: bool) -> dict[str, list[_Data]]:
     """By visit id. A double-up has a call for each of its carers."""
     calls: dict[str, list[_Data]] = defaultdict(list)
     for place, rows in enumerate(days):
@@ -149,20 +158,23 @@ def _calls(tables: Timetables, days: Iterable[list[Row]], *, with_unassigned: bo
     return calls
 
 
-def _while_anyone_works(tables: Timetables, visit: Visit) -> tuple[float, float]:
+def _while_anyone_works(tables: DayTables, visit: Visit) -> tuple[float, float]:
     """The visit's window, with an open end closed by the working day."""
-    opens, closes = tables.resolved.window(visit)
-    first_start = min((shift.start for shift in tables.resolved.shifts), default=0)
-    return opens or min(first_start, closes), closes if math.isfinite(closes) else tables.resolved.last_end
+    opens, closes = tables.span.window(visit)
+    first_start = min((shift.start for shift in tables.span.shifts), default=0)
+    wall = tables.span.line.wall
+    return wall(opens or min(first_start, closes)), wall(
+        closes if math.isfinite(closes) else tables.span.last_end
+    )
 
 
 def _details(visit: Visit) -> _Data:
     return _filled(id=visit.id, window=window_words(visit), skills=needs_words(visit), notes=visit.notes)
 
 
-def _patients(tables: Timetables, calls: dict[str, list[_Data]]) -> Iterator[_Data]:
+def _patients(tables: DayTables, calls: dict[str, list[_Data]]) -> Iterator[_Data]:
     """One for each pin. A patient who is seen in two places, say at a day centre too, has a pin at each."""
-    for patient in tables.resolved.patients:
+    for patient in tables.span.patients:
         by_place: dict[Point, list[Visit]] = defaultdict(list)
         for visit in patient.visits:
             if visit.id in calls:
@@ -170,8 +182,8 @@ def _patients(tables: Timetables, calls: dict[str, list[_Data]]) -> Iterator[_Da
         for place, visits in by_place.items():
             own = [call for visit in visits for call in calls[visit.id]]
             yield _filled(
-                at=_position(place, tables.resolved.office[1]),
-                title=patient.name or visits[0].patient_id.strip() or visits[0].id,
+                at=_position(place, tables.span.office[1]),
+                title=patient.name or visits[0].patient_id.strip() or visit_title(visits[0]),
                 address=next((visit.address for visit in visits if visit.address), ""),
                 phone=next((visit.phone for visit in visits if visit.phone), ""),
                 calls=sorted(own, key=lambda call: call["start"]),

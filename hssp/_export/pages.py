@@ -19,6 +19,7 @@ _WORDINGS = (
     *(words.clock, words.count, words.day_words, words.distance, words.duration, short_date),
     *(
         rows.journey_words,
+        rows.length_min,
         rows.needs_words,
         rows.own_id,
         rows.patient_name,

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from hssp._export.dates import WeekTables
 from hssp._export.pages import page
-from hssp._export.rows import Timetables, patient_name, window_words
+from hssp._export.rows import DayTables, patient_name, window_words
 from hssp._model import InputError, Visit, Week
 from hssp._model.words import DAY_MIN, clock, listing, name_key
-from hssp._rules.patients import standing_key
+from hssp._rules.patients import patient_key
 
 
 class _Call(NamedTuple):
@@ -61,7 +61,7 @@ def patient_weeks(week: WeekTables) -> dict[str, PatientWeek]:
     calls: dict[str, dict[datetime.date, list[_Call]]] = {}
     for tables in week.days:
         for visit, call in _calls(tables):
-            key, (later, minute) = json.dumps(standing_key(visit)), divmod(call.minute, DAY_MIN)
+            key, (later, minute) = json.dumps(patient_key(visit)), divmod(call.minute, DAY_MIN)
             date = tables.date + datetime.timedelta(days=later)
             visits.setdefault(key, []).append(visit)
             calls.setdefault(key, {}).setdefault(date, []).append(call._replace(minute=minute))
@@ -81,9 +81,9 @@ def patient_weeks(week: WeekTables) -> dict[str, PatientWeek]:
     }
 
 
-def _calls(tables: Timetables) -> Iterator[tuple[Visit, _Call]]:
+def _calls(tables: DayTables) -> Iterator[tuple[Visit, _Call]]:
     """A double-up is one call, even if it was typed as two rows."""
-    resolved, partners = tables.resolved, tables.resolved.sequencing.partners
+    span, partners = tables.span, tables.span.sequencing.partners
     left_out = {visit.id for visit, _ in tables.left_out}
     served: dict[tuple[str, int, int], list[str]] = {}
     for round_ in tables.rounds():
@@ -95,11 +95,11 @@ def _calls(tables: Timetables) -> Iterator[tuple[Visit, _Call]]:
     for (id_, start, end), carers in served.items():
         is_open = not left_out.isdisjoint({id_, partners.get(id_)})
         yield (
-            resolved.visits[id_],
+            span.visits[id_],
             _Call(start, f"{clock(start)}–{clock(end)}", listing(sorted(carers)), is_open),
         )
     for visit, _ in tables.left_out:
         partner = partners.get(visit.id)
         if partner is None or (partner in left_out and visit.id < partner):
             due = f"Due {window_words(visit)}" if window_words(visit) else "No time yet"
-            yield visit, _Call(int(resolved.window(visit)[0]), due, "", is_open=True)
+            yield visit, _Call(int(span.line.wall(span.window(visit)[0])), due, "", is_open=True)

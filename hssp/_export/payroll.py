@@ -7,7 +7,7 @@ from hssp._export.schedule import csv_text, for_excel
 from hssp._export.worksheet import Cell
 from hssp._model import Week
 from hssp._model.words import Units, in_units
-from hssp._rules.weeks import Hours
+from hssp._rules.hours import Hours
 
 
 def payroll_file(week: Week) -> bytes:

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,15 +9,17 @@ from functools import cached_property
 
 from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stage, Stop, Visit
 from hssp._model.due import is_stopped, why_not_due
-from hssp._model.plan import _Booking
-from hssp._model.visit import start_words
+from hssp._model.plan import _Booking, real_times
+from hssp._model.settings import time_zone
+from hssp._model.visit import is_row_number, listed_id, start_words
 from hssp._model.words import Units, clock, count, date_words, distance, duration, listing, name_key
-from hssp._planning.history import date_of, withdrawn
+from hssp._planning.history import date_of, line_of, withdrawn
 from hssp._rules.figures import Figures
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
+from hssp._rules.time_line import TimeLine
 
-_ROW_ID = re.compile(r"R[1-9][0-9]*(-.+)?")
 _GOOGLE_MODES = {"car": "driving", "bike": "bicycling", "walk": "walking", "transit": "transit"}
+TURN = "Here when plans changed"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +51,7 @@ class Row:
     def title(self) -> str:
         if self.visit:
             return visit_title(self.visit)
-        return "Break" if self.stop.kind == "break" else self.place
+        return {"break": "Break", "turn": TURN}.get(self.stop.kind, self.place)
 
     @property
     def times(self) -> str:
@@ -59,18 +60,20 @@ class Row:
     @property
     def note(self) -> str:
         notes = [f"Double-up with {listing(self.partners)}"] if self.partners else []
+        if self.stop.kind == "turn":
+            notes.append(TURN)
         if self.late_min:
             notes.append(f"{count(self.late_min, 'minute')} late")
         return "; ".join(notes + ["Own time"] * self.stop.commute)
 
 
-class Timetables:
+class DayTables:
     """Made once for a plan, so that an output for each of 1,000 carers does not go through it 1,000 times."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.resolved = resolve(plan.day)
-        self.left_out = [(self.resolved.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
+        self.span = resolve(plan.day)
+        self.left_out = [(self.span.visits[entry.visit_id], entry.reason) for entry in plan.unassigned]
         self.units = plan.day.settings.units
         self.travel_model = plan.travel_model or "Not recorded"
         self._by_carer: dict[str, list[Round]] = defaultdict(list)
@@ -78,8 +81,10 @@ class Timetables:
         for round_ in plan.rounds:
             self._by_carer[name_key(round_.carer)].append(round_)
             for visit_id in round_.visit_ids:
-                for id_ in {visit_id, self.resolved.sequencing.partners.get(visit_id, visit_id)}:
+                for id_ in {visit_id, self.span.sequencing.partners.get(visit_id, visit_id)}:
                     self._carers_on[id_].append(round_.carer)
+        for id_, made in self.span.shared.items():
+            self._carers_on[id_] += made.carers
 
     @property
     def carers(self) -> list[str]:
@@ -99,8 +104,24 @@ class Timetables:
         return tuple(self._by_carer[name_key(carer)])
 
     def mode(self, round_: Round) -> Mode:
-        known = 0 <= round_.shift < len(self.resolved.shifts_of(round_.carer))
-        return self.resolved.shift_of(round_).mode if known else self.plan.day.settings.mode
+        known = 0 <= round_.shift < len(self.span.shifts_of(round_.carer))
+        return self.span.shift_of(round_).mode if known else self.plan.day.settings.mode
+
+    def starts_at(self, stop: Stop) -> str:
+        """In the hour that comes twice, it ends with the offset from UTC."""
+        line, is_second = self.line, bool(stop._gained and stop._gained[1])
+        try:
+            if line.comes_twice(stop.start):
+                moment = line.moment(
+                    line.real(stop.start, is_second=is_second), time_zone(self.plan.day.settings)
+                )
+            else:
+                moment = datetime.datetime.combine(self.date, datetime.time()) + datetime.timedelta(
+                    minutes=stop.start
+                )
+        except OverflowError:
+            return ""
+        return moment.isoformat(timespec="minutes")
 
     def changes(self, carer: str) -> list[Change]:
         return [change for change in self.plan.changes if change.carer == carer]
@@ -108,6 +129,10 @@ class Timetables:
     @cached_property
     def date(self) -> datetime.date:
         return date_of(self.plan)
+
+    @cached_property
+    def line(self) -> TimeLine:
+        return line_of(self.plan)
 
     @cached_property
     def _withdrawn(self) -> dict[str, list[_Booking]]:
@@ -138,12 +163,12 @@ class Timetables:
             if one.shift < round_.shift
         )
         mode = self.mode(round_)
-        for stop in round_.stops:
-            visit = None if stop.visit_id is None else self.resolved.visits[stop.visit_id]
-            overdue_min = stop.start - self.resolved.window(visit)[1] if visit else 0
+        for stop, real in zip(round_.stops, self.span.line.from_plan(round_).stops, strict=True):
+            visit = None if stop.visit_id is None else self.span.visits[stop.visit_id]
+            overdue_min = real.start - self.span.window(visit)[1] if visit else 0
             row = Row(
                 carer=round_.carer,
-                number=max(rows[-1].number, earlier) + (stop.kind != "break") if rows else 0,
+                number=max(rows[-1].number, earlier) + (stop.kind not in ("break", "turn")) if rows else 0,
                 stop=stop,
                 visit=visit,
                 place=self._place(stop),
@@ -158,7 +183,7 @@ class Timetables:
     def _place(self, stop: Stop) -> str:
         if stop.kind not in ("start", "end"):
             return ""
-        return "Office" if (stop.lat, stop.lon) == self.resolved.office else "Home"
+        return "Office" if (stop.lat, stop.lon) == self.span.office else "Home"
 
     def headline(self) -> str:
         plan = self.plan
@@ -186,18 +211,19 @@ def _leg(origin: Point, stop: Stop) -> tuple[Point, ...]:
 
 
 def visit_title(visit: Visit) -> str:
-    return visit.name if visit.name.strip() else visit.id
+    return visit.name if visit.name.strip() else listed_id(visit.id)
 
 
 def patient_name(visit: Visit) -> str:
     """Never an id that the reader made up from a row's number."""
-    id_ = "" if _ROW_ID.fullmatch(visit.id) else visit.id
+    id_ = "" if is_row_number(listed_id(visit.id)) else listed_id(visit.id)
     return visit.name.strip() or visit.patient_id.strip() or id_ or "Unnamed patient"
 
 
 def own_id(visit: Visit) -> str:
     """The id where it adds to the title: not one that the reader made up from a row's number."""
-    return "" if visit.id == visit_title(visit) or _ROW_ID.fullmatch(visit.id) else visit.id
+    id_ = listed_id(visit.id)
+    return "" if id_ == visit_title(visit) or is_row_number(id_) else id_
 
 
 def window_words(visit: Visit) -> str:
@@ -237,6 +263,11 @@ def rota_words(figures: Figures) -> list[tuple[str, str]]:
 def with_phone(plan: Plan, carer: str) -> str:
     phone = next((shift.phone for shift in resolve(plan.day).shifts_of(carer)), "")
     return f"{carer} ({phone})" if phone else carer
+
+
+def length_min(stop: Stop) -> int:
+    _, start, end = real_times(stop)
+    return end - start
 
 
 def travel_words(stop: Stop, units: Units) -> str:

@@ -5,26 +5,27 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from types import SimpleNamespace
 
-from hssp._export.dates import timetables_of, worked_by
-from hssp._export.rows import Row, Timetables, journey_lines, utf8
+from hssp._export.dates import tables_of, worked_by
+from hssp._export.rows import DayTables, Row, journey_lines, utf8
 from hssp._model import Plan, Visit, Week
+from hssp._model.visit import listed_id
 from hssp._model.words import clock
 from hssp._system.formulas import shield
 
 COLUMNS = (
     *("carer", "stop", "kind", "id", "name", "lat", "lon", "arrive", "start", "end"),
     *("wait_min", "travel_min", "travel_km", "note", "address", "phone", "notes", "travel_model"),
-    *("patient_id", "date"),
+    *("patient_id", "date", "starts_at"),
 )
 Record = dict[str, str | int | float | None]
 
 
 def schedule_csv(plan: Plan | Week, carer: str | None = None) -> str:
     """Date by date, every round and then the unassigned visits, or one carer's rounds alone."""
-    return _text(timetables_of(plan), carer)
+    return _text(tables_of(plan), carer)
 
 
-def _text(days: Sequence[Timetables], carer: str | None) -> str:
+def _text(days: Sequence[DayTables], carer: str | None) -> str:
     rows = (record.values() for tables in worked_by(days, carer) for record in records(tables, carer))
     return csv_text(COLUMNS, rows)
 
@@ -39,10 +40,10 @@ def csv_text(columns: Sequence[str], rows: Iterable[Iterable[str | int | float |
 
 
 def csv_file(plan: Plan | Week, carer: str | None = None) -> bytes:
-    return csv_of(timetables_of(plan), carer)
+    return csv_of(tables_of(plan), carer)
 
 
-def csv_of(days: Sequence[Timetables], carer: str | None) -> bytes:
+def csv_of(days: Sequence[DayTables], carer: str | None) -> bytes:
     return for_excel(_text(days, carer))
 
 
@@ -51,10 +52,13 @@ def for_excel(text: str) -> bytes:
     return codecs.BOM_UTF8 + utf8(text)
 
 
-def records(tables: Timetables, carer: str | None = None) -> Iterator[Record]:
+def records(tables: DayTables, carer: str | None = None) -> Iterator[Record]:
     dated = {"date": date.isoformat() if (date := tables.plan.day.settings.date) else None}
     for round_ in tables.rounds(carer):
-        first, *rest = (_stop_record(row) | dated for row in tables.rows(round_))
+        first, *rest = (
+            _stop_record(row) | dated | {"starts_at": tables.starts_at(row.stop)}
+            for row in tables.rows(round_)
+        )
         yield first | {"travel_model": tables.travel_model}
         yield from rest
     if carer is None:
@@ -88,7 +92,7 @@ def _stop_record(row: Row) -> Record:
 def _record(visit: Visit | None, **cells: str | int | float) -> Record:
     if visit is not None:
         cells |= {
-            "id": visit.id,
+            "id": listed_id(visit.id),
             "address": visit.address,
             "phone": visit.phone,
             "notes": visit.notes,

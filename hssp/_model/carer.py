@@ -1,7 +1,9 @@
 """A row of the carers file."""
 
 import datetime
+import itertools
 import re
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -93,7 +95,15 @@ def carer_place(carer: Carer) -> str:
     return place_of("Carer", carer.name, carer.origin)
 
 
+def unnamed_carer(number: int) -> str:
+    """The kind of name that a day without a carers list gives out."""
+    return f"Carer {number}"
+
+
+def unnamed_carers(taken: Container[str] = ()) -> Iterator[str]:
+    return (name for name in map(unnamed_carer, itertools.count(1)) if name not in taken)
+
+
 def unnamed_carer_number(name: str) -> int | None:
-    """3 for "Carer 3", the kind of name that a day without a carers list gives out."""
     match = _UNNAMED.fullmatch(name_key(name))
     return int(match[1]) if match else None

@@ -1,7 +1,7 @@
 """Everything to plan, and the faults that lie between its rows."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -9,40 +9,33 @@ from typing import Any
 from hssp._model.carer import Carer, carer_place, unnamed_carer_number
 from hssp._model.columns import columns_of
 from hssp._model.due import is_dated, nothing_due, only_date, split_carers, split_visits
-from hssp._model.errors import Checked, Fault
+from hssp._model.errors import Fault
 from hssp._model.geography import Point
 from hssp._model.nights import Hours, on_time_line
+from hssp._model.outside import _Outside
+from hssp._model.patch import _Patch
 from hssp._model.settings import MAX_CARERS, MAX_VISITS, Settings, local_now
 from hssp._model.validation import Validation, backwards, empty_shift
 from hssp._model.visit import Visit, visit_place
 from hssp._model.words import DAY_MIN, clock, count, listing, name_key
 
 
-class _KeepsResolved:
+class _KeepsSpan:
     """Room for `resolve` to keep its result, out of sight of `vars`, copies and pickles."""
 
-    __slots__ = ("_resolved",)
+    __slots__ = ("_span",)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Elsewhere(Checked):
-    """What the other dates of a week hold."""
-
-    paid: tuple[tuple[str, int], ...] = ()
-    """By `name_key`, each carer's paid minutes on the others from Monday to Sunday."""
-    faces: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    """By the id of one of a patient's visits, the carers who see them."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Day(_KeepsResolved):
+class Day(_KeepsSpan):
     """Everything to plan. With no `carers`, as few as possible are used; with no `office`, the centre.
 
     Rows that are stopped or for other days move to `not_due` and `off_duty`, and back again in a copy with
-    another date. A day that needs a date and has none takes the one that all its visits share, or today's.
+    another date. What a re-plan changed holds for its date alone: such a copy has the lists as they were.
+    A day that needs a date and has none takes the one that all its visits share, or today's.
     """
 
     visits: tuple[Visit, ...]
@@ -53,7 +46,8 @@ class Day(_KeepsResolved):
     """What the user should know about how the files were read."""
     not_due: tuple[Visit, ...] = ()
     off_duty: tuple[Carer, ...] = ()
-    _elsewhere: _Elsewhere = field(default=_Elsewhere(), compare=False, repr=False)
+    _outside: _Outside = field(default=_Outside(), compare=False, repr=False)
+    _patch: _Patch = field(default=_Patch(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check = Validation(self, "")
@@ -78,17 +72,65 @@ class Day(_KeepsResolved):
         check.finish()
 
     def _sort_by_date(self) -> None:
+        fields, date, patch = vars(self), self.settings.date, self._patch
         visits, carers = (*self.visits, *self.not_due), (*(self.carers or ()), *self.off_duty)
-        date = self.settings.date
-        is_needed = self.settings.timetables or any(map(is_dated, visits)) or any(map(is_dated, carers))
+        if patch.date != date and patch != _Patch():
+            visits, carers, patch = patch.standing_visits(visits), patch.standing_carers(carers), _Patch()
+        if self._outside.first not in (None, date):
+            fields["_outside"] = _Outside()
+        own = set(patch.added)
+        listed = [row for row in visits if row not in own] if own else visits
+        is_needed = self.settings.timetables or any(map(is_dated, listed)) or any(map(is_dated, carers))
         if date is None and is_needed:
-            date = only_date(visits) or local_now(self.settings).date()
-        fields = vars(self)
-        if date != self.settings.date:
+            date = only_date(listed) or local_now(self.settings).date()
             fields["settings"] = replace(self.settings, date=date)
-        fields["visits"], fields["not_due"] = split_visits(visits, date)
+        fields["_patch"] = patch if patch == _Patch() else replace(patch, date=date)
+        fields["visits"], fields["not_due"] = split_visits(visits, date, own)
         if self.carers is not None:
             fields["carers"], fields["off_duty"] = split_carers(carers, date)
+
+
+def standing_lists(day: Day) -> Day:
+    """Without what was changed for its date alone."""
+    if (patch := day._patch) == _Patch():
+        return day
+    return replace(
+        day,
+        visits=patch.standing_visits((*day.visits, *day.not_due)),
+        not_due=(),
+        carers=day.carers and patch.standing_carers((*day.carers, *day.off_duty)),
+        off_duty=(),
+        settings=replace(day.settings, **dict(patch.hours)),  # type: ignore[arg-type]
+        _patch=_Patch(),
+    )
+
+
+def patched(
+    day: Day,
+    *,
+    visits: Sequence[Visit] | None = None,
+    carers: Sequence[Carer] | None = None,
+    hours: Mapping[str, int] = {},
+    **facts: Any,
+) -> Day:
+    """With these visits, shifts or usual hours on its date alone. `facts` are other fields of its patch."""
+    patch, date, changes = day._patch, day.settings.date, dict[str, Any]()
+    if visits is not None:
+        due, others = split_visits(patch.standing_visits((*day.visits, *day.not_due)), date)
+        was, now = set(due), set(visits)
+        facts["added"] = [row for row in visits if row not in was]
+        facts["removed"] = [*(row for row in due if row not in now), *(row for row in others if row in now)]
+        changes |= {"visits": visits, "not_due": [row for row in others if row not in now]}
+    if carers is not None:
+        worked, _ = split_carers(patch.standing_carers((*(day.carers or ()), *day.off_duty)), date)
+        facts["added_carers"] = [row for row in carers if row not in worked]
+        facts["removed_carers"] = [row for row in worked if row not in carers]
+        changes["carers"] = carers
+    if hours:
+        before = {name: getattr(day.settings, name) for name in hours} | dict(patch.hours)
+        facts["hours"] = [(name, None if value is None else int(value)) for name, value in before.items()]
+        changes["settings"] = replace(day.settings, **hours)  # type: ignore[arg-type]
+    return replace(day, **changes, _patch=replace(patch, date=date, **facts))
 
 
 def too_many(number: int, noun: str, most: int) -> str:
@@ -103,12 +145,12 @@ def off_that_day(day: Day) -> list[str]:
     )
 
 
-def shift_clocks(day: Day) -> list[Hours]:
+def shift_clocks(carers: Iterable[Carer] | None, settings: Settings) -> list[Hours]:
     """Each listed carer's start and end on the wall clock, or the usual ones."""
-    start, end = day.settings.start, day.settings.end
+    start, end = settings.start, settings.end
     return [
         (start if carer.start is None else carer.start, end if carer.end is None else carer.end)
-        for carer in day.carers or ()
+        for carer in carers or ()
     ] or [(start, end)]
 
 
@@ -121,7 +163,7 @@ def _repeated_ids(day: Day) -> Iterator[Fault]:
 
 
 def _overlapping_shifts(day: Day) -> Iterator[Fault]:
-    hours = on_time_line(shift_clocks(day), day.settings.next_morning)
+    hours = on_time_line(shift_clocks(day.carers, day.settings), day.settings.next_morning)
     rows = sorted(zip(day.carers or (), hours, strict=False), key=lambda row: (name_key(row[0].name), row[1]))
     for (one, (start, end)), (other, (next_start, _)) in pairwise(rows):
         if name_key(one.name) == name_key(other.name) and next_start < end:
@@ -159,7 +201,7 @@ def _unknown_carers(day: Day) -> Iterator[Fault]:
 
 
 def _broken_chains(day: Day) -> Iterator[Fault]:
-    by_id = {visit.id: visit for visit in (*day.not_due, *day.visits)}
+    by_id = {visit.id: visit for visit in (*day._patch.removed, *day.not_due, *day.visits)}
     alike = {name_key(id_): id_ for id_ in by_id}
     walked: set[str] = set()
     for first in day.visits:
@@ -182,8 +224,9 @@ def _broken_chains(day: Day) -> Iterator[Fault]:
 
 def _daytime_slips(day: Day) -> Iterator[Fault]:
     """Shifts that come out empty, and windows past midnight on a day when nobody works that late."""
-    clocks = shift_clocks(day)
-    night = any(end >= DAY_MIN for _, end in on_time_line(clocks, day.settings.next_morning))
+    clocks = shift_clocks(day.carers, day.settings)
+    every = [*clocks, *shift_clocks(day.off_duty, day.settings)] if day.off_duty else clocks
+    night = any(end >= DAY_MIN for _, end in on_time_line(every, day.settings.next_morning))
     for carer, (start, end) in zip(day.carers or (), clocks, strict=False):
         if start == end:
             yield Fault(carer_place(carer), empty_shift(start), column="end")
@@ -191,7 +234,7 @@ def _daytime_slips(day: Day) -> Iterator[Fault]:
         if start < end and opens is not None and closes is not None and 0 < closes < opens:
             message = backwards("break_earliest", opens, "break_latest", closes)
             yield Fault(carer_place(carer), message, column="break_latest")
-    for visit in () if night else day.visits:
+    for visit in () if night or day._patch.due else day.visits:
         ends = [("latest", visit.earliest, visit.latest), ("finish_by", visit.earliest, visit.finish_by)]
         for column, opens, closes in (*ends, *(("windows", *window) for window in visit.windows)):
             if opens is not None and closes is not None and 0 < closes < opens:

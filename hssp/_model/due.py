@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TypeVar
 
 from hssp._model.carer import Carer
@@ -13,12 +13,19 @@ Row = TypeVar("Row", Visit, Carer)
 _MOST_DATES_NAMED = 7
 
 
-def _is_on(row: Visit | Carer, date: datetime.date | None) -> bool:
+def is_in_force(row: Visit | Carer, date: datetime.date | None) -> bool:
+    """Whatever the weekday."""
     return date is None or (
-        (row.date or date) == date
-        and (not row.days or WEEKDAYS[date.weekday()] in row.days)
-        and (row.from_date or date) <= date <= (row.to_date or date)
+        (row.date or date) == date and (row.from_date or date) <= date <= (row.to_date or date)
     )
+
+
+def is_on(row: Visit | Carer, date: datetime.date | None) -> bool:
+    return is_in_force(row, date) and (date is None or not row.days or WEEKDAYS[date.weekday()] in row.days)
+
+
+def is_due(visit: Visit, date: datetime.date | None) -> bool:
+    return visit.status == "active" and is_on(visit, date)
 
 
 def is_dated(row: Visit | Carer) -> bool:
@@ -39,10 +46,10 @@ def _split(rows: Sequence[Row], applies: Callable[[Row], bool]) -> tuple[tuple[R
 
 
 def split_visits(
-    rows: Sequence[Visit], date: datetime.date | None
+    rows: Sequence[Visit], date: datetime.date | None, also: Collection[Visit] = ()
 ) -> tuple[tuple[Visit, ...], tuple[Visit, ...]]:
-    """Those that are due, and the others."""
-    return _split(rows, lambda row: row.status == "active" and _is_on(row, date))
+    """Those that are due or are among `also`, and the others."""
+    return _split(rows, lambda row: is_due(row, date) or (bool(also) and row in also))
 
 
 def split_carers(
@@ -53,7 +60,7 @@ def split_carers(
     A row that is off and has no hours takes the carer's whole day. A row for the date replaces their
     standing rows, but not their leave.
     """
-    today = [row for row in rows if _is_on(row, date)]
+    today = [row for row in rows if is_on(row, date)]
     replaced = {name_key(row.name) for row in today if row.date}
     off = {
         name_key(row.name)
@@ -64,7 +71,7 @@ def split_carers(
 
     def is_worked(row: Carer) -> bool:
         who = name_key(row.name)
-        is_current = _is_on(row, date) and (row.date is not None or who not in replaced)
+        is_current = is_on(row, date) and (row.date is not None or who not in replaced)
         return is_current and row.status == "active" and who not in off
 
     return _split(rows, is_worked)
@@ -72,7 +79,7 @@ def split_carers(
 
 def is_stopped(visit: Visit, date: datetime.date | None) -> bool:
     """Whether it would have been due but for its status."""
-    return visit.status != "active" and _is_on(visit, date)
+    return visit.status != "active" and is_on(visit, date)
 
 
 def why_not_due(visit: Visit, date: datetime.date | None) -> str:
@@ -95,8 +102,10 @@ def not_due_words(visits: Sequence[Visit], date: datetime.date | None) -> str:
 
 
 def nothing_due(noun: str, date: datetime.date | None, rows: Sequence[Visit] | Sequence[Carer]) -> str:
+    if not rows:
+        return f"There are no {noun}s to plan. Add at least one."
     active = [row for row in rows if row.status == "active"]
-    if date is None or not active or any(_is_on(row, date) for row in active):
+    if date is None or not active or any(is_on(row, date) for row in active):
         statuses = listing(dict.fromkeys(row.status for row in rows if row.status != "active"), joiner="or")
         return (
             f"Every {noun} is marked {statuses}{f' on {date_words(date)}' if date else ''}. Check the list."

@@ -1,16 +1,21 @@
-"""A planned day. Times are minutes after the day's first midnight, so a night shift runs past 1440."""
+"""A planned day. Times are as the clock shows them, in minutes from the day's first midnight.
+
+So a night shift runs past 1440. Lengths of time are real minutes, also on a night when the clocks change.
+"""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Literal
 
 from hssp._model.day import Day
 from hssp._model.errors import Checked
 from hssp._model.geography import Point
+from hssp._model.paid import Timed, paid_time, waiting_min
 from hssp._model.visit import Visit
 
-StopKind = Literal["start", "visit", "break", "end"]
+StopKind = Literal["start", "visit", "break", "end", "turn"]
+"""A turn is where a carer had got to when plans changed, and from where they went elsewhere."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +38,7 @@ class Stage(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Stop(Checked):
-    """One row of a timetable. Travel is that of the leg into it, with minutes rounded up."""
+    """One row of a schedule. Travel is that of the leg into it, with minutes rounded up."""
 
     kind: StopKind
     lat: float
@@ -50,10 +55,19 @@ class Stop(Checked):
     """The leg is in the carer's own time, and in none of the round's totals."""
     journey: tuple[Stage, ...] = ()
     """How to make a leg that was planned on a timetable. Its minutes include the waits for vehicles."""
+    _gained: tuple[int, ...] = field(default=(), repr=False)
+    """Once the clocks have changed: the real minutes since midnight, less `arrive`, `start` and `end`."""
 
     @property
     def wait_min(self) -> int:
-        return self.start - self.arrive
+        arrive, start, _ = real_times(self)
+        return start - arrive
+
+
+def real_times(stop: Stop) -> tuple[int, int, int]:
+    """Its arrival, start and end in real minutes."""
+    arrive, start, end = stop._gained or (0, 0, 0)
+    return stop.arrive + arrive, stop.start + start, stop.end + end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,30 +89,29 @@ class Round(Checked):
 
     @property
     def travel_min(self) -> int:
-        return sum(stop.travel_min for stop in self.stops if not stop.commute)
+        return paid_time(timed(self.stops)).travel_min
 
     @property
     def care_min(self) -> int:
-        return sum(stop.end - stop.start for stop in self.stops if stop.kind == "visit")
+        return paid_time(timed(self.stops)).care_min
 
     @property
     def wait_min(self) -> int:
         """All the time that is not care, travel or a break."""
-        return _waiting(self.stops)
+        return waiting_min(timed(self.stops))
 
     @property
     def paid_wait_min(self) -> int:
         """The waiting between the first call and the last."""
-        calls = [number for number, stop in enumerate(self.stops) if stop.kind == "visit"]
-        return _waiting(self.stops[calls[0] : calls[-1] + 1]) if calls else 0
+        return paid_time(timed(self.stops)).wait_min
 
     @property
     def paid_min(self) -> int:
-        return self.care_min + self.travel_min + self.paid_wait_min
+        return sum(paid_time(timed(self.stops)))
 
 
-def _waiting(stops: tuple[Stop, ...]) -> int:
-    return sum(max(0, stop.start - before.end - stop.travel_min) for before, stop in pairwise(stops))
+def timed(stops: Iterable[Stop]) -> list[Timed]:
+    return [Timed(stop.kind, *real_times(stop)[1:], stop.travel_min, stop.commute) for stop in stops]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""The parts of a resolved day: defaults filled in, on one time line that runs on past midnight."""
+"""The parts of a span: defaults filled in, and times in real minutes from its first midnight."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,9 @@ class Shift:
 
     carer: str
     name: str
-    """The carer's, with the hours if they have several shifts. No two of a day share one."""
+    """The carer's, with the hours if they have several shifts. No two of a span share one."""
+    day: int
+    """On which of the span's dates it is listed, from 0."""
     number: int
     """Which of the carer's shifts it is, from 0."""
     start: int
@@ -39,15 +41,23 @@ class Shift:
     commute_home: float | None
     mode: Mode
     max_visits: int | None
-    max_paid_min: int | None
-    """Over all of the carer's shifts that day: their daily limit, or what is left of their week if less."""
+    daily_paid_min: int | None
+    """The limit over all of the carer's shifts of that date."""
     weekly_paid_min: int | None
-    is_held_by_week: bool
-    """Whether it is the weekly limit that sets `max_paid_min`."""
-    clock_gain_min: int
-    """By how much it is longer than it looks, on the night that the clocks go back."""
+    paid_outside_min: int
+    """What the carer is paid in that week on dates outside the span."""
     skills: frozenset[str] | None
     """As `skill_key` gives them. None without a carers list, when anyone can do anything."""
     gender: str | None
     phone: str
     rest: Break | None
+
+    @property
+    def max_paid_min(self) -> int | None:
+        """The daily limit, or all that the span may use of the week's if that is less."""
+        left = None if self.weekly_paid_min is None else max(0, self.weekly_paid_min - self.paid_outside_min)
+        return min((limit for limit in (self.daily_paid_min, left) if limit is not None), default=None)
+
+    @property
+    def is_held_by_week(self) -> bool:
+        return self.max_paid_min != self.daily_paid_min

@@ -1,7 +1,5 @@
 """What holds for a whole day, and how hard to search."""
 
-# ruff: noqa: RUF009 (`setting` makes a field, not a shared default)
-
 import datetime
 import functools
 import os

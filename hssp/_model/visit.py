@@ -18,6 +18,7 @@ FROM_HELP, TO_HELP = "The first date on which the row applies.", "The last date 
 _GAP_HELP = "Minutes from the start of that visit to the start of this one."
 _WINDOWS = "time windows"
 _ROW_NUMBER = re.compile(r"R[0-9]+(-.+)?")
+_DATE_MARK = re.compile(r"@@[0-9]{4}-[0-9]{2}-[0-9]{2}\+*$")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +124,17 @@ class Visit:
 
 
 def visit_place(visit: Visit) -> str:
-    return place_of("Visit", visit.id, visit.origin)
+    return place_of("Visit", listed_id(str(visit.id)), visit.origin)
+
+
+def dated_id(id_: str, date: datetime.date) -> str:
+    """Tells one date's call of a row from another's."""
+    return f"{id_}@@{date.isoformat()}"
+
+
+def listed_id(id_: str) -> str:
+    """As the list has it."""
+    return _DATE_MARK.sub("", id_) if "@@" in id_ else id_
 
 
 def is_row_number(id_: str) -> bool:
@@ -133,13 +144,14 @@ def is_row_number(id_: str) -> bool:
 
 def has_own_id(visit: Visit) -> bool:
     """Whether the user chose it. One made from a row's number or a patient's id shifts with the rows."""
-    is_patients = bool(visit.patient_id) and f"{visit.id}-".startswith(f"{visit.patient_id}-")
-    return not (is_patients or is_row_number(visit.id))
+    id_ = listed_id(visit.id)
+    is_patients = bool(visit.patient_id) and f"{id_}-".startswith(f"{visit.patient_id}-")
+    return not (is_patients or is_row_number(id_))
 
 
 def call_name(visit: Visit) -> str:
     """Which of its row's calls it is, where its id says so: the AM of R14-AM."""
-    parts = () if has_own_id(visit) else visit.id.removeprefix(visit.patient_id).split("-")[1:]
+    parts = () if has_own_id(visit) else listed_id(visit.id).removeprefix(visit.patient_id).split("-")[1:]
     return next((part for part in parts if part.isalpha()), "")
 
 
@@ -162,7 +174,7 @@ def label(visit: Visit, *, timed: bool = True) -> str:
     A sentence that gives the visit's start anyway asks for it not `timed`. With no name it is the id.
     """
     if not (words := visit.name.strip()):
-        return visit.id
+        return listed_id(visit.id)
     if timed:
         opens = visit.windows[0][0] if visit.windows else visit.earliest
         closes = visit.finish_by if visit.latest is None else visit.latest
@@ -172,4 +184,4 @@ def label(visit: Visit, *, timed: bool = True) -> str:
             words += f"'s call by {clock(closes)}"
         elif name := call_name(visit):
             words += f"'s {name} call"
-    return f"{words} ({visit.id})" if has_own_id(visit) else words
+    return f"{words} ({listed_id(visit.id)})" if has_own_id(visit) else words

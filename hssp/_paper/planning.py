@@ -7,28 +7,34 @@ from dataclasses import replace
 import numpy as np
 
 from hssp._model import Day, InputError, Note, Plan, Progress, Search
+from hssp._model.carer import unnamed_carers
+from hssp._model.due import nothing_due
 from hssp._model.plan import _SearchReport, point_of
 from hssp._model.words import clock, count
 from hssp._paper import scope
 from hssp._paper.algorithm import GENERATIONS, Evolution, Recipe, compile_kernels, course_of
 from hssp._planning.solve import lawful
+from hssp._planning.views import dated_plans
 from hssp._rules.patients import Sequencing
-from hssp._rules.resolving import resolve
 from hssp._rules.situation import Orders, Situation
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import SpanPlan
 from hssp._search.paper.breeding import OVERRUN_COST, Course
 from hssp._travel import Travel, travel_for
 
 _BATCH_SECONDS = 0.05
 
 
-def plan_as_published(day: Day, search: Search, previous: Plan | None, progress: Progress) -> Plan:
+def plan_as_published(day: Day, search: Search, has_previous: bool, progress: Progress) -> Plan:
     """Serves every visit, or raises InputError: the algorithm has no way to leave one out."""
-    scope.refuse_care_rules(day, has_previous=previous is not None)
+    if not day.visits:
+        raise InputError(nothing_due("visit", day.settings.date, day.not_due))
+    scope.refuse_care_rules(day, has_previous=has_previous)
     if resolve(day).sequencing != Sequencing():
         unspaced = replace(day.settings, spacing=None)
         day = replace(day, settings=unspaced, warnings=(*day.warnings, Note("patients-ignored")))
     cap = scope.visits_a_round(resolve(day))
-    situation = Situation(day, travel_for(day, progress))
+    situation = Situation(SpanPlan(resolve(day)), travel_for(day, progress))
     scope.refuse_impossible_visits(situation)
     course = _course(situation, cap)
     progress.report("Preparing the search")
@@ -37,11 +43,11 @@ def plan_as_published(day: Day, search: Search, previous: Plan | None, progress:
     if evolution.cost >= OVERRUN_COST:
         raise _overrun(situation, course, report)
     rounds = sorted(evolution.rounds(), key=min)
-    names = [carer.name for carer in day.carers or ()] or [f"Carer {n + 1}" for n in range(len(rounds))]
+    names = [carer.name for carer in day.carers or ()] or unnamed_carers()
     orders = {
         name: [day.visits[row - 1].id for row in rows] for name, rows in zip(names, rounds, strict=False)
     }
-    return replace(lawful(situation, Orders(orders)), _report=report)
+    return replace(dated_plans(lawful(situation, Orders(orders)), situation.travel, [0])[0], _report=report)
 
 
 def recipe_of(search: Search) -> Recipe:
@@ -50,10 +56,10 @@ def recipe_of(search: Search) -> Recipe:
 
 
 def _course(situation: Situation[Travel], cap: int) -> Course:
-    shift, visits, travel = situation.resolved.shifts[0], situation.day.visits, situation.travel
+    shift, visits, travel = situation.span.shifts[0], situation.span.day.visits, situation.travel
     places = [travel.index[place] for place in (shift.base, *map(point_of, visits))]
     legs = travel.minutes(shift.mode)[np.ix_(places, places)]
-    lengths = [situation.resolved.minutes(visit) for visit in visits]
+    lengths = [situation.span.minutes(visit) for visit in visits]
     return course_of(legs, travel.plane_km[places], cap, lengths, shift.end - shift.start)
 
 
@@ -96,7 +102,7 @@ def _overrun(situation: Situation[Travel], course: Course, report: _SearchReport
     outcome = "was stopped before it found" if report.stopped_early else "did not find"
     return InputError(
         f"The paper's method {outcome} rounds that are all home by the shift's end at "
-        f"{clock(situation.resolved.shifts[0].end)}. "
+        f"{clock(situation.span.shifts[0].end)}. "
         f"It cuts the day into {count(len(course.sizes), 'round')} "
         f"of up to {count(int(course.sizes[0]), 'visit')}. Allow fewer visits a carer "
         f"(--max-visits), lengthen the shift, or {scope.USE_DEFAULT}."

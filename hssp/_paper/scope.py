@@ -8,8 +8,8 @@ from hssp._model.plan import point_of
 from hssp._model.visit import visit_place
 from hssp._model.words import count, listing
 from hssp._proof.scope import TRAITS, rules_in_use
-from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.situation import Situation
+from hssp._rules.span import Span, resolve
 from hssp._travel import Travel
 
 USE_DEFAULT = "use the default method (--method adaptive)"
@@ -39,11 +39,11 @@ def _unkept(day: Day, has_previous: bool) -> Iterator[tuple[str, str]]:
         yield "patients with their previous carers", "Leave out the previous plan"
 
 
-def visits_a_round(resolved: ResolvedDay) -> int:
+def visits_a_round(span: Span) -> int:
     """The cap; with none, an equal share for each listed carer."""
-    visits, carers, cap = len(resolved.day.visits), resolved.day.carers, resolved.shifts[0].max_visits
+    visits, carers, cap = len(span.day.visits), span.day.carers, span.shifts[0].max_visits
     if cap is None:
-        return math.ceil(visits / len(resolved.shifts))
+        return math.ceil(visits / len(span.shifts))
     if carers and cap * len(carers) < visits:
         raise InputError(
             f"The paper's method cannot leave visits out, and {count(len(carers), 'carer')} with "
@@ -55,10 +55,10 @@ def visits_a_round(resolved: ResolvedDay) -> int:
 
 def refuse_impossible_visits(situation: Situation[Travel]) -> None:
     """Those that would not fit even in a round of their own."""
-    shift, faults = situation.resolved.shifts[0], []
-    for visit in situation.day.visits:
+    shift, faults = situation.span.shifts[0], []
+    for visit in situation.span.day.visits:
         legs = (shift.base, point_of(visit)), (point_of(visit), shift.base)
-        total = situation.resolved.minutes(visit) + sum(
+        total = situation.span.minutes(visit) + sum(
             situation.travel.way(shift.mode, *leg).minutes for leg in legs
         )
         if total > shift.end - shift.start:

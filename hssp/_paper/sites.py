@@ -14,7 +14,7 @@ from hssp._paper import six_fields
 from hssp._proof.scope import rules_in_use
 from hssp._read import LookUp, ReadOptions, Table, make_day, read_visits
 from hssp._read.locating import places_for
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._system.folders import project_folder
 from hssp._travel import travel_for
 

@@ -5,12 +5,16 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import cast
 
-from hssp._model import Plan, Round
+from hssp._model import Day, Plan, Round, Week
 from hssp._model.plan import _Booking, _History
-from hssp._model.settings import local_now
+from hssp._model.settings import local_now, time_zone
+from hssp._model.week import Planned, plans_of
 from hssp._model.words import DAY_MIN, name_key
-from hssp._rules.resolving import resolve
+from hssp._rules.dating import Layout, holding
+from hssp._rules.span import resolve
+from hssp._rules.time_line import TimeLine, time_line
 
 
 def date_of(plan: Plan) -> datetime.date:
@@ -25,8 +29,13 @@ def date_of(plan: Plan) -> datetime.date:
     return yesterday if is_running else now.date()
 
 
+def line_of(plan: Plan) -> TimeLine:
+    """For outputs that give real moments, which even a plan with no date of its own has."""
+    return time_line(date_of(plan), time_zone(plan.day.settings))
+
+
 def bookings(round_: Round) -> Iterator[_Booking]:
-    """One for each stop. The first is the journey out, and the last the journey back."""
+    """One for each stop of a round in real minutes. The first is the journey out, and the last that back."""
     seen: Counter[str] = Counter()
     for stop, following in pairwise((*round_.stops, round_.stops[-1])):
         seen[stop.kind] += 1
@@ -39,7 +48,8 @@ def bookings(round_: Round) -> Iterator[_Booking]:
 
 
 def _all_bookings(plan: Plan) -> dict[tuple[str, str, str], _Booking]:
-    return {_identity(booking): booking for round_ in plan.rounds for booking in bookings(round_)}
+    made = (booking for round_ in map(line_of(plan).from_plan, plan.rounds) for booking in bookings(round_))
+    return {_identity(booking): booking for booking in made if booking.kind != "turn"}
 
 
 def _identity(booking: _Booking) -> tuple[str, str, str]:
@@ -77,9 +87,28 @@ def succeeding(old: Plan, new: Plan) -> Plan:
     return replace(new, _history=replace(history, withdrawn=tuple(withdrawn(new))))
 
 
-def replacing(old: Plan | None, new: Plan) -> Plan:
-    """`new`, as the next version of `old` if the two are for the same date and patients."""
-    if old is None or date_of(old) != date_of(new):
+def replacing(old: Plan | Week | None, new: Planned) -> Planned:
+    """`new`, as the next version of `old` on the dates that they share, if they are for the same patients."""
+    olds, plans = ({date_of(plan): plan for plan in plans_of(planned)} for planned in (old, new))
+    homes = {
+        (row.lat, row.lon) for plan in olds.values() for row in (*plan.day.visits, *plan.day._patch.removed)
+    }
+    if not any((row.lat, row.lon) in homes for row in (*new.day.visits, *new.day.not_due)):
         return new
-    homes = {(visit.lat, visit.lon) for visit in old.day.visits}
-    return succeeding(old, new) if any((visit.lat, visit.lon) in homes for visit in new.day.visits) else new
+    if isinstance(new, Week):
+        layout = Layout(replace(new.day, office=new.plans[0].day.office), new.start, new.days, new._outside)
+        for number, date in enumerate(new.dates):
+            if date not in plans and date in olds and (olds[date].rounds or withdrawn(olds[date])):
+                plans[date] = emptied(olds[date], layout.day(number) if layout.can_work(number) else None)
+    newest = [
+        succeeding(olds[date], plan)
+        if date in olds and not (plan.rounds and olds[date].rounds is plan.rounds)
+        else plan
+        for date, plan in sorted(plans.items())
+    ]
+    return cast(Planned, replace(new, plans=tuple(newest)) if isinstance(new, Week) else newest[0])
+
+
+def emptied(old: Plan, day: Day | None = None) -> Plan:
+    """For a date that has lost all its visits, so that its carers' calendars can say so."""
+    return Plan(day=holding(day or old.day, 0, (), ()), rounds=(), travel_model=old.travel_model)

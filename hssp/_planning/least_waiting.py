@@ -21,11 +21,12 @@ class Program:
         if first != second and math.isfinite(least):
             self._rows.append(({second: 1, first: -1}, least, math.inf))
 
-    def shorten(self, span: Mapping[str, int], most: float) -> None:
+    def shorten(self, span: Mapping[str, int]) -> None:
         """A sum of starts, each with its sign."""
         self._spans.update(span)
-        if math.isfinite(most):
-            self._rows.append((span, -math.inf, most))
+
+    def limit(self, span: Mapping[str, int], most: float) -> None:
+        self._rows.append((span, -math.inf, most))
 
     def solve(self) -> dict[str, int]:
         """Nothing, if no starts keep all that was asked."""

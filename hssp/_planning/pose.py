@@ -1,4 +1,4 @@
-"""Puts a day to the search as a job, and reads the answer back as each shift's order of visits."""
+"""Puts a span to the search as one job, and reads the answer back as each shift's order of visits."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -7,16 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from hssp._model import Mode, Point, Shift, Visit
-from hssp._model.carer import unnamed_carer_number
+from hssp._model import Shift, Visit
+from hssp._model.carer import unnamed_carer, unnamed_carer_number, unnamed_carers
+from hssp._model.paid import paid_time
 from hssp._model.plan import point_of
+from hssp._model.visit import listed_id
 from hssp._model.words import name_key
+from hssp._planning.places import Places
 from hssp._rules.costs import COMMUTE_SHARE, FAIRNESS_COST, LATE_MINUTE_COST, preference_cost, weights_of
 from hssp._rules.eligibility import bar, is_among, needs
 from hssp._rules.situation import Orders, Outset, Situation
-from hssp._search.job import Job, Link, Rounds, Route, Task, Timetables
+from hssp._search.job import Job, Link, Rounds, Route, Task
 from hssp._travel import Travel
-from hssp._travel.base import Rides
 
 # Serving the most comes first whatever it costs, so this only chooses which visits are left out.
 _ORPHAN_COST = 4096.0
@@ -48,85 +50,80 @@ class Stability:
 
 class Posed:
     def __init__(
-        self,
-        situation: Situation[Travel],
-        stability: Stability | None = None,
-        known: Iterable[str] = (),
-        places: "Places | None" = None,
+        self, situation: Situation[Travel], stability: Stability | None = None, known: Iterable[str] = ()
     ) -> None:
-        """`known` are carers who already have rounds, and so keep their names on a day without a list."""
+        """`known` are shifts that already have rounds, and so keep their names if no carers are listed."""
         self.situation, self._stability = situation, stability or Stability()
+        self._span = span = situation.span
+        self._days = {
+            id_: tuple(sorted(day for day in span.reach(visit) if day in situation.days))
+            for id_, visit in span.visits.items()
+            if id_ not in situation.started
+        }
         self.visits = [
-            visit
-            for visit in situation.resolved.visits.values()
-            if visit.id not in situation.started
-            for _ in range(visit.carers)
+            span.visits[id_]
+            for id_, days in self._days.items()
+            if days
+            for _ in range(span.visits[id_].carers)
         ]
         self._first_task = {visit.id: number for number, visit in reversed(list(enumerate(self.visits)))}
-        self._named = self._named_carers(known)
-        spares = (
-            [] if situation.day.carers else [situation.outset("A spare carer")] * max(1, len(self.visits))
-        )
-        self._outsets = [*map(situation.outset, self._named), *spares]
-        self.shifts = [outset.shift for outset in self._outsets[: len(self._named)]]
-        """Those of the job's first routes. The rest are spares."""
-        self.job = self._job(places or Places(situation.travel))
+        self._named = self._named_shifts(list(known))
+        # The search takes all spare carers to be alike, so they can be offered for only one date.
+        self._has_spares = span.day.carers is None and len(situation.days) == 1
+        spares = [self._name_on("A spare carer")] * max(1, len(self.visits)) if self._has_spares else []
+        self._outsets = list(map(situation.outset, (*self._named, *spares)))
+        self._distinct = self._outsets[: len(self._named) + 1]
+        self._routes_on: dict[int, list[int]] = {}
+        for number, outset in enumerate(self._distinct):
+            self._routes_on.setdefault(outset.shift.day, []).append(number)
+        self.job = self._job(Places(situation.travel))
 
-    def _named_carers(self, known: Iterable[str]) -> list[str]:
-        day = self.situation.day
-        if day.carers:
-            return [shift.name for shift in self.situation.resolved.shifts]
-        names = [*known, *(name for name, _ in self.situation.absences)]
-        names += [name for visit in day.visits for name in (*visit.pinned, *visit.preferred, *visit.avoid)]
-        names += [name for carers in self._stability.carers.values() for name in carers]
-        return [
-            f"Carer {number}" for number in sorted(filter(None, set(map(unnamed_carer_number, set(names)))))
-        ]
+    def _name_on(self, carer: str, day: int | None = None) -> str:
+        return self._span.shifts_of(carer, self.situation.days[0] if day is None else day)[0].name
 
-    def _job(self, places: "Places") -> Job:
-        situation, settings = self.situation, self.situation.day.settings
+    def _named_shifts(self, known: list[str]) -> list[str]:
+        situation, span = self.situation, self._span
+        if span.day.carers:
+            return [shift.name for shift in situation.shifts]
+        found = []
+        for day in situation.days:
+            names = {listed_id(name) for name in known if span.shift(name).day == day}
+            names.update(carer for carer, on in situation.so_far.absences if on == day)
+            for id_, visit in span.visits.items():
+                if span.calls[id_].holder == day:
+                    names.update(
+                        visit.pinned, visit.preferred, visit.avoid, self._stability.carers.get(id_, ())
+                    )
+            numbers = sorted(filter(None, set(map(unnamed_carer_number, names))))
+            found += [self._name_on(unnamed_carer(number), day) for number in numbers]
+        return found
+
+    def _job(self, places: Places) -> Job:
+        situation, settings = self.situation, self._span.day.settings
         profiles: dict[object, tuple[int, NDArray[np.float32]]] = {}
         tasks = []
         for number, visit in enumerate(self.visits):
             role = number - self._first_task[visit.id]
             had = self._stability.carers.get(visit.id)
             marks = self._stability.orphans, self._stability.by_hand, self._stability.held
-            key = needs(visit), role, had, *(visit.id in marked for marked in marks)
+            key = needs(visit), role, had, self._days[visit.id], *(visit.id in marked for marked in marks)
             if key not in profiles:
                 profiles[key] = len(profiles), self._fit(visit, role, had)
             tasks.append(self._task(visit, profiles[key][0]))
-        weights = weights_of(settings)
-        outsets = self._outsets[: len(self._named) + 1]
-        carers = dict.fromkeys(outset.shift.carer for outset in outsets[: len(self._named)])
+        carers = dict.fromkeys(name_key(outset.shift.carer) for outset in self._outsets[: len(self._named)])
         persons = {carer: number for number, carer in enumerate(carers)}
-        limits: dict[str, int] = {}
-        for shift in (outset.shift for outset in outsets):
-            if shift.max_paid_min is not None:
-                limits[shift.carer] = min(shift.max_paid_min, limits.get(shift.carer, shift.max_paid_min))
-        budgets = {carer: number for number, carer in enumerate(limits)}
+        limits = {
+            key: most for one in self._distinct for key, most in situation.allowances(one.shift).items()
+        }
+        budgets, idle = {key: number for number, key in enumerate(limits)}, [0.0] * len(limits)
         routes = []
-        known_faces: dict[int, set[int]] = {}
-        for outset in outsets:
-            shift = outset.shift
-            routes.append(
-                self._route(
-                    outset,
-                    places,
-                    places.matrix_number(shift.mode),
-                    persons.get(shift.carer),
-                    budgets.get(shift.carer),
-                )
-            )
-            for stop in outset.visits_done:
-                patient = situation.resolved.patient_numbers[stop.visit_id or ""]
-                known_faces.setdefault(patient, set()).add(persons[shift.carer])
-        for id_, names in situation.day._elsewhere.faces:
-            if id_ in situation.resolved.visits:
-                patient = situation.resolved.patient_numbers[id_]
-                known_faces.setdefault(patient, set()).update(
-                    persons[name] for name in names if name in persons
-                )
+        for outset in self._distinct:
+            own = [budgets[key] for key in situation.allowances(outset.shift)]
+            routes.append(self._route(outset, places, persons.get(name_key(outset.shift.carer)), own))
+            for number in own:
+                idle[number] += routes[-1].paid_if_idle
         routes += routes[-1:] * (len(self._outsets) - len(routes))
+        weights = weights_of(settings)
         return Job(
             tasks=tasks,
             routes=routes,
@@ -136,38 +133,47 @@ class Posed:
             points=situation.travel.plane_km,
             fit=np.array([fit for _, fit in profiles.values()], np.float32),
             whole_minutes=True,
-            fewest_carers=situation.day.carers is None,
+            commute_share=COMMUTE_SHARE,
+            fewest_carers=self._has_spares,
             carers_at_hand=self._stability.carers_at_hand,
             late_cost=LATE_MINUTE_COST,
             moved_cost=self._stability.time_cost,
             fairness_cost=settings.fairness * FAIRNESS_COST,
             waiting_cost=weights.waiting,
             face_cost=weights.new_carer,
-            shift_cost=weights.shift if situation.day.carers else 0.0,
-            known_faces=known_faces,
-            budgets=[
-                max(most, sum(r.paid_if_idle for r in routes if r.budget == n))
-                for n, most in enumerate(limits.values())
-            ],
+            shift_cost=weights.shift if self._span.day.carers else 0.0,
+            known_faces=self._known_faces(persons),
+            budgets=list(map(max, limits.values(), idle)),
         )
 
+    def _known_faces(self, persons: Mapping[str, int]) -> dict[int, set[int]]:
+        span, known = self._span, dict[int, set[int]]()
+        met = [(stop.visit_id or "", one.shift.carer) for one in self._distinct for stop in one.visits_done]
+        met += [(id_, round_.carer) for round_ in self.situation.closed for id_ in round_.visit_ids]
+        met += [(id_, carer) for id_, carers in span.outside.faces for carer in carers]
+        for id_, carer in met:
+            if id_ in span.visits and name_key(carer) in persons:
+                known.setdefault(span.patient_numbers[id_], set()).add(persons[name_key(carer)])
+        return known
+
     def _fit(self, visit: Visit, role: int, had: frozenset[str] | None) -> NDArray[np.float32]:
-        pin = visit.pinned[role : role + 1]
-        carer_cost = self._stability.carer_cost * (
-            _BY_HAND_TIMES if visit.id in self._stability.by_hand else 1
-        )
+        pin, stability = visit.pinned[role : role + 1], self._stability
+        carer_cost = stability.carer_cost * (_BY_HAND_TIMES if visit.id in stability.by_hand else 1)
+        known = None if had is None else set(map(name_key, had))
 
         def cost(shift: Shift) -> float:
             if bar(shift, visit) or (pin and not is_among(shift, pin)):
                 return math.inf
-            is_change = had is not None and shift.carer not in had
-            if is_change and visit.id in self._stability.held:
+            is_change = known is not None and name_key(shift.carer) not in known
+            if is_change and visit.id in stability.held:
                 return math.inf
-            orphan_cost = _ORPHAN_COST * (visit.id in self._stability.orphans)
+            orphan_cost = _ORPHAN_COST * (visit.id in stability.orphans)
             return preference_cost(shift, visit) + carer_cost * is_change + orphan_cost
 
-        costs = [cost(outset.shift) for outset in self._outsets[: len(self._named) + 1]]
-        return np.pad(np.array(costs, np.float32), (0, len(self._outsets) - len(costs)), "edge")
+        costs = np.full(len(self._distinct), np.inf, np.float32)
+        routes = [number for day in self._days[visit.id] for number in self._routes_on.get(day, ())]
+        costs[routes] = [cost(self._distinct[number].shift) for number in routes]
+        return np.pad(costs, (0, len(self._outsets) - len(costs)), "edge")
 
     def _task(self, visit: Visit, profile: int) -> Task:
         situation, promised = self.situation, self._stability.times.get(visit.id)
@@ -176,15 +182,15 @@ class Posed:
             opens, closes = max(opens, start), min(closes, start)
         return Task(
             place=situation.travel.index[point_of(visit)],
-            minutes=situation.resolved.minutes(visit),
+            minutes=situation.span.minutes(visit),
             earliest=max(opens, promised) if promised and self._stability.never_earlier else opens,
-            due=situation.resolved.window(visit)[1],
+            due=min(situation.span.window(visit)[1], closes),
             deadline=closes,
             promised=math.inf if promised is None else promised,
             priority=visit.priority + _HELD_PRIORITY * (visit.id in self._stability.held),
             profile=profile,
-            patient=situation.resolved.patient_numbers[visit.id],
-            lulls=situation.resolved.lulls(visit),
+            patient=situation.span.patient_numbers[visit.id],
+            lulls=situation.span.lulls(visit),
         )
 
     def _links(self) -> list[Link]:
@@ -196,11 +202,9 @@ class Posed:
             if first in tasks and second in tasks
         ]
 
-    def _route(
-        self, outset: Outset, places: "Places", matrix: int, person: int | None, budget: int | None
-    ) -> Route:
+    def _route(self, outset: Outset, places: Places, person: int | None, budgets: list[int]) -> Route:
         situation, shift = self.situation, outset.shift
-        rides = situation.travel.rides(shift.mode)
+        rides = situation.travel_of(shift).rides(shift.mode)
         # By a timetable, the way back through another visit can be quicker than the direct one.
         home = outset.free_at + (
             situation.way(outset, None, None).minutes if outset.done and not rides else 0
@@ -210,24 +214,25 @@ class Posed:
             # Their day is over, or cannot go on without a break that it is too late for.
             rest, room = None, 0
         return Route(
-            start_place=places.start_of(situation, outset),
+            start_place=places.number_of(outset.place, is_commute=outset.commute_out is not None),
             end_place=places.number_of(shift.finish, is_commute=shift.commute_home is not None),
             start=outset.free_at,
             end=math.inf if room == 0 else shift.end,
-            matrix=matrix,
+            matrix=places.matrix_number(shift.mode),
             cap=room,
             rest=(rest.minutes, rest.earliest, rest.latest) if rest else None,
             spare=person is None,
             underway=bool(outset.done),
             care_done=sum(stop.end - stop.start for stop in outset.visits_done),
-            shift_minutes=shift.end - shift.start,
+            shift_minutes=max(1, shift.end - shift.start),
             person=person,
-            budget=budget,
-            paid_before=outset.paid_so_far,
+            budget=budgets[0] if budgets else None,
+            week_budget=budgets[1] if budgets[1:] else None,
+            paid_before=sum(paid_time(outset.so_far)),
             paid_if_idle=situation.paid_if_idle(outset),
             commutes=(outset.commute_out, shift.commute_home),
             timetable=rides and places.timetable_number(rides),
-            has_begun=bool(rides) and situation.has_own_first_legs(outset),
+            midnight=self._span.line.midnight(shift.day),
         )
 
     def rounds_of(self, orders: Orders) -> Rounds:
@@ -258,69 +263,13 @@ class Posed:
         }
         rests = dict(zip(self._named, rounds.rests, strict=False))
         # Unnamed carers are numbered by their first visit in the list, so that like plans read alike.
-        free_names = (f"Carer {number}" for number in range(1, len(self._outsets) + 1))
-        free_names = (name for name in free_names if name not in orders)
+        free_names = map(self._name_on, unnamed_carers(set(map(listed_id, orders))))
         for tasks in sorted(filter(None, rounds.tasks[named:]), key=min):
             orders[next(free_names)] = [self.visits[task].id for task in tasks]
-        if self.situation.day.carers is None:
-            orders = dict(sorted(orders.items(), key=lambda item: unnamed_carer_number(item[0]) or 0))
+        if self._has_spares:
+            orders = dict(
+                sorted(orders.items(), key=lambda item: unnamed_carer_number(listed_id(item[0])) or 0)
+            )
         return Orders(
             orders, rests, {}, {self.visits[task].id: start for task, start in (starts or {}).items()}
         )
-
-
-class Places:
-    """The day's places, and after them those that only the search has.
-
-    A home from which the way is the carer's own stands again, at its share of the cost. A carer who is
-    between two places sets out from one of their own, to which nothing leads.
-    """
-
-    def __init__(self, travel: Travel) -> None:
-        self._travel = travel
-        self._modes: dict[Mode, int] = {}
-        self._homes: dict[Point, int] = {}
-        self._under_way: dict[int, NDArray[np.float32]] = {}
-        self._rides: dict[int, Rides] = {}
-
-    def _next(self) -> int:
-        return len(self._travel.places) + len(self._homes) + len(self._under_way)
-
-    def number_of(self, place: Point, *, is_commute: bool) -> int:
-        return self._homes.setdefault(place, self._next()) if is_commute else self._travel.index[place]
-
-    def start_of(self, situation: Situation[Travel], outset: Outset) -> int:
-        if not situation.has_own_first_legs(outset):
-            return self.number_of(outset.place, is_commute=outset.commute_out is not None)
-        self._under_way[number := self._next()] = situation.first_legs(outset)
-        return number
-
-    def timetable_number(self, rides: Rides) -> int:
-        self._rides[id(rides)] = rides
-        return list(self._rides).index(id(rides))
-
-    def timetables(self) -> Timetables | None:
-        if not self._rides:
-            return None
-        real = np.arange(self._next()).clip(max=len(self._travel.places) - 1)
-        real[list(self._homes.values())] = [self._travel.index[home] for home in self._homes]
-        return Timetables(self._travel.walk_min, list(self._rides.values()), real)
-
-    def matrix_number(self, mode: Mode) -> int:
-        return self._modes.setdefault(mode, len(self._modes))
-
-    def matrices(self) -> list[NDArray[np.float32]]:
-        return list(map(self._matrix, self._modes))
-
-    def _matrix(self, mode: Mode) -> NDArray[np.float32]:
-        real, count = self._travel.minutes(mode), len(self._travel.places)
-        if self._next() == count:
-            return real
-        matrix = np.zeros((self._next(),) * 2, np.float32)
-        matrix[:count, :count] = real
-        for number, legs in self._under_way.items():
-            matrix[number, :count] = legs
-        homes, numbers = [self._travel.index[home] for home in self._homes], list(self._homes.values())
-        matrix[numbers] = COMMUTE_SHARE * matrix[homes]
-        matrix[:, numbers] = COMMUTE_SHARE * matrix[:, homes]
-        return matrix

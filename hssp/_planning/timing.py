@@ -5,12 +5,14 @@ Times here are on the shift's clock, on which a carer's own commute takes none.
 """
 
 import math
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections import ChainMap, Counter, deque
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from hssp._model import InputError, Visit
+from hssp._model.paid import Timed, paid_time
 from hssp._model.plan import point_of
 from hssp._model.words import DAY_MIN
 from hssp._planning.least_waiting import Program
@@ -20,7 +22,7 @@ from hssp._rules.situation import Orders, Situation
 from hssp._rules.travel_times import Way
 from hssp._travel import Travel
 
-# Visits that wait for one another in a circle push their starts up to this, far beyond any real one.
+# Visits that wait for one another in a circle push their starts so far past the last date.
 _HORIZON_MIN = 4 * DAY_MIN
 # A walk over the limit counts as much as being so late.
 _LONG_WALK_MIN = DAY_MIN
@@ -51,23 +53,24 @@ class Timing:
     """At first every visit starts as early as it may, or when promised where that does no harm."""
 
     def __init__(self, situation: Situation[Travel], orders: Orders) -> None:
-        self._situation, self._resolved, self._orders = situation, situation.resolved, orders
-        self.visits = {
-            name: [self._resolved.visits[id_] for id_ in ids] for name, ids in orders.visits.items()
-        }
+        self._situation, self._span, self._orders = situation, situation.span, orders
+        self.visits = {name: [self._span.visits[id_] for id_ in ids] for name, ids in orders.visits.items()}
+        self._horizon = (self._span.length - 1) * DAY_MIN + _HORIZON_MIN
         self._ways = {name: self._ways_of(name) for name in self.visits}
         self._shifts_of: dict[str, list[str]] = {}
         for name, ids in orders.visits.items():
             for id_ in ids:
                 self._shifts_of.setdefault(id_, []).append(name)
         situation.bridge(self._shifts_of)
-        self._limits = {id_: situation.limits(self._resolved.visits[id_]) for id_ in self._shifts_of}
+        self._limits = {id_: situation.limits(self._span.visits[id_]) for id_ in self._shifts_of}
         self._ties = {id_: self._ties_of(id_) for id_ in self._shifts_of}
         opening = {id_: int(limits[0]) for id_, limits in self._limits.items()}
-        self._floors = dict(opening)
-        self.times = {name: self._time(name, orders.rests.get(name)) for name in self.visits}
+        self._floors: MutableMapping[str, int] = dict(opening)
+        self.times: MutableMapping[str, Times] = {
+            name: self._time(name, orders.rests.get(name)) for name in self.visits
+        }
         self._settle(self.visits)
-        circling = [id_ for id_, floor in self._floors.items() if floor == _HORIZON_MIN]
+        circling = [id_ for id_, floor in self._floors.items() if floor == self._horizon]
         self._circling = {name for id_ in circling for name in self._shifts_of[id_]}
         if circling:
             self._floors = opening
@@ -84,22 +87,23 @@ class Timing:
 
     def finish(self) -> None:
         """Let each round leave as late as saves waiting, and put its break where it suits."""
-        if not weights_of(self._situation.day.settings).waiting:
+        if not weights_of(self._span.day.settings).waiting:
             # The search then had no cause to put breaks anywhere in particular.
             self._choose_rests(self.visits)
         if any(self._waiting(name) or self._is_timetabled(name) for name in self.visits):
-            earliest, latest, firsts = dict(self._floors), self._latest_of_all(), dict[str, int]()
+            earliest, latest, firsts = dict(self._floors), self._latest_of_all(), dict[int, dict[str, int]]()
             for name in filter(self._may_leave_later, self.visits):
                 # No later than the bus comes, or waiting would only move to before the first call.
                 id_, way = self.visits[name][0].id, self._ways[name][0]
                 start = int(way.arrival(way.latest_leave(latest[id_])))
-                firsts[id_] = max(start, earliest[id_], firsts.get(id_, 0))
-            self._try(firsts)
+                own = firsts.setdefault(self._situation.outset(name).shift.day, {})
+                own[id_] = max(start, earliest[id_], own.get(id_, 0))
+            for own in firsts.values():
+                self._try(own)
             for group in self._tied_groups():
                 self._wait_least(group, earliest)
-        if self._orders.within_hours and self._overtime():
-            self._floors = {id_: int(self._orders.within_hours[id_]) for id_ in self._floors}
-            self.times = {name: self._time(name, self._orders.rests.get(name)) for name in self.visits}
+        if self._orders.within_hours:
+            self._keep_within_hours()
         self._choose_rests(self.visits, keep_starts=True)
 
     def _ways_of(self, name: str) -> list[Way]:
@@ -114,12 +118,12 @@ class Timing:
 
     def _ties_of(self, id_: str) -> list[tuple[str, float]]:
         """The visits that must start at least so many minutes after this one; itself, for a double-up."""
-        gaps = self._situation.gaps(self._resolved.visits[id_])
+        gaps = self._situation.gaps(self._span.visits[id_])
         ties = [(other, least) for other, least, _ in gaps if other in self._shifts_of]
         return [*ties, (id_, 0)] if len(self._shifts_of[id_]) > 1 else ties
 
     def _time(self, name: str, rest_leg: int | None) -> Times:
-        outset, visits, resolved = self._situation.outset(name), self.visits[name], self._resolved
+        outset, visits, span = self._situation.outset(name), self.visits[name], self._span
         rest, times, free = outset.rest, Times(rest_leg), outset.free_at
         for number, way in enumerate(ways := self._ways[name]):
             arrive = ready = int(way.arrival(free))
@@ -136,14 +140,12 @@ class Timing:
                 break
             visit = visits[number]
             start = max(ready, self._floors[visit.id])
-            start = next(
-                (int(opens) for closes, opens in resolved.lulls(visit) if closes < start < opens), start
-            )
+            start = next((int(opens) for closes, opens in span.lulls(visit) if closes < start < opens), start)
             times.starts.append(start)
             times.unlawful_min += max(0, start - self._limits[visit.id][1])
-            times.late_min += max(0, start - resolved.window(visit)[1])
+            times.late_min += max(0, start - span.window(visit)[1])
             times.put_off += start > self._orders.promised.get(visit.id, start)
-            free = start + resolved.minutes(visit)
+            free = start + span.minutes(visit)
         if times.starts and not outset.done:  # any wait at the first stop becomes a later start
             times.arrivals[0] = times.rest[0] if times.rest and rest_leg == 0 else times.starts[0]
         times.leave = outset.left_at if outset.done else int(ways[0].latest_leave(times.arrivals[0]))
@@ -166,7 +168,7 @@ class Timing:
             times = self.times[name] = self._time(name, self.times[name].rest_leg)
             for visit, start in zip(self.visits[name], times.starts, strict=True):
                 for other, least in self._ties[visit.id]:
-                    if (floor := min(start + least, _HORIZON_MIN)) > self._floors[other]:
+                    if (floor := min(start + least, self._horizon)) > self._floors[other]:
                         self._floors[other] = int(floor)
                         pushed = [shift for shift in self._shifts_of[other] if shift not in queued]
                         waiting.extend(pushed)
@@ -174,16 +176,17 @@ class Timing:
 
     def _try(self, floors: Mapping[str, int], *, for_less_waiting: bool = False) -> None:
         """Start these visits no earlier than so, unless that does harm."""
-        old_floors, old_times = dict(self._floors), dict(self.times)
-        self._floors |= floors
+        old_floors, old_times, raised, changed = self._floors, self.times, dict(floors), dict[str, Times]()
+        self._floors, self.times = ChainMap(raised, old_floors), ChainMap(changed, old_times)
         self._settle(name for id_ in floors for name in self._shifts_of[id_])
-        changed = {name: times for name, times in old_times.items() if times is not self.times[name]}
+        self._floors, self.times = old_floors, old_times
         is_no_gain = (
             for_less_waiting
-            and sum(self._waiting(name) - self._waiting(name, old) for name, old in changed.items()) >= 0
+            and sum(self._waiting(name, new) - self._waiting(name) for name, new in changed.items()) >= 0
         )
-        if is_no_gain or any(self.times[name].harm > old.harm for name, old in changed.items()):
-            self._floors, self.times = old_floors, old_times
+        if not (is_no_gain or any(new.harm > old_times[name].harm for name, new in changed.items())):
+            old_floors.update(raised)
+            old_times.update(changed)
 
     def _choose_rests(self, names: Iterable[str], *, keep_starts: bool = False) -> None:
         """None unless it is owed or fills a wait; else where it does least harm and ends the day soonest."""
@@ -196,9 +199,9 @@ class Timing:
                 for v, start in zip(visits, now.starts, strict=True)
                 if keep_starts or self._ties[v.id]
             }
-            self._floors |= held
+            self._floors.update(held)
             shift = self._situation.outset(name).shift
-            is_paid = bool(weights_of(self._situation.day.settings).waiting) or shift.max_paid_min is not None
+            is_paid = bool(weights_of(self._span.day.settings).waiting) or shift.max_paid_min is not None
             options = [self._time(name, leg) for leg in (None, *range(len(visits), -1, -1))]
             ranks = [
                 (
@@ -227,7 +230,7 @@ class Timing:
         """From the start of each visit to the start of the next, at the least."""
         rest = self._situation.outset(name).rest
         return [
-            self._resolved.minutes(visit)
+            self._span.minutes(visit)
             + leg
             + (rest.minutes if rest and times.rest and times.rest_leg == number else 0)
             for number, (visit, leg) in enumerate(zip(self.visits[name], times.legs[1:-1], strict=False), 1)
@@ -245,29 +248,60 @@ class Timing:
         return starts[-1] - begin - sum(self._busy_between(name, times))
 
     def _paid(self, name: str) -> int:
-        outset, legs = self._situation.outset(name), self.times[name].legs
-        if not self.visits[name]:
+        outset, times, visits = self._situation.outset(name), self.times[name], self.visits[name]
+        if not visits:
             return self._situation.paid_if_idle(outset)
-        unpaid = legs[0] * (outset.commute_out is not None) + legs[-1] * (
-            outset.shift.commute_home is not None
-        )
-        care = sum(map(self._resolved.minutes, self.visits[name]))
-        return outset.paid_so_far + care + sum(legs) - unpaid + self._waiting(name)
+        stops = [
+            Timed(
+                "visit",
+                start,
+                start + self._span.minutes(visit),
+                leg,
+                not n and outset.commute_out is not None,
+            )
+            for n, (visit, start, leg) in enumerate(zip(visits, times.starts, times.legs, strict=False))
+        ]
+        home = times.arrivals[-1]
+        stops.append(Timed("end", home, home, times.legs[-1], outset.shift.commute_home is not None))
+        if outset.rest and times.rest and times.rest_leg is not None:
+            # Where in its leg it is taken makes no difference to the pay.
+            after = stops[times.rest_leg - 1].end if times.rest_leg else outset.free_at
+            stops.insert(times.rest_leg, Timed("break", after, after + outset.rest.minutes, 0, False))
+        return sum(paid_time([*outset.so_far, *stops]))
 
-    def _hours_left(self) -> dict[str, int]:
-        """In minutes, for each carer whose paid hours are limited."""
-        left: dict[str, int] = {}
+    @cached_property
+    def _allowances(self) -> dict[object, tuple[int, list[str]]]:
+        """Each limit on pay, with the shifts that share it."""
+        found: dict[object, tuple[int, list[str]]] = {}
         for name in self.visits:
-            if (shift := self._situation.outset(name).shift).max_paid_min is not None:
-                left[shift.carer] = left.get(shift.carer, shift.max_paid_min) - self._paid(name)
-        return left
+            for key, most in self._situation.allowances(self._situation.outset(name).shift).items():
+                found.setdefault(key, (most, []))[1].append(name)
+        return found
 
-    def _overtime(self) -> bool:
-        return min(self._hours_left().values(), default=0) < 0
+    def _left(self, allowance: object) -> int:
+        most, names = self._allowances[allowance]
+        return most - sum(map(self._paid, names))
+
+    def _keep_within_hours(self) -> None:
+        """Take the search's starts on dates where anyone would be over their hours, and on those tied."""
+        day_of, taken = {name: self._situation.outset(name).shift.day for name in self.visits}, set[int]()
+        ids: list[str] = []
+        while True:
+            over = (
+                name for key, (_, names) in self._allowances.items() if self._left(key) < 0 for name in names
+            )
+            tied = (name for id_ in ids for other, _ in self._ties[id_] for name in self._shifts_of[other])
+            if not (days := {day_of[name] for name in (*over, *tied)} - taken):
+                return
+            taken |= days
+            names = [name for name in self.visits if day_of[name] in taken]
+            ids = [visit.id for name in names for visit in self.visits[name]]
+            self._floors.update({id_: int(self._orders.within_hours[id_]) for id_ in ids})
+            self.times.update({name: self._time(name, self._orders.rests.get(name)) for name in names})
 
     def _no_later_than(self, visit: Visit, start: int) -> float:
         """The latest start that is neither late nor later than promised, if it is not so already."""
-        cap = min(self._limits[visit.id][1], self._resolved.window(visit)[1])
+        cap = min(self._limits[visit.id][1], self._span.window(visit)[1])
         return max(start, min(cap, self._orders.promised.get(visit.id, cap)))
 
     def _latest(self, name: str, times: Times, caps: Mapping[str, float]) -> list[int]:
@@ -281,12 +315,12 @@ class Timing:
                 else way.latest_leave(ready)
             )
             start = min(
-                finish - self._resolved.minutes(visit),
+                finish - self._span.minutes(visit),
                 caps.get(visit.id, math.inf),
                 self._no_later_than(visit, latest[number]),
             )
             start = next(
-                (closes for closes, opens in self._resolved.lulls(visit) if closes < start < opens), start
+                (closes for closes, opens in self._span.lulls(visit) if closes < start < opens), start
             )
             latest[number] = int(max(latest[number], start))
         return latest
@@ -331,14 +365,11 @@ class Timing:
 
     def _wait_least(self, group: list[str], earliest: Mapping[str, int]) -> None:
         """One round may have to end later so that another can leave later, which takes a linear program."""
-        program, left = Program(), self._hours_left()
-        spans: dict[str, Counter[str]] = {}
+        program, spans = Program(), dict[object, Counter[str]]()
         for name in group:
             outset, visits, times = self._situation.outset(name), self.visits[name], self.times[name]
             for visit, start, (low, high) in zip(visits, times.starts, self._bounds(name), strict=True):
-                opens, closes = next(
-                    (w for w in self._resolved.windows(visit) if start <= w[1]), (start, start)
-                )
+                opens, closes = next((w for w in self._span.windows(visit) if start <= w[1]), (start, start))
                 program.bound(
                     visit.id,
                     max(low, opens, earliest[visit.id]),
@@ -348,17 +379,23 @@ class Timing:
                     program.apart(visit.id, other, least)
             for pair, least in zip(pairwise(visits), self._busy_between(name, times), strict=True):
                 program.apart(pair[0].id, pair[1].id, least)
-            span = spans.setdefault(outset.shift.carer, Counter())
-            span[visits[-1].id] += 1
-            span[visits[0].id] -= not outset.done
+            # Its waiting is to be shortened once, but counts towards each of its limits.
+            for key in (name, *self._situation.allowances(outset.shift)):
+                span = spans.setdefault(key, Counter())
+                span[visits[-1].id] += 1
+                span[visits[0].id] -= not outset.done
         starts = {
             v.id: start
             for name in group
             for v, start in zip(self.visits[name], self.times[name].starts, strict=True)
         }
-        for carer, span in spans.items():
-            now = sum(sign * starts[id_] for id_, sign in span.items())
-            program.shorten(span, now + max(0, left.get(carer, math.inf)))
+        for key, span in spans.items():
+            if key in self.visits:
+                program.shorten(span)
+            else:
+                program.limit(
+                    span, sum(sign * starts[id_] for id_, sign in span.items()) + max(0, self._left(key))
+                )
         self._try(program.solve(), for_less_waiting=True)
 
     def _bounds(self, name: str) -> list[tuple[float, float]]:
@@ -386,7 +423,7 @@ class Timing:
             lows[taken] = rest.earliest + rest.minutes + legs[taken] * rests_first
             finishes[taken - 1] = rest.latest - legs[taken] * (not rests_first)
         return [
-            (low, end - self._resolved.minutes(v)) for low, end, v in zip(lows, finishes, visits, strict=True)
+            (low, end - self._span.minutes(v)) for low, end, v in zip(lows, finishes, visits, strict=True)
         ]
 
     def _time_alone(self, name: str) -> int:

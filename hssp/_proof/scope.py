@@ -11,7 +11,7 @@ from hssp._model import Plan, Shift
 from hssp._model.columns import columns_of
 from hssp._model.words import count, listing
 from hssp._rules.costs import weights_of
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 
 # Each is modelled, is compared in TRAITS, or means nothing without a field that is not listed.
 _PLAIN_FIELDS = {
@@ -23,7 +23,7 @@ _PLAIN_FIELDS = {
     "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
     "spacing rest_hours show units without_lines change_minutes max_walk_minutes transit_wait_minutes "
     "transit_kmh boarding_minutes max_leg_walk _timetable_zone",
-    "Day": "visits office carers settings warnings not_due off_duty _elsewhere",
+    "Day": "visits office carers settings warnings not_due off_duty _outside _patch",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}
 TRAITS: dict[str, Callable[[Shift], object]] = {

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Point, Progress, Settings, Visit
 from hssp._model.carer import carer_place
-from hssp._model.due import nothing_due, split_visits
+from hssp._model.due import nothing_due, split_carers, split_visits
 from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
@@ -22,6 +22,7 @@ from hssp._read.options import ReadOptions
 from hssp._read.reading import Reading
 from hssp._read.table import open_table
 from hssp._read.visits import read_visits
+from hssp._rules.dating import Layout
 from hssp._system.files import StrPath
 
 T = TypeVar("T")
@@ -92,14 +93,16 @@ def make_day(
 ) -> Day:
     """Raises InputError with the faults of both readings, and with those that lie between them.
 
-    Of several `days`, it is the first on which a visit is due.
+    Of several `days`, it is the first on which a visit is due and a carer works.
     """
     settings = settings or Settings()
     if days > 1:
         start = settings.date or local_now(settings).date()
-        dates = (start + datetime.timedelta(days=number) for number in range(min(days, MAX_DAYS)))
+        dates = [start + datetime.timedelta(days=number) for number in range(min(days, MAX_DAYS))]
+        worked = [date for date in dates if not carers or split_carers(carers.items, date)[0]]
+        due = [date for date in dates if split_visits(visits.items, date)[0]]
         settings = replace(
-            settings, date=next((date for date in dates if split_visits(visits.items, date)[0]), start)
+            settings, date=next(iter([one for one in due if one in worked] or worked or due), start)
         )
     readings: list[Reading[Any]] = [visits, carers] if carers else [visits]
     faults = [
@@ -147,9 +150,14 @@ def make_day(
     if faults:
         raise InputError(faults)
     day = Day(**fields, warnings=tuple(dict.fromkeys(notes)))
-    if not day.visits:
+    if not day.visits and not _has_calls(day, start if days > 1 else day.settings.date, days):
         raise InputError([Fault(visits.source, nothing_due("visit", day.settings.date, day.not_due))])
     return day
+
+
+def _has_calls(day: Day, start: datetime.date | None, days: int) -> bool:
+    """One that is due after midnight counts for the night shift that reaches it."""
+    return bool(Layout(day, start, min(days, MAX_DAYS), day._outside).calls_of(day.not_due))
 
 
 def _model_faults(fields: dict[str, Any]) -> tuple[Fault, ...]:

@@ -1,7 +1,5 @@
 """How to read files that do not explain themselves."""
 
-# ruff: noqa: RUF009 (`setting` makes a field, not a shared default)
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

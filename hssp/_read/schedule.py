@@ -17,7 +17,7 @@ from hssp._read.table import open_table
 from hssp._read.vocabulary import SCHEDULE
 from hssp._system.files import StrPath
 
-_KINDS = ("start", "visit", "break", "end", "unassigned")
+_KINDS = ("start", "visit", "break", "end", "turn", "unassigned")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +35,7 @@ class ScheduleRow:
     start: int | None
     end: int | None
     date: datetime.date | None = None
+    starts_at: datetime.datetime | None = None
 
 
 def read_schedule(path: StrPath, options: ReadOptions | None = None) -> list[ScheduleRow]:
@@ -82,4 +83,13 @@ def _stop(row: Row, date: datetime.date | None) -> ScheduleRow:
         start=start,
         end=end,
         date=date,
+        starts_at=_stamp(row.raw("starts_at")),
     )
+
+
+def _stamp(text: str) -> datetime.datetime | None:
+    """A spreadsheet may have put it into a form of its own. The date and the start then tell."""
+    try:
+        return datetime.datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None

@@ -3,63 +3,95 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from hssp._model import Day, Plan, Point, Round, Shift, Stop, Unassigned, Violation
+from hssp._model import Point, Round, Shift, Stop, Violation
 from hssp._model.plan import point_of
-from hssp._model.words import DAY_MIN, name_key
+from hssp._model.words import DAY_MIN, day_words, name_key
 from hssp._read import ScheduleRow
-from hssp._rules.check import violations
-from hssp._rules.resolving import ResolvedDay, resolve
+from hssp._rules.check import as_violations, breaches
+from hssp._rules.span import Span
+from hssp._rules.span_plan import SpanPlan
 from hssp._travel.base import Travel
 
-
-def schedule_violations(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -> list[Violation]:
-    plan, found = schedule_plan(rows, day, travel)
-    return found + violations(plan, travel)
+# As much as a spreadsheet's rounding moves a position.
+_SAME_SPOT_DEGREES = 1e-4
 
 
-def schedule_plan(rows: Sequence[ScheduleRow], day: Day, travel: Travel) -> tuple[Plan, list[Violation]]:
-    """With the faults of rows that have no place in it.
+class _Placed(NamedTuple):
+    row: ScheduleRow
+    minute: int
+    """On the span's line."""
+    visit_id: str | None
 
-    Positions and travel come from the day, not the rows, and a round runs in the order of its times.
+
+def checked_schedule(
+    rows: Sequence[ScheduleRow], empty: SpanPlan, travel: Travel
+) -> tuple[SpanPlan, list[Violation]]:
+    """The rows as a plan of the span that `empty` has, and all that is wrong with it.
+
+    Positions and travel come from the lists, not the rows, and a round runs in the order of its times.
     """
-    resolved = resolve(day := travel.in_own_zone(day))
-    found, unassigned = [], []
-    by_carer: dict[str, list[ScheduleRow]] = {}
-    for row in _with_zeros_restored(rows, resolved):
-        if row.kind == "unassigned":
-            unassigned.append(Unassigned(visit_id=row.visit_id or "", reason=""))
-            if row.carer:
-                message = (
-                    f"{row.origin} has a carer, but its kind is unassigned. "
-                    "Change the kind to visit, or clear the carer."
-                )
-                found.append(Violation("incomplete", message, row.carer, row.visit_id or None))
-        elif not row.carer or _moment(row) is None:
-            lacking = "time" if row.carer else "carer"
+    span, found = empty.span, []
+    calls: dict[str, list[str]] = {}
+    for own in span.visits:
+        calls.setdefault(span.calls[own].identity[0], []).append(own)
+    by_shift: dict[Shift, list[_Placed]] = {}
+    rows = _with_zeros_restored(rows, list(calls))
+    for row in rows:
+        if problem := _lack(row, span):
             found.append(
-                Violation(
-                    "incomplete", f"{row.origin} has no {lacking}.", row.carer or None, row.visit_id or None
-                )
+                Violation("incomplete", f"{row.origin} {problem}", row.carer or None, row.visit_id or None)
             )
-        elif row.kind == "visit" and row.visit_id not in resolved.visits:
-            message = f"{row.origin}: {row.visit_id or 'a visit with no id'} is not in the visits file."
-            found.append(Violation("unknown-visit", message, row.carer, row.visit_id or None))
-        else:
-            by_carer.setdefault(name_key(row.carer), []).append(row)
-    rounds = tuple(
-        _round(*part, resolved, travel) for own in by_carer.values() for part in _by_shift(resolved, own)
-    )
-    return Plan(day=day, rounds=rounds, unassigned=tuple(unassigned)), found
+        elif row.kind != "unassigned":
+            shift, minute = _when(row, span)
+            id_ = _call_at(span, calls.get(row.visit_id, ()), shift, minute) if row.kind == "visit" else None
+            if id_ or row.kind != "visit":
+                by_shift.setdefault(shift, []).append(_Placed(row, minute, id_))
+            else:
+                why = "is not due then" if row.visit_id in calls else "is not in the visits file"
+                message = f"{row.origin}: {row.visit_id or 'a visit with no id'} {why}."
+                found.append(Violation("unknown-visit", message, row.carer, row.visit_id or None))
+    rounds = tuple(_round(shift, own, span, travel) for shift, own in by_shift.items())
+    taken, unassigned = {id_ for round_ in rounds for id_ in round_.visit_ids}, []
+    for row in rows:
+        if row.kind != "unassigned" or (day := _day_of(row, span)) not in span.days:
+            continue
+        ids = [
+            id_
+            for id_ in calls.get(row.visit_id, ())
+            if day in (*span.reach(span.visits[id_]), span.calls[id_].day)
+        ]
+        ranked = [(id_ in taken, span.calls[id_].holder != day, id_) for id_ in ids]
+        unassigned.append(min(ranked)[-1] if ranked else row.visit_id)
+        taken.add(unassigned[-1])
+    plan = replace(empty, rounds=rounds, unassigned=tuple(unassigned))
+    return plan, found + as_violations(span, breaches(plan, dict.fromkeys(map(plan.day_of, rounds), travel)))
 
 
-def _with_zeros_restored(rows: Sequence[ScheduleRow], resolved: ResolvedDay) -> list[ScheduleRow]:
+def _day_of(row: ScheduleRow, span: Span) -> int | None:
+    date = row.date or (row.starts_at and row.starts_at.date())
+    return 0 if span.length == 1 else None if date is None else span.day_of(date)
+
+
+def _lack(row: ScheduleRow, span: Span) -> str:
+    if (day := _day_of(row, span)) is None:
+        return "has no date."
+    if day not in span.days and (row.kind == "unassigned" or day - 1 not in span.days):
+        return f"is for {day_words(span.date(day))}, when nobody works in the days checked."
+    if row.kind == "unassigned":
+        advice = "Change the kind to visit, or clear the carer."
+        return f"has a carer, but its kind is unassigned. {advice}" if row.carer else ""
+    return "has no carer." if not row.carer else "has no time." if _moment(row) is None else ""
+
+
+def _with_zeros_restored(rows: Sequence[ScheduleRow], ids: Sequence[str]) -> list[ScheduleRow]:
     """A spreadsheet saves the id 007 as 7. Where that can mean only one visit, it does."""
     meanings: dict[str, list[str]] = {}
-    for id_ in resolved.visits:
+    for id_ in ids:
         meanings.setdefault(id_.lstrip("0") or "0" if id_.isdigit() else id_, []).append(id_)
     return [
-        replace(row, visit_id=ids[0]) if len(ids := meanings.get(row.visit_id, [])) == 1 else row
+        replace(row, visit_id=meant[0]) if len(meant := meanings.get(row.visit_id, [])) == 1 else row
         for row in rows
     ]
 
@@ -70,54 +102,90 @@ def _moment(row: ScheduleRow) -> int | None:
     return next((time for time in times.get(row.kind, (row.start,)) if time is not None), None)
 
 
-def _on_time_line(shift: Shift, wall_clock: int) -> int:
-    """Times in the first half of the hours off duty belong to the day after."""
-    return wall_clock + DAY_MIN * (wall_clock < (shift.end - DAY_MIN + shift.start) / 2)
+def _nearest(wall_clock: int, to: float) -> int:
+    """The wall minute with that time of day."""
+    return wall_clock + DAY_MIN * math.ceil((to - wall_clock) / DAY_MIN - 0.5)
 
 
-def _by_shift(resolved: ResolvedDay, rows: list[ScheduleRow]) -> list[tuple[Shift, list[ScheduleRow]]]:
-    """Each row of a carer goes with the shift that is nearest to its time."""
-    shifts = resolved.shifts_of(rows[0].carer) or [replace(resolved.shifts[0], carer=rows[0].carer, number=0)]
-    parts: dict[Shift, list[ScheduleRow]] = {}
-    for row in rows:
+def _when(row: ScheduleRow, span: Span) -> tuple[Shift, int]:
+    """A row goes with its carer's nearest shift in time: of its date, or else of the night before."""
+    line, day, time, stamp = span.line, _day_of(row, span) or 0, _moment(row) or 0, row.starts_at
+    # A cell that was edited wins over `starts_at`, which few would think to change with it.
+    stamp = stamp if stamp and stamp.hour * 60 + stamp.minute == time else None
+    stated = span.day_of(stamp.date()) * DAY_MIN + time if stamp and span.length > 1 else None
+    options = []
+    for shift in span.shifts_of(row.carer):
+        wall = _nearest(time, line.wall((shift.start + shift.end) / 2))
         # Where two shifts meet, the end is the first one's and whatever starts is the second one's.
-        nudge = -0.5 if row.kind == "end" else 0.5
-        times = [_on_time_line(shift, _moment(row) or 0) + nudge for shift in shifts]
-        apart = [max(shift.start - time, time - shift.end) for shift, time in zip(shifts, times, strict=True)]
-        parts.setdefault(shifts[apart.index(min(apart))], []).append(row)
-    return list(parts.items())
+        nudged = line.real(wall) + (-0.5 if row.kind == "end" else 0.5)
+        apart = max(shift.start - nudged, nudged - shift.end)
+        if shift.day == day or (
+            shift.day == day - 1 and wall // DAY_MIN == day and (apart < 0 or wall == stated)
+        ):
+            options.append(((stated not in (None, wall), max(0, apart), shift.day != day), shift, wall))
+    if options:
+        _, shift, wall = min(options, key=lambda option: option[0])
+    else:
+        unlisted = span.shifts_on[day if day in span.days else day - 1][0]
+        shift = replace(unlisted, carer=row.carer, name=name_key(row.carer), number=-(span.length > 1))
+        wall = _nearest(time, line.wall((shift.start + shift.end) / 2))
+    second = line.real(wall, is_second=True)
+    is_second = stamp and stamp.tzinfo and line.epoch + second == stamp.timestamp() // 60
+    return shift, second if is_second else line.real(wall)
 
 
-def _round(shift: Shift, rows: list[ScheduleRow], resolved: ResolvedDay, travel: Travel) -> Round:
-    rank = {"start": 0, "end": 2}
-    rows = sorted(rows, key=lambda row: (rank.get(row.kind, 1), _on_time_line(shift, _moment(row) or 0)))
+def _call_at(span: Span, ids: Sequence[str], shift: Shift, minute: int) -> str | None:
+    """Which date's call of a row is meant."""
+    ranked = []
+    for id_ in ids:
+        visit, call = span.visits[id_], span.calls[id_]
+        if shift.day in span.reach(visit) or span.line.wall(minute) // DAY_MIN == call.day:
+            (opens, closes), (first, last) = span.window(visit), span.bounds(visit)
+            ranked.append(
+                (
+                    max(0, max(opens, first) - minute, minute - min(closes, last)),
+                    call.holder != shift.day,
+                    id_,
+                )
+            )
+    return min(ranked)[-1] if ranked else None
+
+
+def _round(shift: Shift, placed: list[_Placed], span: Span, travel: Travel) -> Round:
+    rank, line = {"start": 0, "end": 2}, span.line
+    placed = sorted(placed, key=lambda one: (rank.get(one.row.kind, 1), one.minute, one.row.kind != "turn"))
     places = [
-        point_of(resolved.visits[row.visit_id or ""])
-        if row.kind == "visit"
-        else shift.finish
-        if row.kind == "end"
-        else shift.base
-        for row in rows
+        point_of(span.visits[id_]) if id_ else shift.finish if row.kind == "end" else shift.base
+        for row, _, id_ in placed
     ]
-    stops = []
-    for number, row in enumerate(rows):
-        start = arrive = end = _on_time_line(shift, _moment(row) or 0)
+    for number, (row, _, _) in enumerate(placed):
+        if row.kind == "turn":
+            places[number] = _turn_place(row, places[number - 1], travel)
+
+    def real(wall_clock: int, near: int) -> int:
+        wall = _nearest(wall_clock, line.wall(near))
+        return min(
+            (line.real(wall, is_second=is_second) for is_second in (False, True)), key=lambda m: abs(m - near)
+        )
+
+    stops: list[Stop] = []
+    for number, (row, start, id_) in enumerate(placed):
+        arrive = end = start
         if row.kind == "break":
             places[number] = _break_place(row, [shift.base, *places, shift.finish][number : number + 3 : 2])
         if row.kind in ("visit", "break"):
-            usual = (
-                resolved.minutes(resolved.visits[row.visit_id or ""])
-                if row.kind == "visit"
-                else shift.rest.minutes
-                if shift.rest
-                else 0
-            )
-            arrive = start if row.arrive is None else _on_time_line(shift, row.arrive)
-            end = start + usual if row.end is None else _on_time_line(shift, row.end)
-        (lat, lon), id_ = places[number], row.visit_id if row.kind == "visit" else None
+            usual = span.minutes(span.visits[id_]) if id_ else shift.rest.minutes if shift.rest else 0
+            end = start + usual if row.end is None else real(row.end, start + usual)
+        if row.kind not in rank and row.arrive is not None:
+            # After a long wait it is nearer to when the carer was last free than to the start.
+            free = stops[-1].end if stops else start
+            arrive = real(row.arrive, (free + start) // 2)
+            later = line.real(line.wall(arrive), is_second=True)
+            arrive = later if later <= start else line.real(line.wall(arrive))
+        lat, lon = places[number]
         stops.append(Stop(kind=row.kind, lat=lat, lon=lon, arrive=arrive, start=start, end=end, visit_id=id_))  # type: ignore[arg-type]
 
-    travel, (lat, lon) = travel.on(resolved.day.settings.date), shift.base
+    travel, (lat, lon) = travel.on(span.days[shift.day].settings.date, line.midnight(shift.day)), shift.base
     if stops[0].kind != "start":
         due = min(stops[0].arrive, stops[0].start)
         way = travel.way(shift.mode, shift.base, places[0])
@@ -126,11 +194,21 @@ def _round(shift: Shift, rows: list[ScheduleRow], resolved: ResolvedDay, travel:
         time = int(max(way.latest_leave(due), due - DAY_MIN))
         stops.insert(0, Stop(kind="start", lat=lat, lon=lon, arrive=time, start=time, end=time))
     if stops[-1].kind != "end":
-        free = stops[-1].end
-        time = int(min(travel.way(shift.mode, places[-1], shift.finish).arrival(free), free + DAY_MIN))
+        free, way = stops[-1].end, travel.way(shift.mode, places[-1], shift.finish)
+        if (rest := shift.rest) and free <= rest.latest < way.arrival(free):
+            rested = max(free, rest.earliest) + rest.minutes  # the break may come after the last visit
+            free = rested if way.arrival(rested) <= shift.end else free
+        time = int(min(way.arrival(free), free + DAY_MIN))
         lat, lon = shift.finish
         stops.append(Stop(kind="end", lat=lat, lon=lon, arrive=time, start=time, end=time))
     return Round(carer=shift.carer, stops=tuple(stops), shift=shift.number)
+
+
+def _turn_place(row: ScheduleRow, before: Point, travel: Travel) -> Point:
+    if row.lat is None or row.lon is None:
+        return before
+    stated = (row.lat, row.lon)
+    return next(place for place in (*travel.places, stated) if math.dist(place, stated) < _SAME_SPOT_DEGREES)
 
 
 def _break_place(row: ScheduleRow, either_side: list[Point]) -> Point:

@@ -168,7 +168,7 @@ SCHEDULE = Kind(
     dict.fromkeys(
         ("carer", "stop", "kind", "id", "lat", "lon", "arrive", "start", "end"), Column("text", "", "")
     )
-    | {"date": Column("date", "", "")},
+    | {"date": Column("date", "", ""), "starts_at": Column("text", "", "")},
 )
 
 

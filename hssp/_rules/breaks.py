@@ -24,7 +24,7 @@ def fitted(
         ready = int(way.arrival(before_travel))
         if after_travel > rest.latest or way.lawful_arrival(before_travel) <= after_travel + rest.minutes:
             return ready, ready, None
-    elif not way.has_begun:
+    else:
         # Resting first is sooner only where it fills the wait for a bus.
         ready = int(way.arrival(rested := before_travel + rest.minutes))
         if after_travel > rest.latest or way.lawful_arrival(rested) < after_travel + rest.minutes:

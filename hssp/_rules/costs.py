@@ -9,11 +9,11 @@ from hssp._model import Round, Settings, Shift, Visit
 from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.eligibility import is_among
-from hssp._rules.patients import standing_key
-from hssp._rules.resolving import ResolvedDay
+from hssp._rules.patients import patient_key
+from hssp._rules.span import Span
 from hssp._rules.travel_times import TravelTimes
 
-Worked = tuple[ResolvedDay, Sequence[Round]]
+Worked = tuple[Span, Sequence[Round]]
 
 LATE_MINUTE_COST = 3.0
 FAIRNESS_COST = 4.0
@@ -47,30 +47,30 @@ def preference_cost(shift: Shift, visit: Visit) -> float:
 def carers_seen(days: Iterable[Worked]) -> list[int]:
     """How many different carers each patient sees, of those who see any."""
     met = {
-        (standing_key(resolved.visits[id_]), name_key(one.carer))
-        for resolved, rounds in days
+        (patient_key(span.visit(id_)), name_key(one.carer))
+        for span, rounds in days
         for one in rounds
         for id_ in one.visit_ids
     }
     return list(Counter(patient for patient, _ in met).values())
 
 
-def cost_of(resolved: ResolvedDay, rounds: Sequence[Round], travel: TravelTimes) -> float:
+def cost_of(span: Span, rounds: Sequence[Round], travel: TravelTimes) -> float:
     """Unrounded travel minutes, plus the weights of all the soft rules."""
-    cost, settings = 0.0, resolved.day.settings
+    cost, settings = 0.0, span.day.settings
     weights = weights_of(settings)
     for round_ in rounds:
-        shift = resolved.shift_of(round_)
-        cost += weights.waiting * round_.paid_wait_min + weights.shift * bool(resolved.day.carers)
+        shift = span.shift_of(round_)
+        cost += weights.waiting * round_.paid_wait_min + weights.shift * bool(span.day.carers)
         for before, stop in pairwise(round_.stops):
             leg = shift.mode, point_of(before), point_of(stop)
             minutes = stop.travel_min if stop.journey else travel.between(*leg)
             cost += minutes * COMMUTE_SHARE if stop.commute else minutes
             if stop.visit_id is not None:
-                visit = resolved.visits[stop.visit_id]
-                cost += LATE_MINUTE_COST * max(0, stop.start - resolved.window(visit)[1])
+                visit = span.visits[stop.visit_id]
+                cost += LATE_MINUTE_COST * max(0, stop.start - span.window(visit)[1])
                 cost += preference_cost(shift, visit)
-    return cost + shared_cost([(resolved, rounds)])
+    return cost + shared_cost([(span, rounds)])
 
 
 def shared_cost(days: Sequence[Worked]) -> float:
@@ -85,10 +85,10 @@ def shared_cost(days: Sequence[Worked]) -> float:
 def _unevenness(days: Sequence[Worked]) -> float:
     care: Counter[str] = Counter()
     hours: Counter[str] = Counter()
-    for resolved, rounds in days:
+    for span, rounds in days:
         for round_ in rounds:
             care[name_key(round_.carer)] += round_.care_min
-        for shift in resolved.shifts if resolved.day.carers else map(resolved.shift_of, rounds):
+        for shift in span.shifts if span.day.carers else map(span.shift_of, rounds):
             hours[name_key(shift.carer)] += shift.end - shift.start
     mean = care.total() / max(1, hours.total())
     return sum((care[carer] - mean * length) ** 2 / length for carer, length in hours.items())

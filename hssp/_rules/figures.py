@@ -1,12 +1,15 @@
 """What a manager looks at in a plan."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from hssp._model import Plan, Week
 from hssp._model.week import plans_of
 from hssp._model.words import name_key
 from hssp._rules.costs import carers_seen
-from hssp._rules.resolving import resolve
+from hssp._rules.hours import total_paid
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import spanned
 
 
 class Figures(NamedTuple):
@@ -24,24 +27,32 @@ class Figures(NamedTuple):
 
 
 def figures_of(planned: Plan | Week) -> Figures:
-    plans = plans_of(planned)
-    rounds, days = [round_ for plan in plans for round_ in plan.rounds], [resolve(plan.day) for plan in plans]
-    seen = carers_seen(zip(days, (plan.rounds for plan in plans), strict=True))
-    wait_min, is_listed = sum(round_.paid_wait_min for round_ in rounds), bool(plans[0].day.carers)
-    clock_min = sum(
-        day.clock_change.lost_by(one)
-        for day, plan in zip(days, plans, strict=True)
-        if day.clock_change
-        for one in plan.rounds
-    )
+    plans = list(map(spanned, plans_of(planned)))
+    rounds, spans = [round_ for plan in plans for round_ in plan.rounds], [plan.span for plan in plans]
+    seen = carers_seen((plan.span, plan.rounds) for plan in plans)
+    paid, is_listed = total_paid(rounds), bool(spans[0].day.carers)
     return Figures(
-        care_min=sum(round_.care_min for round_ in rounds),
-        paid_min=sum(round_.paid_min for round_ in rounds) - clock_min,
-        travel_min=sum(plan.travel_min for plan in plans),
-        wait_min=wait_min,
+        care_min=paid.care_min,
+        paid_min=sum(paid),
+        travel_min=paid.travel_min,
+        wait_min=paid.wait_min,
         carers=len({name_key(round_.carer) for round_ in rounds}),
         shifts_used=len(rounds),
-        shifts_listed=sum(len(day.shifts) for day in days) if is_listed else None,
+        shifts_listed=sum(len(span.shifts) for span in spans) if is_listed else None,
         carers_per_patient=sum(seen) / max(1, len(seen)),
-        is_rota=bool(is_listed or wait_min or days[1:] or len(days[0].patients) < len(days[0].visits)),
+        is_rota=bool(
+            is_listed or paid.wait_min or spans[1:] or len(spans[0].patients) < len(spans[0].visits)
+        ),
     )
+
+
+def visits_served(plans: Iterable[Plan]) -> tuple[int, int]:
+    """How many have their carers, and how many there are. A double-up that two dates share counts once."""
+    calls = {
+        (call.identity[0], span.date(call.day)): id_ not in left_out
+        for plan in plans
+        for span, left_out in [(resolve(plan.day), {entry.visit_id for entry in plan.unassigned})]
+        for id_, call in span.calls.items()
+        if id_ in span.visits
+    }
+    return sum(calls.values()), len(calls)

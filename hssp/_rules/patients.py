@@ -5,29 +5,43 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hssp._model import Patient, Visit
+from hssp._model import Patient, Point, Visit
+from hssp._model.visit import is_row_number, listed_id
 from hssp._model.words import name_key
 
 # A call is tied to so many of those before it. No real patient has more in a day.
 _MOST_TIED = 24
 
 
-def patient_key(visit: Visit) -> tuple[object, ...] | None:
-    """Equal for one patient's visits. None for a visit that is nobody else's."""
-    if visit.patient_id.strip():
-        return (name_key(visit.patient_id),)
-    return (name, visit.lat, visit.lon) if (name := name_key(visit.name)) else None
+class PatientKey(NamedTuple):
+    """Who a patient is. It is equal for all their calls, on any date."""
+
+    who: object
+    """Their id, or else their name and position. This much holds from one list to the next."""
+    row: str = ""
+    """With neither id nor name, each row is someone else."""
 
 
-def standing_key(visit: Visit) -> object:
-    """Equal for one patient's visits on any date. A visit that recurs has the same id on each."""
-    return patient_key(visit) or visit.id
+def lasting_id(visit: Visit) -> str:
+    """The patient's id, but not the row number that the reader gives to the calls of a row with no name."""
+    is_made_up = is_row_number(visit.patient_id) and not visit.name.strip()
+    return "" if is_made_up else name_key(visit.patient_id)
+
+
+def home_of(visit: Visit) -> tuple[str, Point]:
+    return name_key(visit.name), (visit.lat, visit.lon)
+
+
+def patient_key(visit: Visit) -> PatientKey:
+    if id_ := lasting_id(visit):
+        return PatientKey(id_)
+    return PatientKey(home_of(visit), "" if visit.name.strip() else visit.patient_id or listed_id(visit.id))
 
 
 def patients_of(visits: Iterable[Visit]) -> list[Patient]:
     calls: dict[object, list[Visit]] = {}
     for visit in visits:
-        calls.setdefault(standing_key(visit), []).append(visit)
+        calls.setdefault(patient_key(visit), []).append(visit)
     return [Patient(next((v.name for v in own if v.name.strip()), ""), tuple(own)) for own in calls.values()]
 
 
@@ -35,6 +49,7 @@ class Call(NamedTuple):
     """A visit's times, with open ends closed by the hours in which anyone works."""
 
     visit: Visit
+    day: int
     minutes: int
     opens: float
     closes: float
@@ -48,7 +63,7 @@ class Call(NamedTuple):
 
 @dataclass
 class Sequencing:
-    """What one patient's calls owe each other, for all the patients of a day."""
+    """What one patient's calls owe each other, for all the patients of a span."""
 
     gaps: dict[tuple[str, str], int] = field(default_factory=dict)
     """For two ids, the least minutes from the start of the first to the start of the second."""
@@ -70,7 +85,8 @@ class Sequencing:
             id_, after = call.visit.id, call.visit.after
             time = max(call.opens, soonest[after] + call.gap[0] if after in soonest else 0)
             for earlier in order[max(0, place - _MOST_TIED) : place]:
-                if self._is_settled(earlier, call):
+                is_clear = earlier.closes + max(earlier.minutes, spacing_min) <= call.opens
+                if (is_clear and earlier.day != call.day) or self._is_settled(earlier, call):
                     continue
                 is_spaced = (
                     earlier.has_window and call.has_window and call.middle - earlier.middle >= spacing_min
@@ -89,7 +105,7 @@ class Sequencing:
         for call in calls:
             visit = call.visit
             if call.has_window and visit.carers == 1:
-                key = visit.earliest, visit.latest, visit.windows, visit.finish_by, call.minutes
+                key = call.day, visit.earliest, visit.latest, visit.windows, visit.finish_by, call.minutes
                 other = waiting.pop(key, None)
                 if other is None or other.visit.id in call.follows or visit.id in other.follows:
                     waiting[key] = call

@@ -2,21 +2,37 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from hssp._model import Note, Point, Round, Stage, Stop, Unassigned, Visit
 from hssp._model.notes import framed, kind_of
 from hssp._model.plan import point_of
 from hssp._model.settings import stop_walk_min
-from hssp._model.words import DAY_MIN, clock, gender_key, listing
+from hssp._model.words import DAY_MIN, gender_key, listing
 from hssp._rules.breaks import is_owed
 from hssp._rules.eligibility import bar, is_among, lacking
 from hssp._rules.situation import Outset, Situation
 from hssp._rules.travel_times import Way
+from hssp._rules.windows import has_window
 
 _CARERS_NAMED = 4
 _SUSPECT_LEG_MIN = 180
+_TIMES = {
+    "opens",
+    "closes",
+    "start",
+    "end",
+    "arrival",
+    "off",
+    "door",
+    "leave",
+    "over",
+    "earliest",
+    "latest",
+    "back",
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +51,13 @@ class _Chance:
 
 
 def explain(situation: Situation, rounds: Sequence[Round]) -> tuple[Unassigned, ...]:
-    """An entry for each visit that is in no round."""
+    """An entry for each visit that is in no round, in a span of one date."""
     starts = {stop.visit_id: stop.start for round_ in rounds for stop in round_.stops if stop.visit_id}
-    by_shift = {situation.resolved.shift_of(round_).name: round_ for round_ in rounds}
+    starts |= situation.span.made
+    by_shift = {situation.span.shift_of(round_).name: round_ for round_ in rounds}
     return tuple(
         Unassigned(visit_id=visit.id, reason=_reason(situation, visit, starts, by_shift))
-        for visit in situation.resolved.visits.values()
+        for visit in situation.span.visits.values()
         if visit.id not in starts
     )
 
@@ -48,21 +65,21 @@ def explain(situation: Situation, rounds: Sequence[Round]) -> tuple[Unassigned, 
 def _reason(situation: Situation, visit: Visit, starts: dict[str, int], rounds: dict[str, Round]) -> str:
     if (partner := situation.partners.get(visit.id)) is None or partner in starts:
         return _Inquiry(situation, visit).reason(starts, rounds)
-    halves = [_Inquiry(situation, half) for half in (visit, situation.resolved.visits[partner])]
+    halves = [_Inquiry(situation, half) for half in (visit, situation.span.visits[partner])]
     reasons = [half.reason(starts, rounds) for half in halves]
     # Where each half alone could be made, it is the two carers together that are lacking.
     reason = next((one for one in reasons if kind_of(one) != "not-given"), None)
     reason = reason or _Inquiry(situation, replace(visit, carers=2)).reason(starts, rounds)
-    return framed(Note("partner-left-out", other=situation.resolved.label(partner)), reason)
+    return framed(Note("partner-left-out", other=situation.span.label(partner)), reason)
 
 
 class _Inquiry:
     """Narrows down who could make one visit and when, and names the step at which too few are left."""
 
     def __init__(self, situation: Situation, visit: Visit) -> None:
-        self.situation, self.resolved, self.visit = situation, situation.resolved, visit
+        self.situation, self.span, self.visit = situation, situation.span, visit
         newcomers = ["a further carer", "another"][: visit.carers - len(visit.pinned)]
-        listed = [shift.name for shift in self.resolved.shifts] if situation.day.carers else None
+        listed = [shift.name for shift in self.span.shifts] if self.span.day.carers else None
         self.outsets = [situation.outset(name) for name in listed or (*visit.pinned, *newcomers)]
         self.able = [outset for outset in self.outsets if not (bar(outset.shift, visit) or outset.absent)]
         self.chances = [
@@ -70,16 +87,16 @@ class _Inquiry:
             for outset, (out, home) in zip(self.able, map(self._ways, self.able), strict=True)
             if math.isfinite(out.minutes + home.minutes)
         ]
-        self.opens, self.closes = self.resolved.window(visit)[0], self.resolved.deadline(visit)
+        self.opens, self.closes = self.span.window(visit)[0], self.span.deadline(visit)
 
     def reason(self, starts: dict[str, int], rounds: dict[str, Round]) -> str:
         visit, travel = self.visit, self.situation.travel
         if reason := self._nobody_may():
             return reason
         if visit.finish_by is not None and self.closes < self.opens:
-            return Note(
+            return self._note(
                 "cannot-finish",
-                minutes=self.resolved.minutes(visit),
+                minutes=self.span.minutes(visit),
                 opens=self.opens,
                 finish_by=visit.finish_by,
             )
@@ -89,7 +106,7 @@ class _Inquiry:
         if not self._in_time():
             is_timetabled = all(travel.is_timetabled(one.outset.shift.mode) for one in self.chances)
             if is_timetabled and travel.is_far_from_stops(point_of(visit)):
-                walk_min = stop_walk_min(self.situation.day.settings)
+                walk_min = stop_walk_min(self.span.day.settings)
                 return framed(Note("far-from-stops", most=walk_min), self._out_of_time())
             if (
                 not is_timetabled
@@ -104,21 +121,27 @@ class _Inquiry:
                 self.opens = max(self.opens, starts[other] - most)
                 self.closes = min(self.closes, starts[other] - least)
                 if len(self._in_time()) < visit.carers:
-                    is_named = other == visit.after or self.resolved.visits[other].after == visit.id
-                    is_patients = (
-                        self.resolved.patient_numbers[other] == self.resolved.patient_numbers[visit.id]
-                    )
-                    name = self.resolved.label(other, timed=False)
+                    is_named = other == visit.after or self.span.visit(other).after == visit.id
+                    is_patients = self.span.patient_numbers[other] == self.span.patient_numbers[visit.id]
+                    name = self.span.label(other, timed=False)
                     if is_patients and not is_named:
-                        is_nameless = not self.resolved.visits[other].name.strip()
-                        return Note("patient-busy", other=name * is_nameless, start=starts[other])
-                    return Note("gap-too-tight", other=name, start=starts[other])
-        self.opens = max(self.opens, self.resolved.not_before(visit))
-        if len(self._in_time()) < visit.carers:
-            return Note(
-                "chain-too-long", other=visit.after and self.resolved.label(visit.after), opens=self.opens
-            )
+                        is_nameless = not self.span.visit(other).name.strip()
+                        return self._note("patient-busy", other=name * is_nameless, start=starts[other])
+                    return self._note("gap-too-tight", other=name, start=starts[other])
+        first, last = self.span.bounds(visit)
+        self.opens, self.closes = max(self.opens, self.span.not_before(visit), first), min(self.closes, last)
+        if len(self._in_time()) < visit.carers and (
+            after := visit.after or self.span.calls[visit.id].row.after
+        ):
+            return self._note("chain-too-long", other=self.span.label(after), opens=self.opens)
+        if not self._in_time():
+            return self._out_of_time()
         return framed("", self._all_busy(rounds), self._other_morning())
+
+    def _note(self, kind: str, **facts: Any) -> Note:
+        """With its times as the clock shows them."""
+        times = {name: self.span.line.wall(facts[name]) for name in _TIMES & facts.keys() if facts[name]}
+        return Note(kind, **facts | times)
 
     def _ways(self, outset: Outset) -> tuple[Way, Way]:
         """There and back."""
@@ -128,10 +151,7 @@ class _Inquiry:
     def _walks_min(self, outset: Outset) -> tuple[float, float]:
         """There and back by one who goes by a timetable, whether in their own time or not."""
         way, place = functools.partial(self.situation.travel.way, outset.shift.mode), point_of(self.visit)
-        origins = [outset.place]
-        if self.situation.has_own_first_legs(outset):
-            origins.append(point_of(outset.ahead[0]))
-        return max(way(origin, place).minutes for origin in origins), way(place, outset.shift.finish).minutes
+        return way(outset.place, place).minutes, way(place, outset.shift.finish).minutes
 
     def _shortest_walk_that_serves(self) -> float | None:
         """The limit on walking at which someone would be in time."""
@@ -151,7 +171,7 @@ class _Inquiry:
 
     def _no_ride(self, chance: _Chance, *, back: bool) -> Note:
         out_min, home_min = self._walks_min(chance.outset)
-        most = self.situation.day.settings.max_leg_walk
+        most = self.span.day.settings.max_leg_walk
         return Note(
             "no-ride", carer=chance.carer, back=back, walk_min=home_min if back else out_min, most=most
         )
@@ -160,7 +180,7 @@ class _Inquiry:
         end = outset.shift.end
         first, leave = out.lawful_arrival(outset.free_at), home.lawful_leave(end)
         return _Chance(
-            outset, first, leave - self.resolved.minutes(self.visit), first - outset.free_at, end - leave
+            outset, first, leave - self.span.minutes(self.visit), first - outset.free_at, end - leave
         )
 
     def _in_time(self, later_min: int = 0) -> list[_Chance]:
@@ -169,7 +189,7 @@ class _Inquiry:
     def _starts(self, chance: _Chance, later_min: int = 0) -> tuple[float, float] | None:
         """The first and last that are open to this carer."""
         first, last = max(self.opens, chance.first - later_min), min(self.closes, chance.last - later_min)
-        for closes, opens in self.resolved.lulls(self.visit):
+        for closes, opens in self.span.lulls(self.visit):
             first, last = (
                 (opens if closes < first < opens else first),
                 (closes if closes < last < opens else last),
@@ -179,12 +199,12 @@ class _Inquiry:
     def _other_morning(self) -> Note:
         """Where a night shift reaches the same time a day later."""
         night = self._in_time(DAY_MIN) if math.isfinite(self.closes) else []
-        return Note("other-morning", carers=_names(night))
+        return Note("last-night" if self.span.is_dated(self.visit) else "other-morning", carers=_names(night))
 
     def _nobody_may(self) -> Note | None:
         visit, shifts = self.visit, [outset.shift for outset in self.outsets]
         gender = gender_key(visit.carer_gender)
-        if off := [name for name in visit.pinned if not self.resolved.knows(name)]:
+        if off := [name for name in visit.pinned if not self.span.knows(name)]:
             return Note("pinned-off-duty", carer=off[0])
         for outset, shift in zip(self.outsets, shifts, strict=True):
             if is_among(shift, visit.pinned) and bar(shift, visit) == "gender":
@@ -213,13 +233,13 @@ class _Inquiry:
         return Note("unknown-skill", skills=unknown) if unknown else Note("skills-apart", skills=visit.skills)
 
     def _out_of_time(self) -> Note:
-        visit, now, closes = self.visit, self.situation.now, self.closes
+        visit, now, closes = self.visit, self.situation.now_on(0), self.closes
         if now is not None and closes < now:
-            return Note("window-passed", closes=closes)
+            return self._note("window-passed", closes=closes)
         if walk_min := self._shortest_walk_that_serves():
-            return Note("walk-too-long", walk_min=walk_min, most=self.situation.day.settings.max_leg_walk)
-        opens = max(self.opens, now or 0)
-        windows = [*self.resolved.windows(visit)[:-1], (self.resolved.windows(visit)[-1][0], closes)]
+            return Note("walk-too-long", walk_min=walk_min, most=self.span.day.settings.max_leg_walk)
+        opens, clock = max(self.opens, now or 0), self.span.line.clock
+        windows = [*self.span.windows(visit)[:-1], (self.span.windows(visit)[-1][0], closes)]
         on_shift = [
             chance
             for chance in self.chances
@@ -234,8 +254,8 @@ class _Inquiry:
         if on_shift and len(windows) > 1:
             return Note("no-window-fits", carers=_names(on_shift))
         if not on_shift:
-            when = " or ".join(_when(max(start, opens), end) for start, end in windows if end >= opens)
-            when, restricted = when or _when(opens, closes), len(self.able) < len(self.outsets)
+            when = " or ".join(_when(max(start, opens), end, clock) for start, end in windows if end >= opens)
+            when, restricted = when or _when(opens, closes, clock), len(self.able) < len(self.outsets)
             if len(visit.pinned) == visit.carers:
                 return Note("pinned-off-shift", carers=visit.pinned, when=when)
             if restricted and all(
@@ -245,25 +265,25 @@ class _Inquiry:
                 return Note("skills-off-shift", when=when, skills=visit.skills, carers=carers)
             return Note("off-shift", when=when, restricted=restricted)
         if (soonest := min(on_shift, key=lambda chance: chance.first)).first > closes:
-            late_min, outset = int(soonest.first - self.resolved.window(visit)[1]), soonest.outset
+            late_min, outset = int(soonest.first - self.span.window(visit)[1]), soonest.outset
             leave = outset.free_at - min(outset.commute_out or 0, DAY_MIN)
-            if not outset.is_on_the_way and (
-                stages := self._rides(outset, outset.place, point_of(visit), leave)
-            ):
+            if stages := self._rides(outset, outset.place, point_of(visit), leave):
                 ride, door = stages[-2], soonest.first if stages[-2].arrive < soonest.first else None
-                return Note("first-ride-late", vehicle=ride.by, off=ride.arrive, door=door, late_min=late_min)
-            return Note("arrives-late", arrival=soonest.first, late_min=late_min)
+                return self._note(
+                    "first-ride-late", vehicle=ride.by, off=ride.arrive, door=door, late_min=late_min
+                )
+            return self._note("arrives-late", arrival=soonest.first, late_min=late_min)
         best = min((c for c in on_shift if c.first <= closes), key=lambda c: max(opens, c.first) - c.last)
-        shift, minutes = best.outset.shift, self.resolved.minutes(visit)
+        shift, minutes = best.outset.shift, self.span.minutes(visit)
         over, leave = max(opens, best.first) + minutes, best.last + minutes
         if leave > best.first and (stages := self._rides(best.outset, point_of(visit), shift.finish, leave)):
             facts = {"carer": best.carer, "end": shift.end, "leave": leave, "over": over}
-            return Note("last-ride-gone", vehicle=stages[1].by, **facts)
+            return self._note("last-ride-gone", vehicle=stages[1].by, **facts)
         if (home := self._ways(best.outset)[1]).is_missed(over):
             return self._no_ride(best, back=True)
         back = int(home.arrival(over))
         total = int(best.out_min + minutes + back - over)
-        return Note(
+        return self._note(
             "overruns-shift",
             total_min=total,
             carer=best.carer,
@@ -300,7 +320,7 @@ class _Inquiry:
                 free.append(chance.carer)
         if not busy or len(set(free)) >= visit.carers:
             return Note("not-given", carers=list(dict.fromkeys(free)))
-        kinds, windowed = {obstacle.kind for obstacle in busy}, self.resolved.window(visit) != (0, math.inf)
+        kinds, windowed = {obstacle.kind for obstacle in busy}, has_window(visit)
         remedy = "widen the window" if windowed else "lengthen a shift"
         remedy = (
             "allow more visits each"
@@ -319,11 +339,11 @@ class _Inquiry:
             could=could[0].upper() + could[1:],
             clashes="; ".join(busy[:_CARERS_NAMED]),
             others=len(busy[_CARERS_NAMED:]) or None,
-            hours=f"{clock(start)} to {clock(start + self.resolved.minutes(visit))}"
+            hours=" to ".join(map(self.span.line.clock, (start, start + self.span.minutes(visit))))
             if math.isfinite(self.closes)
             else None,
             remedy=remedy,
-            priority=visit.priority if visit.priority < self.resolved.top_priority else None,
+            priority=visit.priority if visit.priority < self.span.top_priority else None,
         )
 
     def _obstacle(self, chance: _Chance, rounds: dict[str, Round], in_full: bool) -> Note | None:
@@ -334,8 +354,8 @@ class _Inquiry:
         if shift.max_visits is not None and len(calls) >= shift.max_visits:
             return Note("at-cap", carer=carer, most=shift.max_visits)
         first, last = self._starts(chance) or (self.opens, self.closes)
-        own = [rounds[one.name] for one in self.resolved.shifts_of(carer) if one.name in rounds]
-        paid, minutes = sum(round_.paid_min for round_ in own), self.resolved.minutes(self.visit)
+        own = [rounds[one.name] for one in self.span.shifts_of(carer) if one.name in rounds]
+        paid, minutes = sum(round_.paid_min for round_ in own), self.span.minutes(self.visit)
         hours_left = math.inf if shift.max_paid_min is None else shift.max_paid_min - paid
         too_long = (
             Note(
@@ -363,19 +383,21 @@ class _Inquiry:
             return there.lawful_arrival(stop.end) > first and back.lawful_arrival(last_end) > stop.start
 
         def named(stop: Stop) -> str:
-            return f"{self.resolved.label(stop.visit_id or '', timed=False)} at {clock(stop.start)}"
+            return (
+                f"{self.span.label(stop.visit_id or '', timed=False)} at {self.span.line.clock(stop.start)}"
+            )
 
         clashing = [stop for stop in calls if in_the_way(stop)]
         if busy := [stop for stop in clashing if in_the_way(stop, on_foot=True)]:
             return Note("busy-with", carer=carer, calls=list(map(named, busy)))
         if clashing:
             nearest = min(clashing, key=lambda stop: abs(stop.start - first))
-            walk_min, most = way(point_of(nearest), place).minutes, self.situation.day.settings.max_leg_walk
+            walk_min, most = way(point_of(nearest), place).minutes, self.span.day.settings.max_leg_walk
             return Note("walk-between", carer=carer, walk_min=walk_min, call=named(nearest), most=most)
         leave = min([first - chance.out_min, *(stop.end for stop in stops[:1])])
         back = max([last_end + chance.home_min, *(stop.arrive for stop in stops[-1:])])
         if (rest := chance.outset.rest) and is_owed(rest, leave, back):
-            return Note("needs-break", carer=carer, earliest=rest.earliest, latest=rest.latest)
+            return self._note("needs-break", carer=carer, earliest=rest.earliest, latest=rest.latest)
         wait_min = max(
             [0, *(first - stop.end for stop in calls[-1:]), *(stop.start - last_end for stop in calls[:1])]
         )
@@ -386,7 +408,7 @@ def _names(chances: list[_Chance]) -> list[str]:
     return list(dict.fromkeys(chance.carer for chance in chances))
 
 
-def _when(opens: float, closes: float) -> str:
+def _when(opens: float, closes: float, clock: Callable[[float], str]) -> str:
     if not math.isfinite(closes):
         return f"from {clock(opens)}"
     if opens == closes:

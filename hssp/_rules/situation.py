@@ -1,18 +1,18 @@
-"""A day as it stands: its rules, its travel and, once it is under way, what can no longer be changed."""
+"""A span as it stands: its rules, its travel, and what can no longer be changed."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hssp._model import Break, Day, Plan, Point, Round, Shift, Stop, Visit
-from hssp._model.plan import point_of
+from hssp._model import Break, Point, Round, Shift, Stop, Visit
+from hssp._model.paid import Timed, paid_time
+from hssp._model.plan import point_of, timed
 from hssp._model.words import name_key
 from hssp._rules.breaks import is_owed
-from hssp._rules.resolving import resolve
+from hssp._rules.hours import worked_in
+from hssp._rules.span_plan import SpanPlan
 from hssp._rules.travel_times import TravelTimes, Way
 
 T_co = TypeVar("T_co", bound=TravelTimes, covariant=True)
@@ -40,6 +40,7 @@ class Outset:
     """Where and when a carer can go on from."""
 
     shift: Shift
+    """As much of it as an absence, and their shifts of other dates, leave."""
     free_at: int
     rest: Break | None
     """None once the break is taken or can no longer be owed."""
@@ -50,6 +51,8 @@ class Outset:
     absent: bool = False
     commute_out: float | None = None
     """As the shift's, for one who has not left and may be short of time to get there."""
+    turn: Stop | None = None
+    """Where they have got to since the last of `done`. One who is on the way finishes that leg."""
 
     @property
     def left_at(self) -> int:
@@ -58,32 +61,28 @@ class Outset:
         return int(min(self.done[0].end + (self.shift.commute_out or 0), first_start))
 
     @property
-    def paid_so_far(self) -> int:
-        """Up to `free_at`, if more visits follow."""
+    def so_far(self) -> list[Timed]:
+        """The round up to `free_at`, should it go on."""
         if not self.done:
-            return 0
-        last = max((number for number, stop in enumerate(self.done) if stop.visit_id), default=0)
-        since = self.done[last + 1 :]
-        unpaid = sum(stop.end - stop.start for stop in since)
-        if not last:
-            unpaid += sum(stop.travel_min for stop in (*since, *self.ahead[:1]) if stop.commute)
-        return (
-            Round(carer="", stops=self.done[: last + 1]).paid_min
-            + self.free_at
-            - self.done[last].end
-            - unpaid
-        )
+            return []
+        return [
+            *timed((*self.done, *filter(None, [self.turn]))),
+            Timed("turn", self.free_at, self.free_at, 0, False),
+        ]
 
     @property
     def place(self) -> Point:
-        return point_of(self.done[-1]) if self.done else self.shift.base
+        return point_of(self.turn or self.done[-1]) if self.done else self.shift.base
 
     @property
     def is_on_the_way(self) -> bool:
-        """Whether they have set out from their last stop. For a bus, that is only in time to catch it."""
-        if not self.done or self.free_at == self.done[-1].end:
-            return False
-        return self.ahead[0].journey[0].leave < self.free_at if self.ahead[0].journey else True
+        """Whether they have set out from their last stop."""
+        return self.turn is not None and self.place != point_of(self.done[-1])
+
+    @property
+    def is_going_back(self) -> bool:
+        """Or has got back already."""
+        return bool(self.done) and self.ahead[0].kind == "end" and self.place == point_of(self.ahead[0])
 
     @property
     def visits_done(self) -> list[Stop]:
@@ -101,41 +100,80 @@ def _rest_from(shift: Shift, leave: int) -> Break | None:
     return shift.rest if is_owed(shift.rest, leave, shift.end) else None
 
 
+def _sets_out(stop: Stop) -> int:
+    """For a bus, that is only in time to catch it."""
+    return stop.journey[0].leave if stop.journey else stop.arrive - stop.travel_min
+
+
+def _turn(last: Stop, heading: Stop, now: int, free_from: int) -> Stop | None:
+    if point_of(heading) != point_of(last) and _sets_out(heading) < now:
+        minute = max(now, heading.arrive, free_from)
+        return replace(heading, kind="turn", visit_id=None, start=minute, end=minute)
+    if last.end < now:
+        return Stop(kind="turn", lat=last.lat, lon=last.lon, arrive=last.end, start=now, end=now)
+    return None
+
+
+def _handover(earlier: Shift, later: Shift) -> int:
+    """Between two of one carer's shifts. If they overlap, the later waits for the earlier."""
+    return earlier.end + max(0, later.start - earlier.end) // 2
+
+
 class Situation(Generic[T_co]):
     def __init__(
-        self, day: Day, travel: T_co, under_way: Plan | None = None, amended: Collection[str] = ()
+        self,
+        so_far: SpanPlan,
+        travel: T_co,
+        days: Collection[int] | None = None,
+        amended: Collection[str] = (),
     ) -> None:
-        """`under_way` is the plan so far; what began before its `replanned_at` stays.
+        """Only the rounds of `days` are open to change, and of those nothing that has begun.
 
-        The rounds of `amended` carers were made under other rules, and must be timed afresh.
+        The `amended` shifts, by name, were planned under other rules, and must be timed afresh.
         """
-        self.amended, day = amended, travel.in_own_zone(day)
-        self.day, self.resolved, self.travel = day, resolve(day), travel.on(day.settings.date)
-        self.now = under_way.replanned_at if under_way else None
-        self.absences = under_way.absences if under_way else ()
-        self._absent = {name_key(carer) for carer, _ in self.absences}
-        self._rounds = (
-            {self.resolved.shift_of(one).name: one for one in under_way.rounds} if under_way else {}
-        )
-        self._outsets: dict[str, Outset] = {}
-        self._first_legs: dict[str, NDArray[np.float32]] = {}
-        self.started = {
-            stop.visit_id: stop.start
-            for carer in (self._rounds if self.now is not None else ())
-            for stop in self.outset(carer).done
-            if stop.visit_id is not None
+        self.so_far, self.span, self.amended = so_far, (span := so_far.span), amended
+        self.days = [day for day in span.days if days is None or day in days]
+        self._travel = {
+            day: travel.on(span.days[day].settings.date, span.line.midnight(day)) for day in self.days
         }
+        self.travel = self._travel[self.days[0]]
+        """For times by a timetable, see `travel_of`."""
+        self.shifts = [shift for shift in span.shifts if shift.day in self._travel]
+        self.closed = tuple(one for one in so_far.rounds if so_far.day_of(one) not in self._travel)
+        """The rounds of the other days."""
+        self._rounds = {
+            span.shift_of(one).name: one for one in so_far.rounds if so_far.day_of(one) in self._travel
+        }
+        self._absent_from = {(name_key(carer), day): since for (carer, day), since in so_far.absences.items()}
+        self._away: dict[str, list[tuple[int, int, int]]] = {}
+        self._paid_closed: Counter[object] = Counter()
+        for round_ in self.closed:
+            self._paid_closed[span.week_of(span.shift_of(round_))] += round_.paid_min
+        for worked in (*span.outside.worked, *worked_in(replace(so_far, rounds=self.closed))):
+            if worked.away:
+                left, back = (minute - span.line.epoch for minute in worked.away)
+                self._away.setdefault(worked.carer, []).append((span.day_of(worked.date), left, back))
+        self._outsets: dict[str, Outset] = {}
+        fixed = [stop for round_ in self.closed for stop in round_.stops]
+        fixed += [stop for name in self._rounds for stop in self.outset(name).done]
+        self.started = {**span.made, **{stop.visit_id: stop.start for stop in fixed if stop.visit_id}}
+        """The starts that are fixed: those that have begun, and those of other days."""
         self.links: dict[tuple[str, str], tuple[float, float]] = {}
         """For two visits' ids, the least and most minutes by which the second starts later."""
         self._gaps: dict[str, list[tuple[str, float, float]]] = {}
         self.partners: dict[str, str] = {}
         """The other half of a double-up that was typed as two rows, while neither has begun."""
-        for visit in self.resolved.visits.values():
+        for visit in map(span.visit, span.calls):
             if visit.after is not None:
-                self._link(visit.after, visit.id, *self.resolved.gap(visit))
+                self._link(visit.after, visit.id, *span.gap(visit))
         self._link_patients_calls()
-        if under_way:
-            self.bridge(id_ for round_ in under_way.rounds for id_ in round_.visit_ids)
+        self.bridge(so_far.starts)
+
+    def now_on(self, day: int) -> int | None:
+        return self.so_far.replanned_at.get(day)
+
+    def travel_of(self, shift: Shift) -> T_co:
+        return self._travel[shift.day]
 
     def _link(self, first: str, second: str, least: float, most: float) -> None:
         old_least, old_most = self.links.get((first, second), (least, most))
@@ -145,20 +183,19 @@ class Situation(Generic[T_co]):
 
     def _link_patients_calls(self) -> None:
         """Once one of two calls has begun the other follows it, whichever was to come first."""
-        resolved, started = self.resolved, self.started
-        pairs = {(one, other): 0 for one, other in resolved.sequencing.partners.items() if one < other}
-        for (first, second), least in (pairs | resolved.sequencing.gaps).items():
-            if second in started:
+        span, started, begun = self.span, self.started, self.so_far.begun
+        pairs = {(one, other): 0 for one, other in span.sequencing.partners.items() if one < other}
+        for (first, second), least in (pairs | span.sequencing.gaps).items():
+            if second in begun:
                 first, second, least = second, first, 0
-            one, other = resolved.visits[first], resolved.visits[second]
-            if first in started and not least:
-                least = resolved.minutes(one)
+            one, other = span.visit(first), span.visit(second)
+            if first in begun and not least:
+                least = span.minutes(one)
+            fixed = (first in started) + (second in started)
             if not least:
-                self.partners |= {first: second, second: first}
+                self.partners |= {} if fixed else {first: second, second: first}
                 self._link(first, second, 0, 0)
-            elif second not in started and (
-                first in started or resolved.deadline(one) + least > resolved.window(other)[0]
-            ):
+            elif fixed == 1 or (not fixed and span.deadline(one) + least > span.window(other)[0]):
                 self._link(first, second, least, math.inf)
 
     def bridge(self, served: Iterable[str]) -> bool:
@@ -166,38 +203,71 @@ class Situation(Generic[T_co]):
 
         Such a link follows from the others when no call is left out, so it may stay.
         """
-        standing = dict.fromkeys(id_ for id_ in (*self.started, *served) if id_ in self.resolved.visits)
-        is_news = False
-        for visit in map(self.resolved.visits.__getitem__, standing):
+        span, is_news = self.span, False
+        standing = dict.fromkeys(id_ for id_ in (*self.started, *served) if id_ in span.calls)
+        for visit in map(span.visit, standing):
             before = visit.after
             while before is not None and before not in standing:
-                before = self.resolved.visits[before].after
-            if (
-                before is not None
-                and self.links.get((before, visit.id), (-1,))[0] < self.resolved.gap(visit)[0]
-            ):
-                self._link(before, visit.id, self.resolved.gap(visit)[0], math.inf)
+                before = span.visit(before).after
+            if before is not None and self.links.get((before, visit.id), (-1,))[0] < span.gap(visit)[0]:
+                self._link(before, visit.id, span.gap(visit)[0], math.inf)
                 is_news = True
         return is_news
 
     def outset(self, name: str) -> Outset:
         """Of the shift with this name."""
         if name not in self._outsets:
-            self._outsets[name] = self._find_outset(self.resolved.shift(name), self._rounds.get(name))
+            self._outsets[name] = self._find_outset(self.span.shift(name), self._rounds.get(name))
         return self._outsets[name]
 
+    def _between_other_dates(self, shift: Shift) -> Shift:
+        """Nobody is in two places, so even the way from and to home lies between their other rounds."""
+        if self.span.length == 1 and not self._away:
+            return shift
+        away, own = self._away.get(name_key(shift.carer), ()), self.span.shifts_of(shift.carer)
+        others = [other for other in own if other.day != shift.day and other.day in self._travel]
+        free_from = max(
+            [-math.inf]
+            + [back for day, _, back in away if day < shift.day]
+            + [_handover(other, shift) for other in others if other.day < shift.day]
+        )
+        free_until = min(
+            [math.inf]
+            + [left for day, left, _ in away if day > shift.day]
+            + [_handover(shift, other) for other in others if other.day > shift.day]
+        )
+        start, end = int(max(shift.start, free_from)), int(min(shift.end, free_until))
+        out, home = shift.commute_out, shift.commute_home
+        return replace(
+            shift,
+            start=start,
+            end=end,
+            commute_out=None if out is None else min(out, start - free_from),
+            commute_home=None if home is None else min(home, free_until - end),
+        )
+
     def _find_outset(self, shift: Shift, round_: Round | None) -> Outset:
-        absent = name_key(shift.carer) in self._absent
-        if self.now is None:
-            return Outset(shift, shift.start, _rest_from(shift, shift.start), commute_out=shift.commute_out)
+        shift, now = self._between_other_dates(shift), self.now_on(shift.day)
+        off_from = self._absent_from.get((name_key(shift.carer), shift.day), math.inf)
+        absent = off_from <= max(shift.start, now or 0)
+        if not absent and off_from < shift.end:
+            shift = replace(shift, end=int(off_from))
+        if now is None:
+            return Outset(
+                shift, shift.start, _rest_from(shift, shift.start), (), (), absent, shift.commute_out
+            )
         stops = round_.stops if round_ else ()
-        done = tuple(stop for stop in stops if stop.kind != "end" and stop.start < self.now)
+        done = tuple(
+            stop for stop in stops if stop.kind == "turn" or (stop.kind != "end" and stop.start < now)
+        )
         if not done:
-            free_at = max(shift.start, self.now)
-            commute = None if shift.commute_out is None else min(shift.commute_out, free_at - self.now)
+            free_at = max(shift.start, now)
+            commute = None if shift.commute_out is None else min(shift.commute_out, free_at - now)
             return Outset(shift, free_at, _rest_from(shift, free_at), (), stops, absent, commute)
+        ahead = stops[len(done) :]
+        turn = _turn(done[-1], ahead[0], now, shift.start)
         outset = Outset(
-            shift, max(self.now, done[-1].end, shift.start), None, done, stops[len(done) :], absent
+            shift, max((turn or done[-1]).end, shift.start), None, done, ahead, absent, None, turn
         )
         has_rested = any(stop.kind == "break" for stop in done)
         return outset if has_rested else replace(outset, rest=_rest_from(shift, outset.left_at))
@@ -208,7 +278,7 @@ class Situation(Generic[T_co]):
         for carer, round_ in self._rounds.items():
             outset = self.outset(carer)
             ahead = round_.stops[len(outset.done) :]
-            own = {stop.visit_id: stop.start for stop in ahead if stop.visit_id in self.resolved.visits}
+            own = {stop.visit_id: stop.start for stop in ahead if stop.visit_id in self.span.visits}
             orders[carer] = [id_ for id_ in own if id_ is not None]
             starts.update({id_: own[id_] for id_ in orders[carer]})
             rest, taken = outset.rest, next((stop for stop in ahead if stop.kind == "break"), None)
@@ -220,71 +290,41 @@ class Situation(Generic[T_co]):
 
     def way(self, outset: Outset, origin: Point | None, destination: Point | None) -> Way:
         """On the shift's clock. None is where the round goes on from, or where it ends."""
-        shift, to = outset.shift, destination or outset.shift.finish
-        if origin is not None or not self.has_own_first_legs(outset):
-            way = self.travel.way(shift.mode, origin or outset.place, to)
-        elif self.travel.is_timetabled(shift.mode):
-            way = self._onward_by_timetable(outset, to)
-        else:
-            minutes = float(self.first_legs(outset)[self.travel.index[to]])
-            way = Way(math.ceil(minutes) if math.isfinite(minutes) else minutes)
+        shift = outset.shift
+        way = self.travel_of(shift).way(shift.mode, origin or outset.place, destination or shift.finish)
         return way.on_the_clock(
             None if origin else outset.commute_out, None if destination else shift.commute_home
         )
 
-    def has_own_first_legs(self, outset: Outset) -> bool:
-        """Whether the carer is between two places, so that the way on is not that from either."""
-        is_timetabled = self.travel.is_timetabled(outset.shift.mode)
-        return outset.is_on_the_way and not (is_timetabled and point_of(outset.ahead[0]) == outset.place)
-
-    def first_legs(self, outset: Outset) -> NDArray[np.float32]:
-        """Minutes from `free_at` to each place, for one who has their own. They end the present leg first.
-
-        The schedule shows a leg from the last stop, so there must be time for that too.
-        """
-        if (name := outset.shift.name) not in self._first_legs:
-            is_timetabled = self.travel.is_timetabled(outset.shift.mode)
-            self._first_legs[name] = self._by_timetable(outset) if is_timetabled else self._by_road(outset)
-        return self._first_legs[name]
-
-    def _by_road(self, outset: Outset) -> NDArray[np.float32]:
-        matrix, index = self.travel.minutes(outset.shift.mode), self.travel.index
-        heading, left = index[point_of(outset.ahead[0])], max(0, outset.ahead[0].arrive - outset.free_at)
-        on_the_road = 0 if outset.rest else outset.free_at - outset.done[-1].end
-        legs = np.maximum(np.ceil(matrix[index[outset.place]]) - on_the_road, np.ceil(matrix[heading]) + left)
-        legs[heading] = left
-        return legs
-
-    def _by_timetable(self, outset: Outset) -> NDArray[np.float32]:
-        ways = (self._onward_by_timetable(outset, to) for to in self.travel.places)
-        return np.array([math.inf if way.is_too_far else way.minutes for way in ways], np.float32)
-
-    def _onward_by_timetable(self, outset: Outset, to: Point) -> Way:
-        heading = outset.ahead[0]
-        leaves = {outset.place: outset.done[-1].end, point_of(heading): max(outset.free_at, heading.arrive)}
-        ways = [(self.travel.way(outset.shift.mode, at, to), leave) for at, leave in leaves.items()]
-        return Way(
-            max(way.arrival(leave) for way, leave in ways) - outset.free_at,
-            has_begun=True,
-            is_too_far=any(way.is_missed(leave) for way, leave in ways),
-        )
-
     def paid_if_idle(self, outset: Outset) -> int:
         """For the shift, if it makes no more visits."""
-        if not outset.visits_done:
-            return 0
-        shift, free = outset.shift, outset.done[-1].end
-        home_min = self.travel.way(shift.mode, outset.place, shift.finish).arrival(free) - free
-        return Round(carer="", stops=outset.done).paid_min + int(home_min) * (shift.commute_home is None)
+        if not outset.done or outset.is_going_back:
+            return sum(paid_time(timed((*outset.done, *outset.ahead)))) if outset.done else 0
+        shift, free = outset.shift, outset.free_at
+        back = int(self.travel_of(shift).way(shift.mode, outset.place, shift.finish).arrival(free))
+        return sum(
+            paid_time([*outset.so_far, Timed("end", back, back, back - free, shift.commute_home is not None)])
+        )
+
+    def allowances(self, shift: Shift) -> dict[object, int]:
+        """The limits on pay that the shift shares: its date's and then, with several dates, its week's."""
+        found: dict[object, int] = {}
+        if shift.max_paid_min is not None:
+            found[name_key(shift.carer), shift.day] = shift.max_paid_min
+        if shift.weekly_paid_min is not None and self.span.length > 1:
+            week = self.span.week_of(shift)
+            found[week] = max(0, shift.weekly_paid_min - shift.paid_outside_min - self._paid_closed[week])
+        return found
 
     def gaps(self, visit: Visit) -> list[tuple[str, float, float]]:
         """For each visit linked to this one: its id, and the least and most by which it starts later."""
         return self._gaps.get(visit.id, [])
 
     def limits(self, visit: Visit) -> tuple[float, float]:
-        """First and last lawful start, given allowed lateness and the linked visits that have begun."""
-        opens = max(self.resolved.window(visit)[0], self.resolved.not_before(visit))
-        closes = self.resolved.deadline(visit)
+        """First and last lawful start, given its date, any lateness and the linked visits that are fixed."""
+        span, (first, last) = self.span, self.span.bounds(visit)
+        opens = max(span.window(visit)[0], span.not_before(visit), first)
+        closes = min(span.deadline(visit), max(last, self.so_far.starts.get(visit.id, last)))
         for other, least, most in self.gaps(visit):
             if other in self.started:
                 opens, closes = (

@@ -26,8 +26,6 @@ class Way(NamedTuple):
     leaves: Sequence[float] = ()
     """In order, the last minute at which to set out for each ride that is better than that."""
     arrivals: Sequence[float] = ()
-    has_begun: bool = False
-    """The carer is on a journey, and can take no break before it ends."""
     is_too_far: bool = False
     """The walk is over the limit, so any ride is better. With none left it is still timed, and unlawful."""
 
@@ -101,8 +99,8 @@ class TravelTimes(ABC):
         minutes = self.between(mode, origin, destination)
         return Way(math.ceil(minutes) if math.isfinite(minutes) else minutes)
 
-    def on(self, date: datetime.date | None) -> Self:
-        """As it is on one of the dates that it was made for."""
+    def on(self, date: datetime.date | None, midnight: int = 0) -> Self:
+        """As it is on one of the dates that it was made for, which begins at this minute of the time line."""
         return self
 
     def in_own_zone(self, day: Day) -> Day:

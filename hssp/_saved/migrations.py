@@ -5,6 +5,7 @@ the same whatever becomes of the model's defaults.
 """
 
 import contextlib
+import datetime
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -89,10 +90,48 @@ def _planned_3_to_4(planned: Data) -> None:
     # Journeys that were found with no margin at the first stop and no limit on walking stay lawful.
     if day["settings"]["timetables"]:
         day["settings"].update(boarding_minutes=0, max_leg_walk=None)
+    elsewhere, date = day.pop("elsewhere"), day["settings"]["date"]
+    day["outside"] = _outside_4(date, elsewhere["paid"]) | {"faces": elsewhere["faces"]}
+    day["patch"] = {"date": None, "added": [], "removed": [], "added_carers": [], "removed_carers": []}
+    day["patch"].update(hours=[], due=[], cancelled=[], weekly_min=[])
 
 
-PLAN_STEPS: Sequence[Step] = (_plan_1_to_2, _plan_2_to_3, _planned_3_to_4)
-WEEK_STEPS: Sequence[Step] = (lambda _: None, _week_2_to_3, _planned_3_to_4)
+def _outside_4(date: str | None, paid: Sequence[Any]) -> Data:
+    """Format 3 knew only that these minutes were paid on other dates of the same week."""
+    outside: Data = {"first": None, "dates": [], "worked": [], "calls": [], "faces": []}
+    if date and paid:
+        first = datetime.date.fromisoformat(date)
+        other = (first + datetime.timedelta(days=-1 if first.weekday() else 1)).isoformat()
+        worked = [
+            {"carer": who, "date": other, "paid_min": m, "away": None, "on_duty": None} for who, m in paid
+        ]
+        outside.update(first=date, worked=worked)
+    return outside
+
+
+def _plan_3_to_4(plan: Data) -> None:
+    _planned_3_to_4(plan)
+    for round_ in plan["rounds"]:
+        for stop in round_["stops"]:
+            stop.update(gained=[])
+
+
+def _week_3_to_4(week: Data) -> None:
+    """After its plans' own steps. A row that one of them lacked had been cancelled there."""
+    _planned_3_to_4(week)
+    is_monday = datetime.date.fromisoformat(week["start"]).weekday() == 0
+    paid = week.pop("paid_before")
+    week["outside"] = _outside_4(week["start"], [] if is_monday else paid)
+    for day in (plan["day"] for plan in week["plans"]):
+        date, known = day["settings"]["date"], {row["id"] for row in (*day["visits"], *day["not_due"])}
+        rows = (*week["day"]["visits"], *week["day"]["not_due"])
+        gone = sorted({row["id"] for row in rows if row["id"] not in known and row["date"] in (None, date)})
+        if gone:  # whether it was due that date or the next morning was not kept
+            day["patch"].update(date=date, cancelled=[[id_, later] for id_ in gone for later in (0, 1)])
+
+
+PLAN_STEPS: Sequence[Step] = (_plan_1_to_2, _plan_2_to_3, _plan_3_to_4)
+WEEK_STEPS: Sequence[Step] = (lambda _: None, _week_2_to_3, _week_3_to_4)
 """Weeks share plans' numbers, and began at format 2."""
 KEPT_STEPS: Sequence[Step] = (_kept_1_to_2, _kept_2_to_3, _kept_3_to_4)
 
@@ -103,6 +142,6 @@ def newest(steps: Sequence[Step]) -> int:
 
 def upgrade(data: Data, version: int, steps: Sequence[Step]) -> None:
     """In place. Damage that stops a step is left for the reader, which can say where it is."""
-    with contextlib.suppress(KeyError, TypeError, AttributeError):
+    with contextlib.suppress(KeyError, TypeError, AttributeError, ValueError, OverflowError):
         for step in steps[version - 1 :]:
             step(data)

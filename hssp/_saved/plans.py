@@ -12,9 +12,10 @@ from typing import Any
 from hssp._model import Fault, InputError, Note, Plan, Round, Week
 from hssp._model.errors import checks_arguments
 from hssp._model.notes import restored
+from hssp._model.plan import real_times
 from hssp._model.week import plans_of
 from hssp._model.words import count, name_key
-from hssp._rules.resolving import ResolvedDay, resolve
+from hssp._rules.span import Span, resolve
 from hssp._saved.migrations import PLAN_STEPS, WEEK_STEPS, newest, upgrade
 from hssp._saved.records import DamageError, blamed_on, model_from, to_data
 from hssp._system.files import StrPath
@@ -109,9 +110,9 @@ def loads(data: bytes, name: str = "Saved plan") -> Any:
         found = model_from(Week if "plans" in fields else Plan, fields)
         problems = []
         for plan in plans_of(found):
-            resolved = resolve(plan.day)
-            problems += [*_carer_problems(plan, resolved), *_visit_problems(plan, resolved)]
-            problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, resolved)]
+            span = resolve(plan.day)
+            problems += [*_carer_problems(plan, span), *_visit_problems(plan, span)]
+            problems += [problem for round_ in plan.rounds for problem in _round_problems(round_, span)]
         if problems:
             more = f" (and {count(len(problems) - 1, 'more fault')})" if problems[1:] else ""
             raise DamageError(problems[0] + more, "it")
@@ -139,35 +140,35 @@ def _envelope(data: bytes, name: str) -> dict[str, Any]:
             f"it was saved by a newer hssp, in format {version}; this one reads up to format {VERSION}. "
             "Update hssp to open it.",
         )
-    if "plans" in fields:
-        upgrade(fields, version, WEEK_STEPS)
     plans = fields.get("plans", [fields])
     for plan in plans if isinstance(plans, list) else ():
         upgrade(plan, version, PLAN_STEPS)
         _restore_notes(plan)
+    if "plans" in fields:
+        upgrade(fields, version, WEEK_STEPS)
     return fields
 
 
-def _carer_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
+def _carer_problems(plan: Plan, span: Span) -> Iterator[str]:
     names = [round_.carer for round_ in plan.rounds]
     for name in dict.fromkeys([*names, *(name for name, _ in plan.absences)]):
-        if not name.strip() or not resolved.knows(name):
+        if not name.strip() or not span.knows(name):
             yield f"names {name!r}, who is not one of the day's carers"
     rounds_of = Counter((name_key(round_.carer), round_.shift) for round_ in plan.rounds)
     for round_ in plan.rounds:
         if rounds_of[name_key(round_.carer), round_.shift] > 1:
             yield f"gives {round_.carer} more than one round in one shift"
-        elif round_.shift >= len(resolved.shifts_of(round_.carer)) > 0:
+        elif round_.shift >= len(span.shifts_of(round_.carer)) > 0:
             yield f"gives {round_.carer} a round in a shift that they do not have"
 
 
-def _visit_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
+def _visit_problems(plan: Plan, span: Span) -> Iterator[str]:
     served = Counter(visit_id for round_ in plan.rounds for visit_id in round_.visit_ids)
     left_out = Counter(entry.visit_id for entry in plan.unassigned)
     for visit_id in served + left_out:
-        if visit_id not in resolved.visits:
+        if visit_id not in span.visits:
             yield f"names visit {visit_id}, which is not one of the day's visits"
-    for visit in plan.day.visits:
+    for visit in span.visits.values():
         rounds, times_left_out = served[visit.id], left_out[visit.id]
         if not rounds and not times_left_out:
             yield f"has visit {visit.id} neither in a round nor among the unassigned"
@@ -178,7 +179,7 @@ def _visit_problems(plan: Plan, resolved: ResolvedDay) -> Iterator[str]:
             yield f"has visit {visit.id} in {count(rounds, 'round')}, though the visit needs {needed}"
 
 
-def _round_problems(round_: Round, resolved: ResolvedDay) -> Iterator[str]:
+def _round_problems(round_: Round, span: Span) -> Iterator[str]:
     whose = f"{round_.carer}'s round"
     kinds = [stop.kind for stop in round_.stops]
     if kinds[:1] != ["start"] or kinds[-1:] != ["end"] or {"start", "end"} & set(kinds[1:-1]):
@@ -186,10 +187,10 @@ def _round_problems(round_: Round, resolved: ResolvedDay) -> Iterator[str]:
     if len(set(round_.visit_ids)) < len(round_.visit_ids):
         yield f"has a visit twice in {whose}"
     for stop in round_.stops:
-        visit = resolved.visits.get(stop.visit_id or "")
+        visit = span.visits.get(stop.visit_id or "")
         if (stop.kind == "visit") != (stop.visit_id is not None):
             yield f"has a stop in {whose} whose kind and visit id disagree"
-        if not stop.arrive <= stop.start <= stop.end:
+        if len(stop._gained) not in (0, 3) or list(times := real_times(stop)) != sorted(times):
             yield f"has a stop in {whose} whose times run backwards"
         if visit and math.dist((visit.lat, visit.lon), (stop.lat, stop.lon)) > _SAME_SPOT_DEGREES:
             yield f"has visit {visit.id} at another place in {whose} than in the list of visits"

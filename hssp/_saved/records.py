@@ -16,6 +16,7 @@ from typing import Any
 
 from hssp._model import Fault, InputError, Point
 from hssp._model.types import Mismatch, conformer
+from hssp._model.week import MAX_DAYS
 
 Reader = Callable[[Any], Any]
 _LARGEST = 10**9
@@ -27,6 +28,9 @@ _RANGES = {
     **dict.fromkeys(("arrive", "start", "end", "leave"), (-1440, _LARGEST)),
     **dict.fromkeys(("travel_min", "travel_km", "shift", "steps", "every_min"), (0, _LARGEST)),
     **dict.fromkeys(("replanned_at", "absences", "revision"), (0, _LARGEST)),
+    # Minutes since 1970, to the ends of the calendar.
+    **dict.fromkeys(("away", "on_duty", "begins"), (-2 * _LARGEST, 5 * _LARGEST)),
+    **dict.fromkeys(("due", "cancelled"), (-MAX_DAYS, MAX_DAYS)),
 }
 # Results of the search, which may be infinite. JSON has no such number, so that is held as text.
 _UNBOUNDED = ("cost", "list_order_km", "lower_bound_min", "seconds", "convergence", "shares")

@@ -67,13 +67,11 @@ class Route:
     """Of a route under way: the paid minutes up to its start, should it go on."""
     paid_if_idle: float = 0.0
     commutes: tuple[float | None, float | None] = (None, None)
-    """For an unpaid leg out or back, how much of it is outside the shift. The matrix has it at half."""
+    """For an unpaid leg out or back, how much of it is outside the shift."""
     timetable: int | None = None
     """Its entry in `Timetables.rides`. Its matrix then has the least that each leg ever takes."""
     midnight: float = 0.0
     """From which that timetable's times count."""
-    has_begun: bool = False
-    """Its first leg is as the matrix says, whatever the timetable, and no break can come before it."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +98,8 @@ class Job:
     timetables: Timetables | None = None
     whole_minutes: bool = False
     """Legs are rounded up on the clock, though not in the cost."""
+    commute_share: float = 1.0
+    """The matrices have an unpaid leg at this share of its minutes."""
     fewest_carers: bool = False
     carers_at_hand: int = 0
     """Using fewer than this saves nothing."""

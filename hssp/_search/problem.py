@@ -39,7 +39,7 @@ def _column(items: Sequence[object], name: str) -> NDArray[np.float64]:
 
 def _on_the_clock(job: Job, legs: NDArray[np.float32], unclocked: float | None) -> NDArray[np.float32]:
     if unclocked is not None:
-        return np.maximum(0, np.ceil(2 * legs) - min(unclocked, NEVER))
+        return np.maximum(0, np.ceil(legs / job.commute_share) - min(unclocked, NEVER))
     return np.ceil(legs) if job.whole_minutes else legs
 
 
@@ -235,7 +235,7 @@ def _carers(job: Job, layers: list[tuple[int, int]]) -> Records:
         for name in ("spare", "underway", "care_done", "shift_minutes", "paid_before", "paid_if_idle"):
             carer[name] = getattr(route, name)
         carer["timetable"] = NONE if route.timetable is None else route.timetable
-        carer["midnight"], carer["has_begun"] = route.midnight, route.has_begun
+        carer["midnight"] = route.midnight
         carer["budget"] = NONE if route.budget is None else route.budget
         carer["week_budget"] = NONE if route.week_budget is None else route.week_budget
         if route.rest:
@@ -256,6 +256,7 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
         "fairness_cost",
         "shift_cost",
         "whole_minutes",
+        "commute_share",
     ):
         rules[name] = getattr(job, name)
     rules["tasks"], rules["rests"] = len(tasks), carers["rest_minutes"].any()
@@ -273,9 +274,8 @@ def _rules(job: Job, nodes: Records, carers: Records, longest_leg: float) -> np.
     rules["commutes"] = any(route.commutes != (None, None) for route in job.routes)
 
     most = min(len(tasks), int(carers["cap"].max()))
-    longest_round = most * tasks["minutes"].max() + (most + 1 + 2 * int(rules["commutes"])) * math.ceil(
-        longest_leg
-    )
+    legs = most - 1 + 2 * (1 / job.commute_share if rules["commutes"] else 1)
+    longest_round = most * tasks["minutes"].max() + legs * math.ceil(longest_leg)
     latest_start = max(route.start for route in job.routes)
     first_end = min(min(route.end for route in job.routes), min(task.deadline for task in job.tasks))
     can_wait = tasks["earliest"].max() > min(route.start for route in job.routes)

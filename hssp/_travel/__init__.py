@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from hssp._model import Day, Point, Progress
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._travel.base import Travel
 from hssp._travel.planar import PlanarTravel
 
@@ -12,16 +12,17 @@ __all__ = ["Travel", "travel_for"]
 
 
 def travel_for(
-    day: Day, progress: Progress | None = None, also: Iterable[Point] = (), others: Sequence[Day] = ()
+    days: Day | Sequence[Day], progress: Progress | None = None, also: Iterable[Point] = ()
 ) -> Travel:
-    """The model that the day's settings ask for, over the office (place 0), carers' homes and visits.
+    """The model that the settings ask for, over the office (place 0), carers' homes and visits.
 
-    It serves the `others` too, which are further dates with the same settings.
+    Several dates go by the settings of the first.
     """
-    resolved = resolve(day)
+    day, *others = [days] if isinstance(days, Day) else days
+    span = resolve(day)
     shifts = [shift for one in (day, *others) for shift in resolve(one).shifts]
     places = [
-        resolved.office,
+        span.office,
         *(end for shift in shifts for end in (shift.base, shift.finish)),
         *((visit.lat, visit.lon) for one in (day, *others) for visit in one.visits),
     ]
@@ -34,7 +35,7 @@ def travel_for(
     if day.settings.roads:
         from hssp._travel.roads import RoadTravel
 
-        travel = RoadTravel(places, resolved, modes, progress, shifts)
+        travel = RoadTravel(places, span, modes, progress, shifts)
     else:
         travel = PlanarTravel(places, day.settings, modes)
     if is_timetabled:

@@ -10,14 +10,16 @@ import streamlit as st
 from hssp._model import InputError, Plan, Progress
 from hssp._model.visit import label
 from hssp._model.words import clock, count, distance, listing
-from hssp._planning.adjust import Adjuster, Adjustment
-from hssp._planning.changes import changes_between
-from hssp._planning.moves import Mover, Offer
-from hssp._planning.remedies import Remedy, remedies
+from hssp._revising.changes import Retrying
+from hssp._revising.drops import Mover, Offer
+from hssp._revising.hand_moves import Adjuster
+from hssp._revising.remedies import Remedy, remedies
+from hssp._revising.revise import Revision, revise
 from hssp._rules.eligibility import lacking
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._ui import jobs
 from hssp._ui.board_scene import Data, scene
+from hssp._ui.ringing import told_lines
 from hssp._ui.text import asset
 from hssp._ui.workspace import Workspace
 
@@ -52,7 +54,7 @@ class _State:
     plan: Plan
     scene: str
     reply: Data = field(default_factory=dict)
-    proposed: Adjustment | None = None
+    proposed: Revision[Plan] | None = None
     proposed_scene: str = ""
     remedies: Sequence[Remedy] = ()
 
@@ -107,58 +109,53 @@ def _answer(space: Workspace, state: _State, request: Data) -> Data:
     if action == "undo" and space.history:
         space.undo()
     elif action == "confirm" and proposed:
-        _make(space, proposed, id_)
+        _make(space, state.plan, proposed, id_)
     elif action == "remedy" and request["which"] < len(state.remedies):
         remedy = state.remedies[request["which"]]
         space.adopt(remedy.plan, said=f"Done: {remedy.words}. {_where(remedy.plan, id_)}")
     elif action == "improve":
-        adjuster, search = space.adjuster(), space.repair_search
-        space.rework(lambda _, progress: adjuster.optimise(search, progress))
+        search, improving = space.repair_search, [Retrying(improve=True)]
+        space.rework(lambda plan, progress: revise(plan, improving, search=search, progress=progress).planned)
     elif action == "hold":
         space.adopt(space.adjuster().held(id_, request["on"]))
     elif action == "pick":
         return _offers(space.adjuster(), state, request)
     elif action in ("drop", "leave out"):
-        adjustment, needs_a_look = _dropped(space.adjuster(), request)
-        if not adjustment.changes:
-            return {"said": f"{_where(adjustment.plan, id_)} That is as near as it can be."}
-        is_wide = len({change.visit_id for change in adjustment.changes}) > 1 + _MOST_MOVED_UNASKED
-        if needs_a_look or is_wide or request.get("preview") or _newly_broken(state.plan, adjustment):
-            state.proposed, state.proposed_scene = adjustment, json.dumps(scene(adjustment.plan))
-            return {"preview": _preview(state.plan, adjustment, id_)}
-        _make(space, adjustment, id_)
+        revision, needs_a_look = _dropped(space.adjuster(), request)
+        if not revision.told:
+            return {"said": f"{_where(revision.planned, id_)} That is as near as it can be."}
+        is_wide = len({one.visit for one in revision.told}) > 1 + _MOST_MOVED_UNASKED
+        if needs_a_look or is_wide or request.get("preview") or revision.newly_broken:
+            state.proposed, state.proposed_scene = revision, json.dumps(scene(revision.planned))
+            return {"preview": _preview(state.plan, revision, id_)}
+        _make(space, state.plan, revision, id_)
     return {}
 
 
-def _dropped(adjuster: Adjuster, request: Data) -> tuple[Adjustment, bool]:
+def _dropped(adjuster: Adjuster, request: Data) -> tuple[Revision[Plan], bool]:
     """With whether it does more than was asked, or leaves someone without care."""
     id_ = request["visit"]
     if request["do"] == "leave out":
         return adjuster.move(id_, []), True
-    moved = Mover(adjuster, id_, request.get("from")).drop(request["to"], request.get("minute"))
+    minute = request.get("minute")
+    minute = None if minute is None else adjuster.situation.span.line.real(minute)
+    moved = Mover(adjuster, id_, request.get("from")).drop(request["to"], minute)
     other = request.get("onto")
-    if (
-        _newly_broken(adjuster.plan, moved)
-        and other in adjuster.movable
-        and other not in adjuster.halves(id_)
-    ):
+    if moved.newly_broken and other in adjuster.movable and other not in adjuster.halves(id_):
         is_alike = len(adjuster.halves(other)) == len(adjuster.halves(id_))
-        if is_alike and not _newly_broken(adjuster.plan, swapped := adjuster.swap(id_, other)):
+        if is_alike and not (swapped := adjuster.swap(id_, other)).newly_broken:
             return swapped, True
     return moved, False
 
 
-def _newly_broken(plan: Plan, adjustment: Adjustment) -> list[str]:
-    known = {getattr(note, "facts", {}).get("message") for note in plan.warnings}
-    return [fault.message for fault in adjustment.broken if fault.message not in known]
-
-
-def _make(space: Workspace, adjustment: Adjustment, id_: str) -> None:
-    visits = resolve(adjustment.plan.day).visits
-    moved = (visits[change.visit_id] for change in adjustment.changes if change.visit_id != id_)
+def _make(space: Workspace, plan: Plan, revision: Revision[Plan], id_: str) -> None:
+    visits = resolve(revision.planned.day).visits
+    moved = (visits[one.visit] for one in revision.told if one.visit != id_)
     others = dict.fromkeys(visit.name or label(visit) for visit in moved)
     also = f" Also moved: {listing(others, _MOST_MOVED_UNASKED)}." * bool(others)
-    space.adopt(adjustment.plan, said=f"{_where(adjustment.plan, id_)} {_travel(adjustment)}{also}")
+    space.adopt(
+        revision.planned, said=f"{_where(revision.planned, id_)} {_travel(plan, revision.planned)}{also}"
+    )
 
 
 def _where(plan: Plan, id_: str) -> str:
@@ -168,24 +165,22 @@ def _where(plan: Plan, id_: str) -> str:
     return f"{name}: {listing(calls)} at {clock(min(calls.values()))}." if calls else f"{name} is unassigned."
 
 
-def _travel(adjustment: Adjustment) -> str:
-    way = distance(adjustment.extra_km, adjustment.plan.day.settings.units, "+.1f")
-    return (
-        f"Travel {adjustment.extra_min:+} min, {way}."
-        if abs(adjustment.extra_km) > 0.01
-        else "Travel is the same."
-    )
+def _travel(old: Plan, new: Plan) -> str:
+    if abs(extra_km := new.travel_km - old.travel_km) <= 0.01:
+        return "Travel is the same."
+    way = distance(extra_km, new.day.settings.units, "+.1f")
+    return f"Travel {new.travel_min - old.travel_min:+} min, {way}."
 
 
-def _preview(plan: Plan, adjustment: Adjustment, id_: str) -> Data:
-    changes = [f"{change.carer}: {change.message}" for change in adjustment.changes]
+def _preview(plan: Plan, revision: Revision[Plan], id_: str) -> Data:
+    changes = told_lines(revision)
     rest = len(changes) - _MOST_CHANGES_SHOWN
     return {
         "visit": id_,
-        "words": f"{_where(adjustment.plan, id_)} {_travel(adjustment)}",
-        "broken": _newly_broken(plan, adjustment),
+        "words": f"{_where(revision.planned, id_)} {_travel(plan, revision.planned)}",
+        "broken": [fault.message for fault in revision.newly_broken],
         "changes": changes[:_MOST_CHANGES_SHOWN] + [f"And {rest} more."] * (rest > 0),
-        "touched": list({change.visit_id for change in adjustment.changes}),
+        "touched": list({one.visit for one in revision.told}),
     }
 
 
@@ -195,21 +190,21 @@ def _offers(adjuster: Adjuster, state: _State, request: Data) -> Data:
     reply: Data = {"visit": id_, "offers": [_offer(adjuster, id_, offer) for offer in offers]}
     if request.get("remedies"):
         state.remedies = remedies(adjuster.plan, adjuster.situation.travel, id_, Progress())
-        reply["remedies"] = [_remedy_words(adjuster.plan, remedy, id_) for remedy in state.remedies]
+        reply["remedies"] = [_remedy_words(remedy, id_) for remedy in state.remedies]
     return reply
 
 
-def _remedy_words(plan: Plan, remedy: Remedy, id_: str) -> str:
-    others = len({change.visit_id for change in changes_between(plan, remedy.plan)} - {id_})
+def _remedy_words(remedy: Remedy, id_: str) -> str:
+    others = len({one.visit for one in remedy.revision.told} - {id_})
     return remedy.words + f" (retimes {count(others, 'other')})" * bool(others)
 
 
 def _offer(adjuster: Adjuster, id_: str, offer: Offer) -> dict[str, Any]:
-    option, resolved = offer.option, adjuster.situation.resolved
+    option, span = offer.option, adjuster.situation.span
     if not offer.obstacle:
-        words = f"{clock(option.start)} · {option.extra_min:+} min travel" if option else "Has time"
+        words = f"{span.line.clock(option.start)} · {option.extra_min:+} min travel" if option else "Has time"
     elif offer.obstacle == "skills":
-        words = f"No {listing(lacking(resolved.shift(offer.shift), resolved.visits[id_]), joiner='or')}"
+        words = f"No {listing(lacking(span.shift(offer.shift), span.visits[id_]), joiner='or')}"
     else:
         words = _OBSTACLES.get(offer.obstacle, "Would break a rule")
     return {

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from hssp._export.look import MUTED, carer_colours
-from hssp._export.rows import Timetables, needs_words, visit_title, window_words, with_phone
+from hssp._export.rows import DayTables, needs_words, visit_title, window_words, with_phone
 from hssp._model import Plan, Round, Shift, Visit
 from hssp._model.notes import in_voice
 from hssp._model.words import count, duration, listing
-from hssp._planning.adjust import shifts_on_offer
-from hssp._rules.check import violations
+from hssp._revising.hand_moves import shifts_on_offer
+from hssp._rules.check import breaches
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import spanned
 
 Data = dict[str, Any]
 # Those who start before noon come first, and otherwise the list's order holds.
@@ -17,11 +19,11 @@ _PART_OF_DAY_MIN = 12 * 60
 
 
 def scene(plan: Plan) -> Data:
-    tables, colours = Timetables(plan), carer_colours(plan)
-    resolved = tables.resolved
-    names = [resolved.shift_of(round_).name for round_ in plan.rounds]
+    tables, colours = DayTables(plan), carer_colours(plan)
+    span = tables.span
+    names = [span.shift_of(round_).name for round_ in plan.rounds]
     shifts: dict[str, list[Shift]] = {}
-    for shift in map(resolved.shift, shifts_on_offer(plan)):
+    for shift in map(span.shift, shifts_on_offer(plan)):
         shifts.setdefault(shift.carer, []).append(shift)
     rounds, marks = dict(zip(names, plan.rounds, strict=True)), _marks(plan)
 
@@ -37,8 +39,8 @@ def scene(plan: Plan) -> Data:
             "colour": colours.get(carer, MUTED),
             "summary": tables.absence(carer)
             or (f"{count(visits, 'visit')} · {duration(paid)}" if visits else "Free"),
-            "shifts": [[shift.name, shift.start, shift.end] for shift in own],
-            "spans": [span for _, round_ in worked for span in _spans(round_)],
+            "shifts": [[shift.name, *map(span.line.wall, (shift.start, shift.end))] for shift in own],
+            "spans": [part for _, round_ in worked for part in _spans(round_)],
             "visits": [
                 _visit(tables, line.visit, marks)
                 | {
@@ -70,24 +72,26 @@ def _marks(plan: Plan) -> dict[str, Data]:
     for stop in (stop for round_ in plan.rounds for stop in round_.stops if plan.replanned_at is not None):
         if stop.visit_id and stop.start < (plan.replanned_at or 0):
             marks[stop.visit_id]["fixed"] = True
+    for id_ in resolve(plan.day).shared:
+        marks[id_]["fixed"] = True
     for id_, _ in plan._history.by_hand:
         marks.get(id_, {})["hand"] = True
-    for fault in violations(plan, None) if plan._history.by_hand else ():
+    for _, fault in breaches(spanned(plan), {}) if plan._history.by_hand else ():
         marks.get(fault.visit_id or "", {})["broken"] = fault.message
     return marks
 
 
-def _visit(tables: Timetables, visit: Visit, marks: dict[str, Data]) -> Data:
-    opens, closes = tables.resolved.window(visit)
+def _visit(tables: DayTables, visit: Visit, marks: dict[str, Data]) -> Data:
+    opens, closes = map(tables.span.line.wall, tables.span.window(visit))
     facts = {
         "id": visit.id,
         "name": visit_title(visit),
-        "minutes": tables.resolved.minutes(visit),
+        "minutes": tables.span.minutes(visit),
         "due": window_words(visit),
         "window": closes < float("inf") and [opens, closes],
         "needs": needs_words(visit),
         "address": visit.address,
-        "double": visit.carers == 2 or visit.id in tables.resolved.sequencing.partners,
+        "double": visit.carers == 2 or visit.id in tables.span.sequencing.partners,
     }
     return {key: value for key, value in facts.items() if value} | marks[visit.id]
 

@@ -1,15 +1,14 @@
 """A download is of the plan as it is when its button is pressed, or is not offered."""
 
 from collections.abc import Callable
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal
 
 import streamlit as st
 
 from hssp._model import Plan, Week
+from hssp._model.week import Planned
 from hssp._planning.history import date_of
 from hssp._ui.workspace import Workspace
-
-Planned = TypeVar("Planned", bound=Plan | Week)
 
 
 def _dates_of(planned: Plan | Week) -> str:

@@ -4,14 +4,13 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Plan, Point, Settings, Visit
 from hssp._model.due import is_dated
 from hssp._model.geography import km_between
 from hssp._model.settings import local_now
 from hssp._model.words import name_key
-from hssp._planning.matching import Matched
-from hssp._planning.merging import corrected
 from hssp._read import (
     Context,
     LookUp,
@@ -28,6 +27,8 @@ from hssp._read import (
 )
 from hssp._read.layout import find_layout, staff_sheet
 from hssp._read.vocabulary import VISITS, Kind
+from hssp._revising.list_differences import Matched
+from hssp._revising.list_merging import corrected
 from hssp._rules.chains import Gone
 from hssp._saved import loads
 from hssp._saved.kept import Answers
@@ -142,6 +143,11 @@ class Inputs:
     @property
     def days_to_plan(self) -> int:
         return self.days if self.has_dates or self.is_opened_week else 1
+
+    def with_settings(self, **changes: Any) -> "Inputs":
+        """For those on which no reading depends."""
+        day = self.day and replace(self.day, settings=replace(self.day.settings, **changes))
+        return replace(self, settings=replace(self.settings, **changes), day=day)
 
     def read(self, look_up: LookUp) -> "Inputs":
         """Call after a change to either list, to how they are read, or to the date."""

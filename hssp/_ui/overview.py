@@ -17,10 +17,10 @@ from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
 from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
-from hssp._planning.staffing import Staffing, more_carers
 from hssp._proof import why_not
-from hssp._rules.figures import figures_of
-from hssp._rules.resolving import resolve
+from hssp._revising.staffing import Staffing, more_carers
+from hssp._rules.figures import figures_of, visits_served
+from hssp._rules.span import resolve
 from hssp._ui import board, jobs
 from hssp._ui.downloads import Downloads
 from hssp._ui.text import HOW_TO_KEEP, READING_CHOICES, figures, heading, notice, quiet
@@ -62,7 +62,7 @@ def render(space: Workspace, plan: Plan) -> None:
         _map(space, plan)
     _unassigned(space, plan)
     _not_due(plan.day)
-    if notes := _notes(plan):
+    if notes := [*(space.week.warnings if space.week else ()), *_notes(plan)]:
         notice("Please check", notes, "warning")
         if any(map(has_voices, plan.day.warnings)):
             quiet(f"“{READING_CHOICES}” is in the Visits and carers tab.")
@@ -103,7 +103,8 @@ def _provenance(plan: Plan) -> str:
 
 def headline(planned: Plan | Week) -> None:
     plans, rota = plans_of(planned), figures_of(planned)
-    total, left_out = sum(len(one.day.visits) for one in plans), sum(len(one.unassigned) for one in plans)
+    served, total = visits_served(plans)
+    left_out = total - served
     plan = plans[0]
     entries = [
         (f"{total - left_out:,} of {total:,}", f"visits, {left_out:,} unassigned", True)
@@ -154,22 +155,24 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
 def _not_due(day: Day) -> None:
     off = off_that_day(day)
     titles = [f"Not due: {not_due_words(day.not_due, day.settings.date)}"] if day.not_due else []
+    cancelled = [row for row in day._patch.removed if row.id in dict(day._patch.cancelled)]
+    titles += [f"Cancelled for this date: {count(len(cancelled), 'visit')}"] * bool(cancelled)
     titles += [f"Not working: {count(len(off), 'carer')}"] * bool(off)
     if not titles:
         return
     with st.expander(" · ".join(titles)):
         if off:
             quiet(f"Not working that day: {listing(off, len(off))}.")
-        if rows := not_due_rows(day):
+        if rows := [*((row, "cancelled for this date") for row in cancelled), *not_due_rows(day)]:
             st.dataframe(
                 [{"Patient": visit.name, "Id": visit.id, "Why": why} for visit, why in rows], hide_index=True
             )
 
 
 def _shortfall(plan: Plan) -> str:
-    resolved = resolve(plan.day)
-    needed = sum(resolved.minutes(visit) * visit.carers for visit in plan.day.visits)
-    on_duty = sum(shift.end - shift.start for shift in resolved.shifts)
+    span = resolve(plan.day)
+    needed = sum(span.minutes(visit) * visit.carers for visit in plan.day.visits)
+    on_duty = sum(shift.end - shift.start for shift in span.shifts)
     if plan.day.carers is None or needed <= on_duty:
         return ""
     return f". The day needs {duration(needed)} of care, and all the shifts add up to {duration(on_duty)}."

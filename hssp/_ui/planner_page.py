@@ -10,12 +10,12 @@ from hssp._ui import (
     desks,
     handout_tab,
     jobs,
+    list_faults,
     lists_tab,
-    mending,
     overview,
     replan_tab,
+    rounds_tab,
     sidebar,
-    timetable_tab,
     uploads,
     week_page,
 )
@@ -23,7 +23,7 @@ from hssp._ui.text import READING_CHOICES, notice
 from hssp._ui.workspace import Workspace
 
 _TABS = {
-    "Timetables": timetable_tab.render,
+    "Rounds": rounds_tab.render,
     "Re-plan": replan_tab.render,
     "Hand out and save": handout_tab.render,
     "Visits and carers": lists_tab.render,
@@ -48,6 +48,8 @@ def render() -> None:
     st.session_state["drawn"] = space.plan_number, jobs.is_running()
     if space.question:
         st.dialog("Are you sure?", on_dismiss=lambda: setattr(space, "question", None))(_ask)(space)
+    if space.told and not space.is_stale and not (space.plan and space.plan.changes and not space.week):
+        _whom_to_tell(space)
     if space.week:
         week_page.day_chooser(space, space.week)
     if space.week and space.shows_week:
@@ -76,7 +78,7 @@ def _status(space: Workspace) -> None:
     if jobs.is_running():
         return
     if space.inputs.faults:
-        mending.render(space)
+        list_faults.render(space)
     elif space.inputs.day is None:
         notice(
             "Upload the day's visits to plan them." + " Below is the last plan." * (space.plan is not None)
@@ -102,6 +104,14 @@ def _status(space: Workspace) -> None:
             notice(f"Your edits to {count(space.rows_typed, 'row')} are kept, but are not in the plan yet.")
         with button:
             lists_tab.use_button(space, "use_typed")
+
+
+def _whom_to_tell(space: Workspace) -> None:
+    with st.expander(
+        f"The plan was brought up to date, with {count(len(space.told), 'change')} to tell carers of"
+    ):
+        notice("Whom to tell", space.told)
+        st.button("Plan afresh instead", on_click=space.plan_afresh)
 
 
 def _what_changed(space: Workspace) -> list[str]:

@@ -1,25 +1,29 @@
 """Repairing the day when someone is off, a visit is cancelled or new ones come in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-import hssp
-from hssp._export.rows import with_phone
-from hssp._model import Plan, Progress, Visit
+from hssp._model import Plan, Progress, Visit, Week
 from hssp._model.settings import local_now
-from hssp._model.visit import label
-from hssp._model.words import DAY_MIN, clock, listing, name_key
+from hssp._model.visit import label, listed_id
+from hssp._model.week import plans_of
+from hssp._model.words import DAY_MIN, clock, day_words, listing, name_key
 from hssp._planning.history import date_of
-from hssp._planning.replan import comes_twice, is_next_morning
-from hssp._read import Context, ReadOptions, Table, load_table, read_visits, visit_rows
+from hssp._read import Context, LookUp, ReadOptions, Table, load_table, read_visits, visit_rows
 from hssp._read.limits import MAX_FILE_MB
 from hssp._read.vocabulary import VISITS
-from hssp._rules.resolving import resolve
-from hssp._ui import jobs
+from hssp._revising.changes import Absence, Addition, Cancellation, Change, Retrying
+from hssp._revising.replan import carers_of, comes_twice, is_next_morning, refuse_if_earlier
+from hssp._revising.revise import revise
+from hssp._rules.span import resolve
+from hssp._ui import jobs, ringing
+from hssp._ui.controls import clock_input
+from hssp._ui.inputs import Inputs
 from hssp._ui.lists_tab import as_table, edited_lines
-from hssp._ui.sidebar import clock_input, day_input
+from hssp._ui.sidebar import day_input
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
@@ -46,21 +50,6 @@ def _visit_labels(plan: Plan) -> dict[str, str]:
             calls.setdefault(stop.visit_id, []).append(f"{round_.carer} at {clock(stop.start)}")
     visits = sorted(plan.day.visits, key=lambda visit: visit.id in calls)
     return {visit.id: f"{label(visit)}: {listing(calls.get(visit.id, ['unassigned']))}" for visit in visits}
-
-
-def _whom_to_ring(plan: Plan, since: int) -> None:
-    heading(f"Whom to ring, from {clock(since)}")
-    calls: dict[str, list[str]] = {}
-    newest = {(change.carer, change.visit_id): change for change in plan.changes}
-    for change in plan.changes:
-        is_old = newest[change.carer, change.visit_id] is not change
-        calls.setdefault(change.carer, []).append(change.message + " (No longer so: see below.)" * is_old)
-    columns = st.columns(2)
-    for number, (carer, messages) in enumerate(calls.items()):
-        with columns[2 * number // len(calls)]:
-            notice(with_phone(plan, carer), messages)
-    if not calls:
-        notice("Nobody's round has changed.")
 
 
 def further_call(calls: Sequence[Visit]) -> Visit:
@@ -101,32 +90,40 @@ def _typed_visits(plan: Plan, key: int) -> Table | None:
     )
 
 
+def _night_before(week: Week | None, plan: Plan, at: int) -> Plan | None:
+    """The plan of the date before, if one of its shifts is still running at that time."""
+    earlier = (one for one in plans_of(week) if (date_of(plan) - date_of(one)).days == 1)
+    return next((one for one in earlier if comes_twice(resolve(one.day), at)), None)
+
+
 def render(space: Workspace, plan: Plan) -> None:
     with st.container():
-        if plan.replanned_at is not None:
-            _whom_to_ring(plan, plan.replanned_at)
+        ringing.render(space.planned, plan)
     heading("What has happened?")
-    key, now = space.news, local_now(plan.day.settings)
+    key, now, week = space.news, local_now(plan.day.settings), space.week
     # Last night's plan, still running, is past its first midnight.
     minute = now.hour * 60 + now.minute + DAY_MIN * ((now.date() - date_of(plan)).days == 1)
     time, who, what = st.columns([3, 4, 5])
     with time:
         at = clock_input("From", max(plan.replanned_at or 0, minute), f"now_{key}") % DAY_MIN
-    gone = dict(plan.absences)
-    carers = list(
-        dict.fromkeys(one.carer for one in (resolve(plan.day).shifts if plan.day.carers else plan.rounds))
-    )
+    night = _night_before(week, plan, at)
+    plans = {(date_of(one) - week.start).days if week else 0: one for one in (night, plan) if one}
+    carers = (name for one in plans.values() for name in carers_of(one) if name not in dict(one.absences))
     absent = who.multiselect(
-        "Carers who are off",
-        [name for name in carers if name not in gone],
-        key=f"absent_{key}",
-        select_all=False,
+        "Carers who are off", list(dict.fromkeys(carers)), key=f"absent_{key}", select_all=False
     )
     next_morning = False
     if comes_twice(resolve(plan.day), at):
+        is_tomorrow = (
+            minute >= DAY_MIN or at < (plan.replanned_at or 0) if night else is_next_morning(plan, at, absent)
+        )
         with time:
-            next_morning = day_input("On", date_of(plan), is_next_morning(plan, at, absent), f"next_{key}")
-    labels = _visit_labels(plan)
+            next_morning = day_input("On", date_of(plan), is_tomorrow, f"next_{key}")
+    labels = {
+        (day, id_): words + " (the night before)" * (one is night)
+        for day, one in plans.items()
+        for id_, words in _visit_labels(one).items()
+    }
     cancel = what.multiselect(
         "Cancelled visits",
         list(labels),
@@ -134,44 +131,52 @@ def render(space: Workspace, plan: Plan) -> None:
         key=f"cancel_{key}",
         select_all=False,
     )
+    today = last = max(plans)
+    if week:
+        dates = week.dates[today:]
+        last += dates.index(who.selectbox("To the end of", dates, format_func=day_words, key=f"until_{key}"))
     with st.expander("New visits"):
         typed = _typed_visits(plan, key)
         file = st.file_uploader("Or from a file", key=f"new_file_{key}", max_upload_size=MAX_FILE_MB)
-    st.caption("Visits that have begun stay as they are, and as few others as possible change.")
+    st.caption("Visits that have begun stay, as few others as possible change, and the lists are not edited.")
     pressed = st.button("Re-plan", type="primary", disabled=jobs.is_running())
     jobs.echo()
     if pressed and not (absent or cancel or typed or file or plan.unassigned):
         notice("Choose who is off, what is cancelled or what is new first.", tone="warning")
     elif pressed:
         search, inputs, look_up = space.repair_search, space.inputs, space.look_up
+        changes: list[Change] = [Absence(carer, last) for carer in absent]
+        for day, id_ in cancel:
+            row, due, _ = resolve(plans[day].day).calls[id_]
+            until = day + due + last - today
+            changes.append(Cancellation(listed_id(row.id), until, day + due) if week else Cancellation(id_))
 
-        def work(old: Plan, progress: Progress) -> Plan:
-            tables: list[Table | None] = [load_table(file.getvalue(), file.name) if file else None, typed]
-            new: list[Visit] = []
-            notes: list[str] = []
-            for table in filter(None, tables):
-                known = {visit.id for visit in (*old.day.visits, *new)}
-                options = ReadOptions(crs=inputs.crs, geocoder=inputs.geocoder)
-                reading = read_visits(
-                    table,
-                    options,
-                    context=Context.of(old.day),
-                    known_ids=known,
-                    look_up=replace(look_up, progress=progress),
-                ).checked()
-                new, notes = [*new, *reading.items], [*notes, *reading.notes]
-            found = hssp.replan(
-                old,
-                at=at,
-                next_morning=next_morning,
-                absent=absent,
-                add=new,
-                cancel=cancel,
-                search=search,
-                progress=progress.callback,
-                stop=progress.stop,
-            )
+        def work(old: Any, progress: Progress) -> Plan | Week:
+            refuse_if_earlier(plan, moment := at + DAY_MIN * next_morning)
+            tables = [load_table(file.getvalue(), file.name) if file else None, typed]
+            new, notes = _read(filter(None, tables), old, plan, inputs, replace(look_up, progress=progress))
+            every = [*changes, *(Addition(visit, last) for visit in new)] or [Retrying()]
+            found = revise(old, every, now=today * DAY_MIN + moment, search=search, progress=progress).planned
             return replace(found, warnings=(*notes, *found.warnings))
 
-        space.rework(work)
+        space.rework(work, whole=True)
         st.rerun()
+
+
+def _read(
+    tables: Iterable[Table], planned: Plan | Week, plan: Plan, inputs: Inputs, look_up: LookUp
+) -> tuple[list[Visit], list[str]]:
+    """New visits, with ids that no other has, and what the reader says of them."""
+    new, notes = list[Visit](), list[str]()
+    for table in tables:
+        known = {
+            visit.id
+            for one in plans_of(planned)
+            for visit in (*one.day.visits, *one.day._patch.removed, *new)
+        }
+        options = ReadOptions(crs=inputs.crs, geocoder=inputs.geocoder)
+        reading = read_visits(
+            table, options, context=Context.of(plan.day), known_ids=known, look_up=look_up
+        ).checked()
+        new, notes = [*new, *reading.items], [*notes, *reading.notes]
+    return new, notes

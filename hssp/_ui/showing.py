@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from hssp._model import Day, InputError, Plan, Week
-from hssp._model.week import date_in_week
+from hssp._model import InputError, Plan, Week
+from hssp._model.day import standing_lists
+from hssp._model.settings import local_now
+from hssp._model.week import date_in_week, plans_of, with_settings
 from hssp._model.words import count, listing
-from hssp._planning.adjust import Adjuster
 from hssp._planning.history import date_of, replacing
 from hssp._planning.solve import travel_of
 from hssp._read import LookUp
-from hssp._rules.weeks import with_plan, with_settings
+from hssp._revising.hand_moves import Adjuster
+from hssp._revising.replan import by_the_clock, with_plan
+from hssp._rules.dating import has_own_changes
 from hssp._saved.days import DayFile
 from hssp._saved.kept import Kept, recall
 from hssp._travel.base import Travel
@@ -57,6 +60,8 @@ class Showing:
         self.staffing = ""
         self.last_move = ""
         """The change by hand that made this plan."""
+        self.told: list[str] = []
+        """What carers must be told of the lists that made this plan."""
         self._planned_inputs = Inputs()
         self._adjuster: Adjuster | None = None
         self._travel: Travel | None = None
@@ -72,14 +77,11 @@ class Showing:
     def is_stale(self) -> bool:
         if self.plan is None:
             return False
-        inputs, planned = self.inputs, self._planned_inputs
-        if self.week or inputs.days_to_plan > 1:
-            return (inputs.day, inputs.days_to_plan, inputs.settings.date) != (
-                planned.day,
-                planned.days_to_plan,
-                planned.settings.date,
-            )
-        return self.plan.day != inputs.day
+        now, then = (
+            (one.day, one.days_to_plan, one.days_to_plan > 1 and one.settings.date)
+            for one in (self.inputs, self._planned_inputs)
+        )
+        return now != then
 
     @property
     def planned(self) -> Plan | Week:
@@ -128,16 +130,33 @@ class Showing:
         """What planning afresh would discard, in words. Empty if nothing."""
         if self.plan is None:
             return ""
-        plans = self.week.plans if self.week else [self.plan]
+        plans = plans_of(self.planned)
         moves = sum(len(plan._history.by_hand) for plan in plans)
         is_replanned = any(plan.replanned_at is not None for plan in plans)
         words = [f"your changes to {count(moves, 'visit')}"] * bool(moves)
         words += ["the re-plan (who is off, and what has begun)"] * is_replanned
-        return listing(words + ["what you changed in the lists here"] * self._carries_changes)
+        words += ["what was changed for single dates"] * any(has_own_changes(plan.day) for plan in plans)
+        words += ["what you changed in the lists here"] * self._carries_changes
+        if self.week and by_the_clock(self.week) and not is_replanned:
+            dates = self.week.start, self.plan._history.planned_on or self.week.start
+            words += ["the visits that have been made"] * (
+                min(dates) < local_now(self.week.day.settings).date()
+            )
+        return listing(words)
+
+    @property
+    def is_week_corrected(self) -> bool:
+        """Whether the lists are a correction of those of a week that is being worked, and nothing else."""
+        inputs, week = self.inputs, self.week
+        if not (
+            week and inputs.day and inputs.difference and inputs.difference.is_same_list and self._is_same_day
+        ):
+            return False
+        return (inputs.day.carers is None) == (week.day.carers is None) and by_the_clock(week) is not None
 
     @property
     def _carries_changes(self) -> bool:
-        """Whether a new file has been merged with such changes as a remedy or a cancellation."""
+        """Whether a new file has been merged with edits that were typed here."""
         earlier, difference = self.inputs.earlier, self.inputs.difference
         is_new = (
             earlier is not self._planned_inputs.earlier and difference is not None and difference.is_same_list
@@ -173,17 +192,13 @@ class Showing:
     def present(self, **changes: Any) -> None:
         """Change settings on which no round depends, so that the plan stays as it is."""
 
-        def showing(day: Day) -> Day:
-            return replace(day, settings=replace(day.settings, **changes))
-
         def following(inputs: Inputs) -> Inputs:
-            own = {
-                name: value for name, value in changes.items() if not (inputs.is_example and name == "show")
-            }
-            settings = replace(inputs.settings, **own)
-            return replace(inputs, settings=settings, day=inputs.day and showing(inputs.day))
+            changed = inputs.with_settings(**changes)
+            # The example's columns are not the user's.
+            show = inputs.settings.show if inputs.is_example else changed.settings.show
+            return replace(changed, settings=replace(changed.settings, show=show))
 
-        self.plan, self._adjuster = self.plan and replace(self.plan, day=showing(self.plan.day)), None
+        self.plan, self._adjuster = self.plan and with_settings(self.plan, **changes), None
         self.week = self.week and with_settings(self.week, **changes)
         self.inputs, self._planned_inputs = following(self.inputs), following(self._planned_inputs)
         self._keep_on_disk()
@@ -195,35 +210,32 @@ class Showing:
             except InputError as error:
                 self.refusal = "The copy on this computer is out of date.", error
 
-    def adopt(self, plan: Plan | Week, *, opened: bool = False, said: str = "") -> None:
-        """Show a changed or opened plan. Where its day is another, the inputs follow it."""
+    def adopt(self, planned: Plan | Week, *, said: str = "") -> None:
+        """Show a revised plan. The lists stay as they are, whatever it has changed for its dates."""
         jobs.abandon()
-        inputs, day = self._planned_inputs, plan.day
-        if self.week and isinstance(plan, Plan) and not opened:
-            plan = with_plan(self.week, plan)
-        elif opened or day != inputs.day:
-            settings = replace(day.settings, date=plan.start) if isinstance(plan, Week) else day.settings
-            # A re-plan fixes the patients' centre as its office, but that is no choice of the user's.
-            inputs = replace(
-                inputs,
-                visits=visits_source(day, day.office if opened or inputs.office_in_use else None),
-                earlier=None,
-                given=None if opened else inputs.given,
-                carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
-                is_example=inputs.is_example and not opened,
-                office=None,
-                settings=inputs.settings if inputs.is_example and not opened else settings,
-                days=plan.days if isinstance(plan, Week) else 1,
-                is_opened_week=isinstance(plan, Week),
-                crs=None,
-                geocoder=None,
-            )
-            inputs = replace(inputs.read(LookUp()), day=day, faults=(), usual_office=self.inputs.usual_office)
-            # Edits that wait to be planned are the user's work, and stay.
-            if opened or not self.is_stale:
-                self.inputs, self.edition = inputs, self.edition + 1
-        self._show(plan, inputs)
+        inputs, settings = self._planned_inputs, planned.day.settings
+        files = {"roads": settings.roads, "timetables": settings.timetables}
+        if inputs.day and replace(inputs.day.settings, **files) != inputs.day.settings:  # type: ignore[arg-type]
+            inputs = inputs.with_settings(**files)
+        if self.week and isinstance(planned, Plan):
+            planned = with_plan(self.week, planned)
+        self._show(planned, inputs)
         self.last_move = said
+
+    def _show_opened(self, planned: Plan | Week) -> None:
+        """The inputs follow a plan that comes from a file."""
+        jobs.abandon()
+        day, week = standing_lists(planned.day), planned if isinstance(planned, Week) else None
+        inputs = Inputs(
+            visits=visits_source(day, day.office),
+            carers=carers_source(day.carers and (*day.carers, *day.off_duty)),
+            settings=replace(day.settings, date=week.start) if week else day.settings,
+            days=week.days if week else 1,
+            is_opened_week=week is not None,
+        )
+        inputs = replace(inputs.read(LookUp()), day=day, faults=(), usual_office=self.inputs.usual_office)
+        self.inputs, self.edition = inputs, self.edition + 1
+        self._show(planned, inputs)
 
     def undo(self) -> None:
         self._go_to(self.history, self.undone)
@@ -245,18 +257,14 @@ class Showing:
         self._show(plan, inputs, undoable=False)
 
     def _show(self, planned: Plan | Week, inputs: Inputs, *, undoable: bool = True) -> None:
-        olds = {date_of(plan): plan for plan in (self.week.plans if self.week else filter(None, [self.plan]))}
-
-        def newest(plan: Plan) -> Plan:
-            """However it was reached, its calendars must overrule those handed out before."""
-            old = olds.get(date_of(plan)) if self.plan_is_example == inputs.is_example else None
-            return plan if old and old.rounds is plan.rounds else replacing(old, plan)
-
+        if self.plan and self.plan_is_example == inputs.is_example:
+            # However it was reached, its calendars must overrule those handed out before.
+            planned = replacing(self.planned, planned)
         if self.plan and undoable:
             version = _Version(self.planned, self._planned_inputs, self._used_drafts)
             self.history, self.undone, self._used_drafts = [*self.history, version][-_MOST_UNDO:], [], {}
         if isinstance(planned, Week):
-            week = replace(planned, plans=tuple(map(newest, planned.plans)))
+            week = planned
             same = [
                 one
                 for one in week.plans
@@ -264,15 +272,15 @@ class Showing:
             ]
             plan, self.week, self.shows_week = (*same, *week.plans)[0], week, self.shows_week or not same
         else:
-            plan, self.week, self.shows_week = newest(planned), None, False
+            plan, self.week, self.shows_week = planned, None, False
         if not inputs.is_example:
             self.history = [version for version in self.history if not version.inputs.is_example]
-        if self.plan is None or self.plan.day != plan.day:
+        if self.plan is None or self.plan.day != plan.day or self.plan.replanned_at != plan.replanned_at:
             self._travel = None
         self.news += self.plan is None or _news_of(self.plan) != _news_of(plan)
         self.plan, self._planned_inputs, self.plan_is_example = plan, inputs, inputs.is_example
         self.plan_number, self._adjuster, self.staffing = self.plan_number + 1, None, ""
-        self.last_move = ""
+        self.last_move, self.told = "", []
         self._keep_on_disk()
 
     @property
@@ -294,9 +302,8 @@ class Showing:
             for name in ("roads", "timetables")
             if getattr(day.settings, name) and (chosen := getattr(self.inputs.settings, name))
         }
-        settings = replace(day.settings, **files)
         return (
-            self.plan if settings == day.settings else replace(self.plan, day=replace(day, settings=settings))
+            self.plan if replace(day.settings, **files) == day.settings else with_settings(self.plan, **files)
         )
 
     def adjuster(self) -> Adjuster:

@@ -17,8 +17,8 @@ from hssp._model.settings import Aim, local_now
 from hssp._model.words import DAY_MIN, day_words, decimal
 from hssp._read import parse_point
 from hssp._rules.costs import weights_of
-from hssp._rules.resolving import resolve
 from hssp._rules.shifts import UNLISTED_MAX_VISITS
+from hssp._rules.span import resolve
 from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES
 from hssp._travel.base import speeds_kmh
@@ -133,9 +133,9 @@ def _usual_settings(controls: Controls, carers: Sequence[Carer]) -> None:
 def _which_night(space: Workspace, key: int) -> dict[str, Any]:
     """Asked only where a shift starts in the small hours."""
     day = space.inputs.day
-    if day is None or not any(is_early(*hours) for hours in shift_clocks(day)):
+    if day is None or not any(is_early(*hours) for hours in shift_clocks(day.carers, day.settings)):
         return {}
-    likely = any(shift.start >= DAY_MIN for shift in resolve(day).shifts)
+    likely = any(shift.start >= DAY_MIN for shift in resolve(day).on_the_wall[0])
     date = day.settings.date or local_now(day.settings).date()
     chosen = day_input("Shifts that start before 04:00 are on", date, likely, f"night_{key}")
     return {} if chosen == likely else {"next_morning": chosen}

@@ -1,6 +1,7 @@
 """A planned week: who works when, who sees each patient, and what is done for several dates at once."""
 
 import datetime
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,15 +11,16 @@ import streamlit as st
 
 import hssp
 from hssp import _export
-from hssp._export.rows import visit_title, with_phone
+from hssp._export.rows import visit_title
 from hssp._model import Week
-from hssp._model.week import date_in_week
-from hssp._model.words import clock, count, day_words, distance, listing, name_key
-from hssp._planning.week import carers_of
-from hssp._rules.patients import standing_key
-from hssp._rules.resolving import resolve
-from hssp._rules.weeks import hours_of
-from hssp._ui import handout_tab, jobs, lists_tab, overview
+from hssp._model.week import date_after, date_in_week
+from hssp._model.words import DAY_MIN, count, day_words, distance, name_key
+from hssp._revising.replan import by_the_clock, carers_of
+from hssp._rules.hours import hours_of
+from hssp._rules.patients import patient_key
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import spanned
+from hssp._ui import handout_tab, jobs, lists_tab, overview, ringing
 from hssp._ui.downloads import Downloads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
@@ -136,42 +138,25 @@ def _carers(space: Workspace, week: Week) -> None:
 
 
 def _patients(space: Workspace, week: Week) -> None:
-    days = [_short(date_in_week(plan)) for plan in week.plans]
-    rows: dict[object, dict[str, object]] = {}
-    met: dict[object, set[str]] = {}
-    for day, plan in zip(days, week.plans, strict=True):
-        calls = sorted(
-            (stop.start, one.carer, stop.visit_id)
-            for one in plan.rounds
-            for stop in one.stops
-            if stop.visit_id
-        )
-        coming: dict[object, dict[str, None]] = {}
-        for carer, id_ in [
-            *(call[1:] for call in calls),
-            *((_NOBODY, entry.visit_id) for entry in plan.unassigned),
-        ]:
-            visit = resolve(plan.day).visits[id_]
-            rows.setdefault(
-                standing_key(visit), {"Patient": visit_title(visit), "Faces": 0, **dict.fromkeys(days, "")}
-            )
-            coming.setdefault(standing_key(visit), {})[carer] = None
-        for patient, carers in coming.items():
-            met.setdefault(patient, set()).update(carers.keys() - {_NOBODY})
-            rows[patient] |= {day: ", ".join(carers), "Faces": len(met[patient])}
+    """By the date on which each call is due, which may be the one after its night shift's."""
+    whole, rows = spanned(week), dict[object, dict[str, object]]()
+    span, coming = whole.span, dict[object, dict[int, list[str]]]()
+    days = sorted({*span.days, *(span.calls[id_].day for id_ in span.visits)})
+    for id_, visit in sorted(span.visits.items(), key=lambda item: whole.starts.get(item[0], math.inf)):
+        rows.setdefault(patient_key(visit), {"Patient": visit_title(visit)})
+        carers = sorted(whole.carers.get(id_, [_NOBODY]))
+        coming.setdefault(patient_key(visit), {}).setdefault(span.calls[id_].day, []).extend(carers)
+    for patient, by_day in coming.items():
+        rows[patient]["Faces"] = len({carer for carers in by_day.values() for carer in carers} - {_NOBODY})
+        rows[patient] |= {
+            _short(span.date(day)): ", ".join(dict.fromkeys(by_day.get(day, ()))) for day in days
+        }
     _grid(space, week, list(rows.values()), "patients_grid", {})
 
 
 def _absence(space: Workspace, week: Week) -> None:
-    for plan in week.plans:
-        if plan.changes:
-            lines = (f"{with_phone(plan, change.carer)}: {change.message}" for change in plan.changes)
-            with st.expander(f"Whom to ring about {day_words(date_in_week(plan))}"):
-                notice(
-                    f"Off from {clock(plan.replanned_at or 0)}: {listing(dict(plan.absences)) or 'nobody'}",
-                    lines,
-                )
-    dates, key = list(map(date_in_week, week.plans)), space.plan_number
+    ringing.render(week)
+    dates, key = list(week.dates), space.plan_number
     who, since, until = st.columns([2, 1, 1])
     names = list(dict.fromkeys(carer for plan in week.plans for carer in carers_of(plan)))
     absent = who.multiselect("Carers who are off", names, key=f"week_absent_{key}", select_all=False)
@@ -184,16 +169,20 @@ def _absence(space: Workspace, week: Week) -> None:
     )
     if st.button("Re-plan those days", type="primary", disabled=not absent or jobs.is_running()):
         search = space.repair_search
-        space.rework_week(
+        # What has been done by now stays, even if they are said to be off from earlier.
+        day, at = divmod(max((first - week.start).days * DAY_MIN, by_the_clock(week) or 0), DAY_MIN)
+        space.rework(
             lambda old, progress: hssp.replan_week(
                 old,
                 absent=absent,
-                first=first,
+                first=date_after(week.start, day),
                 last=last,
+                at=at,
                 search=search,
                 progress=progress.callback,
                 stop=progress.stop,
-            )
+            ),
+            whole=True,
         )
         st.rerun()
     jobs.echo()

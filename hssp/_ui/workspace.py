@@ -8,14 +8,16 @@ from typing import Any, Literal
 
 import hssp
 from hssp._model import InputError, Plan, Progress, Search, Week
-from hssp._planning.replan import amend
-from hssp._planning.week import amend_week
+from hssp._model.week import with_settings
 from hssp._read import LookUp, Table
 from hssp._read.vocabulary import CARERS, VISITS
-from hssp._rules.weeks import with_settings
+from hssp._revising.changes import NewLists
+from hssp._revising.replan import by_the_clock, present_of
+from hssp._revising.revise import Revision, revise
 from hssp._saved.kept import keep, remember
 from hssp._ui import jobs
 from hssp._ui.inputs import EXAMPLES, Inputs, Source, carers_source, file_source, ready_made_plan, sample
+from hssp._ui.ringing import told_lines
 from hssp._ui.showing import Showing
 
 
@@ -128,11 +130,13 @@ class Workspace(Showing):
         if self.inputs.is_example:
             self.drafts = {}
         earlier = None
-        if self.plan is not None and not self.plan_is_example:
-            own, is_new_file = self.planned.day, inputs.visits is not None and not inputs.visits.is_copy
+        if (own := self._planned_inputs.day) and not self.plan_is_example:
+            is_new_file = inputs.visits is not None and not inputs.visits.is_copy
             is_today = is_new_file and not self.is_from_an_earlier_day
             earlier = (is_today and self._planned_inputs.given) or own, own
-        self.take(replace(inputs, earlier=earlier, is_opened_week=False))
+        self.take(
+            replace(inputs, earlier=earlier, is_opened_week=inputs.is_opened_week and self.week is not None)
+        )
 
     def take_visits(self, source: Source) -> None:
         inputs, source = self.own_inputs(), source.with_answers(VISITS, self.kept.answers)
@@ -177,8 +181,8 @@ class Workspace(Showing):
 
         def settle(read: Inputs) -> None:
             self.inputs, self.edition = read, self.edition + 1
-            if read.day and (then or not self.has_hand_work):
-                (then or self.plan_day)()
+            if read.day and (then or self.is_week_corrected or not self.has_hand_work):
+                (then or (self.update_day if self.is_week_corrected else self.plan_day))()
 
         jobs.abandon()
         if inputs.geocoder:
@@ -191,7 +195,7 @@ class Workspace(Showing):
             settle(inputs.read(self.look_up))
 
     def plan_day(self) -> None:
-        if self._carries_changes:  # today's cancellation must not reach tomorrow's list
+        if self._carries_changes:  # today's edits must not reach tomorrow's list
             self.inputs, self.edition = replace(self.inputs, earlier=None).judged(), self.edition + 1
         if (day := self.inputs.day) and self.inputs.days_to_plan > 1 and not self.inputs.settings.date:
             # Tomorrow it is still the same week.
@@ -217,24 +221,20 @@ class Workspace(Showing):
 
     def update_day(self) -> None:
         """Bring the plan into line with the inputs, keeping hand work and whatever has begun."""
-        inputs, plan, search = self.inputs, self.plan, self.repair_search
-        if plan is None or not self.has_hand_work:
+        inputs, search = self.inputs, self.repair_search
+        if not (self.has_hand_work or (self.week and self._is_same_day and by_the_clock(self.week))):
             self.plan_day()
         elif (day := inputs.day) and self.attempt("The plan cannot be changed yet.", self._check_servers):
-            if week := self.week:
-                jobs.start(
-                    lambda progress: amend_week(week, day, search, progress),
-                    lambda amended: self._show(amended, inputs),
-                )
-                return
+            planned, now = self.planned, present_of(self.week) if self.week else None
 
-            def finish(amended: Plan) -> None:
-                # The plan fills in the office where the inputs have none, which is no cause to call it stale.
-                if self.inputs is inputs:
-                    self.inputs = replace(inputs, day=amended.day)
-                self._show(amended, replace(inputs, day=amended.day))
+            def finish(revision: Revision[Any]) -> None:
+                self._show(revision.planned, inputs)
+                self.told = told_lines(revision)
 
-            jobs.start(lambda progress: amend(plan, day, search, progress), finish)
+            jobs.start(
+                lambda progress: revise(planned, [NewLists(day)], now=now, search=search, progress=progress),
+                finish,
+            )
 
     def choose_travel_files(self, **files: Any) -> None:
         """Use these roads or timetables, and remember them for tomorrow."""
@@ -243,22 +243,17 @@ class Workspace(Showing):
             self.kept = replace(self.kept, settings=settings)
             self.attempt("That is in use, but will not be remembered.", lambda: keep(self.kept))
 
-    def rework(self, work: Callable[[Plan, Progress], Plan]) -> None:
-        """Replace the plan by what a long job makes of it."""
+    def rework(self, work: Callable[[Any, Progress], Plan | Week], *, whole: bool = False) -> None:
+        """Replace the open date's plan, or the `whole` week that it is in, by what a long job makes of it."""
         if self.attempt("The plan cannot be changed yet.", self.routable_plan):
-            plan = self.routable_plan()
-            jobs.start(lambda progress: work(plan, progress), self.adopt)
-
-    def rework_week(self, work: Callable[[Week, Progress], Week]) -> None:
-        if self.week and self.attempt("The week cannot be changed yet.", self.routable_plan):
-            settings = self.routable_plan().day.settings
-            week = with_settings(self.week, roads=settings.roads, timetables=settings.timetables)
-            jobs.start(
-                lambda progress: work(week, progress), lambda found: self._show(found, self._planned_inputs)
-            )
+            planned: Plan | Week = (plan := self.routable_plan())
+            if whole and self.week:
+                settings = plan.day.settings
+                planned = with_settings(self.week, roads=settings.roads, timetables=settings.timetables)
+            jobs.start(lambda progress: work(planned, progress), self.adopt)
 
     def open(self, plan: Plan | Week) -> None:
         self._use_up_drafts()
         self.uploads += 1
         self._opened_date = plan.start if isinstance(plan, Week) else plan.day.settings.date
-        self.adopt(plan, opened=True)
+        self._show_opened(plan)

@@ -14,8 +14,8 @@ from support import OFFICE, A, F, at
 import hssp
 from hssp._export import calendar_file, zip_file
 from hssp._model import Carer, Change, Day, InputError, Settings, Visit
-from hssp._planning.adjust import Adjuster
 from hssp._planning.solve import travel_of
+from hssp._revising.hand_moves import Adjuster
 from hssp._saved import dumps, loads
 
 FIRST, SECOND = Visit(id="V1", **A), Visit(id="V2", **F)

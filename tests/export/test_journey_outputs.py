@@ -15,7 +15,7 @@ from support import AWKWARD_NAMES
 import hssp
 from hssp import _export as export
 from hssp._export.maps import _scene
-from hssp._export.rows import Timetables
+from hssp._export.rows import DayTables
 from hssp._saved import dumps, loads
 
 ODD = " ".join(AWKWARD_NAMES)
@@ -60,7 +60,7 @@ def test_so_do_the_workbook_and_the_calendar(plan, tmp_path):
 
 
 def test_the_map_tells_walks_from_rides(plan):
-    (round_,) = _scene(Timetables(plan), None, {"Carer 1": "#000"})["rounds"]
+    (round_,) = _scene(DayTables(plan), None, {"Carer 1": "#000"})["rounds"]
     assert ["ride" in leg for leg in round_["legs"]] == [False, True, False] * 2
 
 

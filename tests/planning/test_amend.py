@@ -4,18 +4,15 @@ import random
 from dataclasses import replace
 
 import pytest
+from inside import amend, assemble, carers_by_visit, situation_of, starts_by_visit
 from rotas import random_rota
 from support import OFFICE, A, F, at
 
 import hssp
 from hssp import Carer, Day, InputError, Search, Visit
 from hssp._model import Progress
-from hssp._planning.changes import carers_by_visit, starts_by_visit
-from hssp._planning.replan import amend
-from hssp._planning.solve import assemble
-from hssp._rules.situation import Orders, Situation
+from hssp._rules.situation import Orders
 from hssp._saved.plans import dumps, loads
-from hssp._travel import travel_for
 
 QUICK = Search(generations=2, threads=1)
 ANN, BO, CY = Carer(name="Ann"), Carer(name="Bo"), Carer(name="Cy")
@@ -28,7 +25,7 @@ VISITS = [
 
 def by_hand(day, orders, hand):
     promised = {id_: start for id_, start in hand if start}
-    plan = assemble(Situation(day, travel_for(day)), Orders(orders, {}, promised))
+    plan = assemble(situation_of(day), Orders(orders, {}, promised))
     return replace(plan, _history=replace(plan._history, by_hand=tuple(hand)))
 
 
@@ -97,7 +94,7 @@ def test_a_lawful_plan_with_unchanged_lists_keeps_all_its_hand_work(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_any_edit_of_any_muddle_gives_a_lawful_plan(seed):
     day, draw = random_rota(seed, 12, seed % 5), random.Random(seed)
-    shifts = Situation(day, travel_for(day)).resolved.shifts
+    shifts = situation_of(day).span.shifts
     names = {s.carer: s.name for s in shifts}.values() if day.carers else ["Carer 1", "Carer 2", "Carer 4"]
     orders = {name: [] for name in names}
     for visit in draw.sample(day.visits, 10):

@@ -5,16 +5,15 @@ import re
 from dataclasses import replace
 
 import pytest
+from inside import assemble, situation_of
 from rotas import random_rota
 from support import OFFICE, ROOT, A, F, at
 
 import hssp
 from hssp import Carer, Day, Search, Settings, Visit
 from hssp._model.visit import label
-from hssp._planning.solve import assemble
-from hssp._rules.situation import Orders, Situation
+from hssp._rules.situation import Orders
 from hssp._saved.plans import loads
-from hssp._travel import travel_for
 
 QUICK = Search(generations=2, threads=1)
 
@@ -41,9 +40,9 @@ def test_no_message_shows_a_row_number(seed):
         for v in day.visits
     ]
     day = replace(day, visits=visits)
-    plan, situation = hssp.plan(day, search=QUICK), Situation(day, travel_for(day))
+    plan, situation = hssp.plan(day, search=QUICK), situation_of(day)
     again = hssp.replan(plan, at=0, next_morning=False, absent=["C0"], cancel=["R0"], search=QUICK)
-    muddle = assemble(situation, Orders({situation.resolved.shifts[0].name: [v.id for v in visits[:2:-1]]}))
+    muddle = assemble(situation, Orders({situation.span.shifts[0].name: [v.id for v in visits[:2:-1]]}))
     said = [*again.warnings, *(entry.reason for entry in again.unassigned), *muddle.warnings]
     said += [item.message for item in (*again.changes, *hssp.check(muddle))]
     assert [text for text in said if re.search(r"\bR\d", text)] == []
@@ -73,7 +72,7 @@ def test_list_order_does_not_depend_on_who_has_which_visit():
     visits = [Visit(id=str(n), **place, latest=at("17:00")) for n, place in enumerate((F, F, A, F))]
     day = Day(visits=visits, office=OFFICE)
     one, three = (
-        assemble(Situation(day, travel_for(day)), Orders(orders))
+        assemble(situation_of(day), Orders(orders))
         for orders in ({"Carer 1": "0132"}, {"Carer 1": "0", "Carer 2": "1", "Carer 3": "23"})
     )
     assert one.travel_km < one.list_order_km == three.list_order_km < three.travel_km

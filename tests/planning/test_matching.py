@@ -10,8 +10,8 @@ from support import A, F, at
 
 import hssp
 from hssp import Carer, Day, Settings, Visit
-from hssp._planning.matching import matched
-from hssp._planning.merging import corrected
+from hssp._revising.list_differences import matched
+from hssp._revising.list_merging import corrected
 
 
 def call(name, time="08:30", place=A, **more):

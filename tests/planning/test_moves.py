@@ -9,9 +9,9 @@ from support import OFFICE, A, F, at
 import hssp
 from hssp import Carer, Day, InputError, Search, Visit
 from hssp._model import Progress
-from hssp._planning.adjust import Adjuster
-from hssp._planning.moves import Mover
 from hssp._planning.solve import travel_of
+from hssp._revising.drops import Mover
+from hssp._revising.hand_moves import Adjuster
 
 
 def planned(visits, carers):

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import pytest
 from days import BruteForce, merit, random_day
+from inside import amend
 from rotas import BruteRota, random_rota
 
 import hssp
 from hssp._model import Progress
-from hssp._planning.adjust import Adjuster
-from hssp._planning.moves import Mover
-from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
+from hssp._revising.drops import Mover
+from hssp._revising.hand_moves import Adjuster
 from hssp._rules.patients import Sequencing
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._saved import dumps, loads
 
 QUICK = hssp.Search(generations=3, threads=1)
@@ -53,12 +53,12 @@ def test_no_unassigned_visit_could_simply_be_inserted(seed):
     day = random_day(seed, visits=10 + seed % 8, carers=1 + seed % 3)
     plan, brute = hssp.plan(day, QUICK), BruteForce(day)
     given = {round_.carer: round_.visit_ids for round_ in plan.rounds}
-    orders = [[brute.resolved.visits[id_] for id_ in given.get(shift.carer, ())] for shift in brute.shifts]
+    orders = [[brute.span.visits[id_] for id_ in given.get(shift.carer, ())] for shift in brute.shifts]
     assert brute.cost(orders) <= plan.cost + 1e-6
     for entry in plan.unassigned:
         assert all(
             brute.cost(more) == float("inf")
-            for more in brute.insertions(orders, brute.resolved.visits[entry.visit_id])
+            for more in brute.insertions(orders, brute.span.visits[entry.visit_id])
         )
         assert "has not been given" not in entry.reason
 
@@ -86,9 +86,7 @@ def test_no_timetable_of_the_same_rounds_waits_less(seed):
     day = random_rota(seed, visits=14, carers=4, plain_times=True)
     day = replace(day, visits=[replace(visit, windows=visit.windows[:1]) for visit in day.visits])
     plan, brute = hssp.plan(day, QUICK), BruteRota(day)
-    rounds = {
-        brute.resolved.shift_of(r): [brute.resolved.visits[id_] for id_ in r.visit_ids] for r in plan.rounds
-    }
+    rounds = {brute.span.shift_of(r): [brute.span.visits[id_] for id_ in r.visit_ids] for r in plan.rounds}
     assert sum(round_.paid_wait_min for round_ in plan.rounds) == pytest.approx(brute.least_waiting(rounds))
 
 

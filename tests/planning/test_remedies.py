@@ -5,15 +5,15 @@ import random
 from dataclasses import replace
 
 import pytest
+from inside import carers_by_visit, starts_by_visit
 from rotas import random_rota
 from support import OFFICE, A, at
 
 import hssp
 from hssp import Carer, Day, Search, Settings, Visit
 from hssp._model import Progress
-from hssp._planning.changes import carers_by_visit, starts_by_visit
-from hssp._planning.remedies import remedies
 from hssp._planning.solve import travel_of
+from hssp._revising.remedies import remedies
 from hssp._saved.plans import dumps, loads
 
 QUICK = Search(generations=2, threads=1)

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 import pytest
+from inside import amend
 from support import OFFICE, A, F, at
 
 import hssp
 from hssp import Carer, Day, InputError, Search, Settings, Visit
 from hssp._model import Progress
-from hssp._planning.adjust import Adjuster
-from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
-from hssp._planning.staffing import more_carers
+from hssp._revising.hand_moves import Adjuster
+from hssp._revising.staffing import more_carers
 
 ANN, BO = Carer(name="Ann"), Carer(name="Bo")
 

@@ -8,18 +8,17 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from inside import amend, schedule_violations
 from support import OFFICE, ROOT, at
 
 import hssp
 from hssp import InputError, Settings
 from hssp._export import csv_file, run_sheet_file, workbook_file, zip_file
 from hssp._model import Progress
-from hssp._planning.adjust import Adjuster
-from hssp._planning.replan import amend
 from hssp._planning.solve import travel_of
-from hssp._planning.staffing import more_carers
 from hssp._read import carers_csv, read_schedule, visits_csv
-from hssp._read.schedule_check import schedule_violations
+from hssp._revising.hand_moves import Adjuster
+from hssp._revising.staffing import more_carers
 from hssp._saved import dumps, loads
 
 PLACES = {"@A": "51.758,-1.25", "@F": "51.839,-1.25", "@-": ","}

@@ -20,12 +20,12 @@ from hssp import Carer
 from hssp._model import Progress
 from hssp._model.plan import point_of
 from hssp._model.words import clock
-from hssp._planning.adjust import Adjuster
-from hssp._planning.moves import Mover
-from hssp._planning.remedies import remedies
 from hssp._planning.solve import travel_of
-from hssp._planning.staffing import more_carers
-from hssp._rules.resolving import resolve
+from hssp._revising.drops import Mover
+from hssp._revising.hand_moves import Adjuster
+from hssp._revising.remedies import remedies
+from hssp._revising.staffing import more_carers
+from hssp._rules.span import resolve
 from hssp._saved import dumps, loads
 from hssp._travel import travel_for
 

@@ -4,18 +4,18 @@ import datetime
 from dataclasses import replace
 
 import pytest
+from inside import amend
 from rotas import random_rota
 from support import OFFICE, A, F, at
 
 import hssp
-from hssp import Carer, Day, InputError, Search, Settings, Visit
+from hssp import Carer, Day, InputError, Search, Settings, Visit, with_plan
 from hssp._model import Progress
-from hssp._planning.adjust import Adjuster
-from hssp._planning.moves import Mover
 from hssp._planning.solve import travel_of
-from hssp._planning.week import amend_week
+from hssp._revising.drops import Mover
+from hssp._revising.hand_moves import Adjuster
 from hssp._rules.figures import figures_of
-from hssp._rules.weeks import hours_of, with_plan
+from hssp._rules.hours import hours_of
 from hssp._saved import dumps, loads
 
 MON, TUE, WED, THU, FRI = (datetime.date(2027, 1, day) for day in range(4, 9))
@@ -126,7 +126,7 @@ def test_new_lists_keep_what_was_changed_on_one_date():
     found = week([call(), call("W", "11:00")], [ANN, BO], 3)
     found = with_plan(found, hssp.replan(found.on(TUE), at=0, cancel=["W"], search=QUICK))
     day = replace(found.day, visits=[*found.day.visits, call("X", "14:00", days=["Tue", "Wed"])])
-    amended = amend_week(found, day, QUICK, Progress())
+    amended = amend(found, day, QUICK, Progress())
     assert [sorted(visit.id for visit in plan.day.visits) for plan in amended.plans] == [
         ["V", "W"],
         ["V", "X"],

@@ -5,13 +5,13 @@ import io
 from dataclasses import replace
 
 import pytest
+from inside import schedule_violations
 from support import OFFICE, A, F, at
 
 import hssp
 from hssp import Carer, Day, Settings, Visit
 from hssp._export import schedule_csv
 from hssp._read import read_schedule
-from hssp._read.schedule_check import schedule_violations
 from hssp._rules.situation import Orders
 from hssp._travel import travel_for
 

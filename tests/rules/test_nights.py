@@ -52,7 +52,7 @@ def test_a_plan_of_format_1_stays_on_the_night_that_it_was_made_for(request):
     ("now", "day"), [("2027-01-05 23:00", 5), ("2027-01-06 03:00", 5), ("2027-01-06 09:00", 6)]
 )
 def test_an_undated_night_keeps_its_date_until_it_is_over(monkeypatch, now, day):
-    monkeypatch.setattr("hssp._planning.solve.local_now", lambda _: datetime.datetime(2027, 1, 5, 19))
+    monkeypatch.setattr("hssp._planning.views.local_now", lambda _: datetime.datetime(2027, 1, 5, 19))
     plan = loads(dumps(planned([EVE, OWL], date=None)))
     monkeypatch.setattr("hssp._planning.history.local_now", lambda _: datetime.datetime.fromisoformat(now))
     assert date_of(plan) == datetime.date(2027, 1, day)

@@ -10,12 +10,12 @@ from support import OFFICE, A, F, at
 
 from hssp import Carer, Day, Settings, Visit
 from hssp._model import Break
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 
 OWL = Carer(name="Owl", start=at("22:00"), end=at("07:00"), skills=["night"])
 
 
-def resolved(visits=(), carers=None, **settings):
+def span(visits=(), carers=None, **settings):
     return resolve(Day(visits=visits, carers=carers, office=OFFICE, settings=Settings(**settings)))
 
 
@@ -33,7 +33,7 @@ def test_without_an_office_rounds_start_at_the_centre_of_all_but_outliers():
 
 def test_a_shift_takes_from_the_settings_what_its_row_leaves_out():
     own = Carer(name="Bo", start=420, mode="walk", max_visits=0, skills=["PEG feed"], **F)
-    ann, bo = resolved(carers=[Carer(name="Ann"), own], end=900, mode="bike", max_visits=7).shifts
+    ann, bo = span(carers=[Carer(name="Ann"), own], end=900, mode="bike", max_visits=7).shifts
     assert (ann.start, ann.end, ann.base, ann.mode, ann.max_visits, ann.skills) == (
         480,
         900,
@@ -53,7 +53,7 @@ def test_a_shift_takes_from_the_settings_what_its_row_leaves_out():
 
 
 def test_only_unlisted_carers_have_a_cap_of_five_and_every_skill():
-    unlisted, listed = resolved().shift("Carer 7"), resolved(carers=[Carer(name="Ann")]).shift(" ANN")
+    unlisted, listed = span().shift("Carer 7"), span(carers=[Carer(name="Ann")]).shift(" ANN")
     assert (unlisted.carer, unlisted.max_visits, unlisted.skills) == ("Carer 7", 5, None)
     assert (listed.carer, listed.max_visits) == ("Ann", None)
 
@@ -64,7 +64,7 @@ def test_only_unlisted_carers_have_a_cap_of_five_and_every_skill():
 )
 def test_a_night_shift_and_its_break_run_past_1440(opens, closes, expected):
     owl = replace(OWL, break_minutes=20, break_earliest=at(opens), break_latest=at(closes))
-    (shift,) = resolved(carers=[owl]).shifts
+    (shift,) = span(carers=[owl]).shifts
     assert (shift.start, shift.end, shift.rest) == (1320, 1860, Break(20, *expected))
 
 
@@ -82,7 +82,7 @@ def test_a_night_shift_and_its_break_run_past_1440(opens, closes, expected):
 )
 def test_windows_beside_a_day_shift_and_a_night_shift(fields, expected):
     visit = Visit(id="V", **A, **fields)
-    assert resolved([visit], [Carer(name="Ann", start=360), OWL]).window(visit) == expected
+    assert span([visit], [Carer(name="Ann", start=360), OWL]).window(visit) == expected
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_windows_beside_a_day_shift_and_a_night_shift(fields, expected):
 )
 def test_a_gap_is_by_default_the_length_of_the_call_before(gaps, expected):
     second = Visit(id="W", **A, after="V", **gaps)
-    assert resolved([Visit(id="V", **A), second], visit_minutes=45).gap(second) == expected
+    assert span([Visit(id="V", **A), second], visit_minutes=45).gap(second) == expected
 
 
 def test_a_chain_leaves_room_for_the_calls_before():
@@ -105,14 +105,12 @@ def test_a_chain_leaves_room_for_the_calls_before():
         Visit(id="2", **A, after="1", min_gap=100, earliest=700),
         Visit(id="3", **A, after="2"),
     ]
-    assert list(map(resolved(visits).not_before, visits)) == [0, 480 + 100, 700 + 60]
+    assert list(map(span(visits).not_before, visits)) == [0, 480 + 100, 700 + 60]
 
 
 def test_a_patient_is_a_name_at_a_position():
     rows = [("Pat", A), ("Sam", A), (" pat", A), ("Pat", F), ("", A), ("", A)]
-    patients = resolved(
-        [Visit(id=str(n), name=name, **place) for n, (name, place) in enumerate(rows)]
-    ).patients
+    patients = span([Visit(id=str(n), name=name, **place) for n, (name, place) in enumerate(rows)]).patients
     assert [[visit.id for visit in patient.visits] for patient in patients] == [
         ["0", "2"],
         ["1"],

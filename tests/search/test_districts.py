@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_day
+from inside import assemble, situation_of
 from rotas import random_rota
 
 import hssp
 from hssp._model import Progress
 from hssp._planning.pose import Posed
-from hssp._planning.solve import assemble
-from hssp._rules.situation import Situation
 from hssp._search import districts
 from hssp._search.evolve import evolve
 from hssp._search.job import Rounds
@@ -19,13 +18,12 @@ from hssp._search.kernels import anneal
 from hssp._search.kernels.layout import NOW
 from hssp._search.member import Genome, Member
 from hssp._search.problem import pack, restricted
-from hssp._travel import travel_for
 
 QUICK = hssp.Search(generations=2, threads=1)
 
 
 def board_of(day):
-    return Situation(day, travel_for(day))
+    return situation_of(day)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_day
+from inside import situation_of
 from operators import only
 from rotas import random_rota
 from scipy.optimize import linear_sum_assignment
 
 from hssp._planning.pose import Posed
-from hssp._rules.situation import Situation
 from hssp._search.job import Job, Rounds, Route, Task
 from hssp._search.kernels import anneal
 from hssp._search.kernels.assignment import cheapest_columns
@@ -18,11 +18,10 @@ from hssp._search.kernels.layout import NEVER
 from hssp._search.member import Genome, Member
 from hssp._search.problem import pack
 from hssp._search.scales import scales_of
-from hssp._travel import travel_for
 
 
 def filled(day, seed):
-    job = Posed(Situation(day, travel_for(day))).job
+    job = Posed(situation_of(day)).job
     member = Member(pack(job), seed)
     member.load(Genome.of(Rounds([[] for _ in job.routes])))
     return member

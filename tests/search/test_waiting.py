@@ -6,16 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from inside import situation_of
 from rotas import random_rota
 
 from hssp._planning.pose import Posed
-from hssp._rules.situation import Situation
 from hssp._search.job import Rounds
 from hssp._search.kernels import anneal
 from hssp._search.kernels.layout import NOW
 from hssp._search.member import Genome, Member
 from hssp._search.problem import pack
-from hssp._travel import travel_for
 
 
 def on_the_clock(leg, unclocked):
@@ -72,7 +71,7 @@ def plain_faces(job, rounds):
 def test_the_tally_is_true_after_every_batch_of_steps(seed):
     day = random_rota(seed, visits=30, carers=8, plain_times=True)
     day = replace(day, settings=replace(day.settings, aim="balanced"))
-    job = Posed(Situation(day, travel_for(day))).job
+    job = Posed(situation_of(day)).job
     member = Member(pack(job), seed)
     member.load(Genome.of(Rounds([[] for _ in job.routes])))
     for _ in range(8):

@@ -154,7 +154,7 @@ def test_pasted_rows_mended_in_place_then_swapped_and_optimised(user):
 
     user.press("Visits and carers", "tab")
     user.type_in_grid("visits_", 1, "Renamed")
-    user.press("Timetables", "tab")
+    user.press("Rounds", "tab")
     user.press("Visits and carers", "tab")
     user.press("Use these lists and plan")
     assert "Renamed" in {row["name"] for row in user.schedule()}
@@ -178,7 +178,7 @@ def test_the_whole_day(user):
     user.press("Re-plan", "tab")
     user.set_time("now", "0930")
     user.choose("absent", planned["P3"])
-    user.press("Timetables", "tab")
+    user.press("Rounds", "tab")
     user.press("Re-plan", "tab")
     user.press("Re-plan")
     user.sees("Whom to ring, from 09:30")
@@ -190,7 +190,7 @@ def test_the_whole_day(user):
     assert set(carer_of(replanned)) == IDS
 
     user.upload("carers_file", "more.csv", CARERS + "Di,4\n")
-    assert user.schedule() == replanned
+    assert not user.can_download()
     user.press("Update the day from 09:30")
     user.sees("Re-planned at 09:30. Off:")
     assert carer_of(user.schedule()) == carer_of(replanned)

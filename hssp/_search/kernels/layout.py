@@ -80,7 +80,6 @@ CARER = _record(
     inward="u4",  # the layer that holds its transpose, so that both legs of an insertion lie in one row
     spare="?",  # one of many alike, of which only one idle one need be tried
     underway="?",  # already out, so must travel home even with nothing to do
-    has_begun="?",  # its first leg is as `Problem.travel` has it, with no break before it
 )
 RULES = _record(
     late_cost="f8",
@@ -99,6 +98,7 @@ RULES = _record(
     knock_on="?",  # an insertion's effect on times has to be worked through: links, breaks or lateness
     spans="?",  # waiting or paid hours count
     commutes="?",
+    commute_share="f8",  # of its minutes, at which `Problem.travel` has a commute
     rests="?",
 )
 

@@ -15,10 +15,8 @@ def leg_minutes(problem: Problem, origin: int, destination: int, travel: float) 
         and rules.commutes
         and (problem.extras[origin].commute or problem.extras[destination].commute)
     ):
-        return max(
-            0.0,
-            np.ceil(2 * travel) - problem.extras[origin].unclocked - problem.extras[destination].unclocked,
-        )
+        whole = np.ceil(travel / rules.commute_share)
+        return max(0.0, whole - problem.extras[origin].unclocked - problem.extras[destination].unclocked)
     return np.ceil(travel) if rules.whole_minutes else travel
 
 
@@ -56,18 +54,11 @@ def by_timetable(
     return min(time, max(time - walk, problem.rides[ride, 0] + leaving) if ride >= first else time - walk)
 
 
-@gate("kind", TIMETABLED)
-def _goes_by_timetable(problem: Problem, route: int, origin: int) -> bool:
-    return is_timetabled(problem, route) and not (
-        problem.carers[route].has_begun and origin >= problem.rules.tasks
-    )
-
-
 @kernel
 def arrival(
     problem: Problem, route: int, origin: int, destination: int, travel: float, leave: float
 ) -> float:
-    if _goes_by_timetable(problem, route, origin):
+    if is_timetabled(problem, route):
         return by_timetable(problem, route, origin, destination, leave, True)
     return leave + leg_minutes(problem, origin, destination, travel)
 
@@ -76,6 +67,6 @@ def arrival(
 def latest_leave(
     problem: Problem, route: int, origin: int, destination: int, travel: float, due: float
 ) -> float:
-    if _goes_by_timetable(problem, route, origin):
+    if is_timetabled(problem, route):
         return by_timetable(problem, route, origin, destination, due, False)
     return due - leg_minutes(problem, origin, destination, travel)

@@ -67,7 +67,7 @@ def _ready_with_rest(problem: Problem, state: State, origin: int, finish: float,
     ready, leave = 2 * NEVER, max(finish, carer.rest_earliest)
     if origin >= tasks and not carer.underway:
         ready = arrival(problem, node.route, origin, node.next, node.leg, leave)
-    elif finish <= carer.rest_latest and not (origin >= tasks and carer.has_begun):
+    elif finish <= carer.rest_latest:
         ready = arrival(problem, node.route, origin, node.next, node.leg, leave + carer.rest_minutes)
     if arrive <= carer.rest_latest:
         ready = min(ready, max(arrive, carer.rest_earliest) + carer.rest_minutes)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hssp._model import Fault, InputError, Mode, Point, Progress, Shift
 from hssp._model.progress import raise_if_stopped
 from hssp._model.words import listing
-from hssp._rules.resolving import ResolvedDay
+from hssp._rules.span import Span
 from hssp._rules.travel_times import Matrix
 from hssp._travel.base import SPEED_KMH, Leg, Travel
 from hssp._travel.planar import MODE_WORDS, PlanarTravel
@@ -36,14 +36,14 @@ class RoadTravel(Travel):
     def __init__(
         self,
         places: Iterable[Point],
-        resolved: ResolvedDay,
+        span: Span,
         modes: Sequence[Mode],
         progress: Progress,
         shifts: Sequence[Shift] = (),
     ) -> None:
-        super().__init__(places, resolved.day.settings)
-        self._shifts = shifts or resolved.shifts
-        self._resolved, self._settings, self._progress = resolved, resolved.day.settings, progress
+        super().__init__(places, span.day.settings)
+        self._shifts = shifts or span.shifts
+        self._span, self._settings, self._progress = span, span.day.settings, progress
         self._source = read_sources(self._settings, modes)
         self._graphs = (
             Graphs(self._source, self.places, progress) if isinstance(self._source, Extract) else None
@@ -124,7 +124,7 @@ class RoadTravel(Travel):
             return self._estimate.minutes(mode)
         router = self._routers[mode] = self._open(mode)
         kerbs = self._kerbs[mode] = router.kerbs(self.places)
-        if self._resolved.day.office is None and kerbs[0].gap_km <= OFF_MAP_KM:
+        if self._span.day.office is None and kerbs[0].gap_km <= OFF_MAP_KM:
             kerbs[0] = Kerb(kerbs[0].point, 0.0)  # The patients' centre may well be in a field.
         problems = {at: text for at in range(len(kerbs)) if (text := self._problem(mode, at))}
         self._raise_for_bases(mode, problems)
@@ -196,7 +196,7 @@ class RoadTravel(Travel):
         return None
 
     def _raise_for_bases(self, mode: Mode, problems: dict[int, str]) -> None:
-        if 0 in problems and self._resolved.day.office is None:
+        if 0 in problems and self._span.day.office is None:
             raise InputError(
                 f"No office is given, and the patients' centre, which stands in for it, is {problems[0]} "
                 "Giving the office's position may be enough."

@@ -1,4 +1,4 @@
-"""What runs on one date, from each stop to the next, in whole minutes on the day's time line."""
+"""What runs on one date, from each stop to the next, in whole real minutes from its midnight."""
 
 import datetime
 import zoneinfo
@@ -10,9 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hssp._model import Settings
-from hssp._model.settings import boarding_min, stop_walk_min
 from hssp._model.words import DAY_MIN
-from hssp._rules.clocks import clock_change
 from hssp._travel.transit.feed import Feed
 from hssp._travel.transit.lines import Line
 
@@ -46,7 +44,7 @@ def hops_on(
             part = _hops(feed, trips, noon - _DAY_SECONDS / 2 - midnight, span)
             parts.append(part.assign(feed=number, run=part.run + runs))
             runs += len(feed.runs)
-    return _on_the_wall(pd.concat(parts, ignore_index=True), settings)
+    return pd.concat(parts, ignore_index=True)
 
 
 def _hops(feed: Feed, trips: Numbers, zero_seconds: float, span: tuple[int, int]) -> pd.DataFrame:
@@ -71,28 +69,6 @@ def _hops(feed: Feed, trips: Numbers, zero_seconds: float, span: tuple[int, int]
         dtype=np.int64,
     ).assign(boards=calls.boards.to_numpy(bool)[call], alights=calls.alights.to_numpy(bool)[call + 1])
     return hops[hops.leave.between(*span) & (hops.arrive < span[1] + DAY_MIN)]
-
-
-def _on_the_wall(hops: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """From minutes since midnight to what the clock shows.
-
-    Nobody boards in an hour that comes for the second time, or so soon after a missing one that the way to
-    the stop could have begun before it.
-    """
-    if (change := clock_change(settings)) is None:
-        return hops
-    at, forward = change
-
-    def shown(minutes: pd.Series) -> pd.Series:
-        return minutes.where(minutes < at, np.maximum(at, minutes + forward))
-
-    margin_min = max(settings.change_minutes, boarding_min(settings))
-    unsure_min = -forward if forward < 0 else stop_walk_min(settings) + margin_min
-    return hops.assign(
-        boards=hops.boards & ~hops.leave.between(at, at + unsure_min, "left"),
-        leave=shown(hops.leave),
-        arrive=shown(hops.arrive),
-    )
 
 
 def ranges(firsts: NDArray[Any], ends: NDArray[Any]) -> tuple[Numbers, Numbers]:

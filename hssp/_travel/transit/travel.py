@@ -4,6 +4,7 @@ import copy
 import datetime
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, Self
 
@@ -13,7 +14,7 @@ from hssp._model import Day, InputError, Mode, Note, Point, Progress, Round, Sta
 from hssp._model.settings import boarding_min, stop_walk_min
 from hssp._model.week import date_on
 from hssp._model.words import DAY_MIN, count, date_words, listing
-from hssp._rules.resolving import resolve
+from hssp._rules.span import resolve
 from hssp._rules.travel_times import BEYOND_SHIFTS_MIN, Matrix, Way
 from hssp._travel.base import Leg, Rides, Travel, joined
 from hssp._travel.transit.courses import Courses
@@ -37,6 +38,7 @@ class TransitTravel(Travel):
                 f"{len(self.places):,}. Split them by area, or plan the carers who go by bus or train apart."
             )
         self._others, self._settings, self._date = others, settings, date_on(days[0])
+        self._midnight = 0
         self._on_foot_min = walks = np.ceil(others.minutes("walk"))
         self._is_too_far = np.isfinite(walks) & (walks > (settings.max_leg_walk or math.inf))
         self.walk_min = np.where(self._is_too_far, np.float32(math.inf), walks)
@@ -71,11 +73,9 @@ class TransitTravel(Travel):
             f"up to {count(stop_walk_min(settings), 'minute')} to stops{whole}. {self._others.description}"
         )
 
-    def on(self, date: datetime.date | None) -> Self:
-        if date is None or date == self._date:
-            return self
+    def on(self, date: datetime.date | None, midnight: int = 0) -> Self:
         other = copy.copy(self)
-        other._date = date
+        other._date, other._midnight = date or self._date, midnight
         return other
 
     def rides(self, mode: Mode) -> Rides | None:
@@ -89,7 +89,8 @@ class TransitTravel(Travel):
             return self._others.way(mode, origin, destination)
         pair = self.index[origin], self.index[destination]
         walk_min, at = float(self._on_foot_min[pair]), pair[0] * len(self.places) + pair[1]
-        leaves, arrivals = rides.times[rides.first[at] : rides.first[at + 1]].T.tolist()
+        times = rides.times[rides.first[at] : rides.first[at + 1]]
+        leaves, arrivals = (times.astype(np.int64) + self._midnight).T.tolist()
         minutes = int(walk_min) if math.isfinite(walk_min) else walk_min
         return Way(minutes, leaves, arrivals, is_too_far=bool(self._is_too_far[pair]))
 
@@ -118,8 +119,10 @@ class TransitTravel(Travel):
         return self.journey(origin, destination, leave).stages
 
     def journey(self, origin: Point, destination: Point, leave: int) -> Leg:
-        if (key := (self._date, origin, destination, leave)) not in self._journeys:
-            self._journeys[key] = joined(self._parts(origin, destination, leave))
+        if (key := (self._date, self._midnight, origin, destination, leave)) not in self._journeys:
+            leg = joined(self.on(self._date)._parts(origin, destination, leave - (later := self._midnight)))
+            stages = (replace(one, leave=one.leave + later, arrive=one.arrive + later) for one in leg.stages)
+            self._journeys[key] = leg._replace(stages=tuple(stages))
         return self._journeys[key]
 
     def _parts(self, origin: Point, destination: Point, leave: int) -> Iterator[Leg]:

@@ -8,6 +8,7 @@ from itertools import count as counting
 from itertools import cycle, islice, permutations
 
 from hssp._model import Carer, Day, Note, Plan, Progress, Round, Search
+from hssp._model.day import patched
 from hssp._model.nights import is_early
 from hssp._model.plan import point_of
 from hssp._model.settings import MAX_CARERS
@@ -15,9 +16,9 @@ from hssp._model.visit import label
 from hssp._model.words import DAY_MIN, clock, count, gender_key, listing, name_key, skill_key
 from hssp._planning.pose import Stability
 from hssp._planning.solve import solve
-from hssp._rules.check import violations
-from hssp._rules.resolving import ResolvedDay, resolve
 from hssp._rules.situation import Situation
+from hssp._rules.span import Span, resolve
+from hssp._rules.span_plan import SpanPlan, spanned
 from hssp._travel import travel_for
 from hssp._travel.base import Travel
 
@@ -52,14 +53,14 @@ def more_carers(plan: Plan, progress: Progress) -> Staffing:
     left_out = tuple(entry.visit_id for entry in plan.unassigned)
     if plan.day.carers is None or not left_out:
         return _answer(plan, (), left_out, len(left_out))
-    resolved = resolve(plan.day)
+    span = resolve(plan.day)
     skills = tuple(skill for visit in plan.day.visits for skill in visit.skills)
-    most = min(2 * sum(resolved.visits[id_].carers for id_ in left_out), MAX_CARERS - len(plan.day.carers))
+    most = min(2 * sum(span.visits[id_].carers for id_ in left_out), MAX_CARERS - len(plan.day.carers))
     names = list(islice(extra_names(plan.day), max(1, most)))
     stops = [(stop.lat, stop.lon) for round_ in plan.rounds for stop in round_.stops]
     travel = travel_for(replace(plan.day, carers=(*plan.day.carers, Carer(name=names[0]))), progress, stops)
-    start, end = hours_on_offer(resolved, left_out, travel)
-    wishes = Counter(gender_key(resolved.visits[id_].carer_gender) for id_ in left_out)
+    start, end = hours_on_offer(span, left_out, travel)
+    wishes = Counter(gender_key(span.visits[id_].carer_gender) for id_ in left_out)
     genders = [gender for gender, _ in wishes.most_common() if gender] or [""]
     extras = [
         Carer(name=name, start=start, end=end, skills=skills, gender=gender)
@@ -76,9 +77,9 @@ def more_carers(plan: Plan, progress: Progress) -> Staffing:
             best, enough = attempt, middle
         else:
             too_few = middle
-    needed = [extra_for(round_, resolved, travel) for round_ in best.rounds if round_.carer in names]
+    needed = [extra_for(round_, span, travel) for round_ in best.rounds if round_.carer in names]
     needed.sort(key=lambda extra: extra.hours)
-    return _answer(plan, tuple(needed), tuple(entry.visit_id for entry in best.unassigned), len(left_out))
+    return _answer(plan, tuple(needed), best.unassigned, len(left_out))
 
 
 def extra_names(day: Day) -> Iterator[str]:
@@ -88,53 +89,55 @@ def extra_names(day: Day) -> Iterator[str]:
 
 def on_the_same_night(day: Day) -> Day:
     """The day with its night settled, so that further or longer shifts do not change which it is."""
-    shifts = resolve(day).shifts
+    shifts = resolve(day).on_the_wall[0]
     is_later = any(shift.start >= DAY_MIN for shift in shifts) or (
         any(shift.end > DAY_MIN for shift in shifts) and not any(is_early(s.start, s.end) for s in shifts)
     )
-    return replace(day, settings=replace(day.settings, next_morning=is_later))
+    return patched(day, hours={"next_morning": is_later})
 
 
-def hours_on_offer(resolved: ResolvedDay, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
+def hours_on_offer(span: Span, left_out: Iterable[str], travel: Travel) -> tuple[int, int]:
     """Whenever anyone works and, on a day without nights, as much longer as the visits' windows need."""
-    start, end, mode = resolved.first_start, resolved.last_end, resolved.day.settings.mode
+    start, end, mode = span.first_start, span.last_end, span.day.settings.mode
     if end > DAY_MIN:
+        start, end = span.line.wall(start), span.line.wall(end)
         return start % DAY_MIN, min(end, start + DAY_MIN - 1) % DAY_MIN
-    for visit in map(resolved.visits.__getitem__, left_out):
-        out, home = (travel.way(mode, *leg) for leg in permutations((resolved.office, point_of(visit))))
-        opens, closes = resolved.window(visit)
+    for visit in map(span.visits.__getitem__, left_out):
+        out, home = (travel.way(mode, *leg) for leg in permutations((span.office, point_of(visit))))
+        opens, closes = span.window(visit)
         if math.isfinite(out.minutes + home.minutes):
             start = int(max(0, min(start, out.latest_leave(closes))))
-            back = home.arrival(max(opens, resolved.not_before(visit)) + resolved.minutes(visit))
-            end = int(min(DAY_MIN, max(end, back)))
-    return start, end
+            back = home.arrival(max(opens, span.not_before(visit)) + span.minutes(visit))
+            end = int(min(span.line.midnight(1), max(end, back)))
+    return span.line.wall(start), min(DAY_MIN, span.line.wall(end))
 
 
-def _with(plan: Plan, extras: list[Carer], travel: Travel, progress: Progress) -> Plan:
+def _with(plan: Plan, extras: list[Carer], travel: Travel, progress: Progress) -> SpanPlan:
     progress.report(Note("trying-carers", carers=len(extras)))
     listed = plan.day.carers or ()
-    situation = Situation(replace(plan.day, carers=(*listed, *extras)), travel, plan)
+    situation = Situation(spanned(replace(plan, day=replace(plan.day, carers=(*listed, *extras)))), travel)
     on_duty = frozenset(shift.carer for shift in resolve(plan.day).shifts)
-    stability = Stability(dict.fromkeys(situation.resolved.visits, on_duty), _HANDOVER_COST)
+    stability = Stability(dict.fromkeys(situation.span.visits, on_duty), _HANDOVER_COST)
     start, quiet = situation.orders()._replace(promised={}), Progress(stop=progress.stop)
-    return solve(situation, Search(), quiet, stability, start, _EFFORT, violations(plan, None))[0]
+    return solve(situation, Search(), quiet, stability, start, _EFFORT).plan
 
 
-def extra_for(round_: Round, resolved: ResolvedDay, travel: Travel) -> Extra:
-    mode = resolved.day.settings.mode
+def extra_for(round_: Round, span: Span, travel: Travel) -> Extra:
+    mode = span.day.settings.mode
     hours: list[tuple[int, int]] = []
     for stop in round_.stops[1:-1]:
-        out, home = (travel.way(mode, *leg) for leg in permutations((resolved.office, point_of(stop))))
+        out, home = (travel.way(mode, *leg) for leg in permutations((span.office, point_of(stop))))
         leave, back = out.lawful_leave(stop.start), home.lawful_arrival(stop.end)
         # A stop that is too far to walk to from the office may be reached only along the round.
         leave = max(leave, round_.stops[0].end) if out.is_too_far else leave
         back = min(back, round_.stops[-1].arrive) if home.is_too_far else back
+        leave, back = span.line.wall(leave), span.line.wall(back)
         start, end = _STEP_MIN * math.floor(leave / _STEP_MIN), _STEP_MIN * math.ceil(back / _STEP_MIN)
         if hours and start - hours[-1][1] <= _LONGEST_LULL_MIN:
             start = hours.pop()[0]
         hours.append((start, end))
-    skills = {skill_key(skill): skill for id_ in round_.visit_ids for skill in resolved.visits[id_].skills}
-    gender = max(gender_key(resolved.visits[id_].carer_gender) for id_ in round_.visit_ids)
+    skills = {skill_key(skill): skill for id_ in round_.visit_ids for skill in span.visits[id_].skills}
+    gender = max(gender_key(span.visits[id_].carer_gender) for id_ in round_.visit_ids)
     return Extra(tuple(hours), tuple(skills.values()), gender)
 
 

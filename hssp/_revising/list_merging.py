@@ -1,4 +1,4 @@
-"""Changes that were made to a plan's day, carried over to a newer version of its lists."""
+"""Edits that were typed into the lists in the app, carried over to a newer version of their file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from hssp._model import Day
 from hssp._model.words import name_key
-from hssp._planning.matching import Matched, matched
+from hssp._revising.list_differences import Matched, matched
 
 T = TypeVar("T")
 

@@ -1,10 +1,10 @@
-"""One carer's timetable, and every carer's totals."""
+"""One carer's round, and every carer's totals."""
 
 import pandas as pd
 import streamlit as st
 
 from hssp._export import csv_file, file_stems
-from hssp._export.rows import Timetables, journey_lines, visit_title, window_words
+from hssp._export.rows import DayTables, journey_lines, visit_title, window_words
 from hssp._model import Plan, Round
 from hssp._model.words import Units, clock, distance, duration, in_units
 from hssp._ui.downloads import Downloads
@@ -15,11 +15,11 @@ from hssp._ui.workspace import Workspace
 def render(space: Workspace, plan: Plan) -> None:
     if not plan.rounds:
         return
-    heading("One carer's timetable")
-    tables = Timetables(plan)
+    heading("One carer's round")
+    tables = DayTables(plan)
     with st.container(horizontal=True):
         carer = st.selectbox(
-            "Carer", tables.carers, label_visibility="collapsed", width=260, key="timetable_carer"
+            "Carer", tables.carers, label_visibility="collapsed", width=260, key="round_carer"
         )
         Downloads(space, plan).offer(
             "Download this round",
@@ -29,7 +29,7 @@ def render(space: Workspace, plan: Plan) -> None:
             width="content",
         )
     for round_ in tables.rounds(carer):
-        _show_timetable(plan, round_)
+        _show_round(plan, round_)
 
     heading("Every carer's day")
     st.dataframe(
@@ -39,8 +39,8 @@ def render(space: Workspace, plan: Plan) -> None:
     )
 
 
-def _show_timetable(plan: Plan, round_: Round) -> None:
-    words = {"start": "Leave", "break": "Break", "end": "Finish"}
+def _show_round(plan: Plan, round_: Round) -> None:
+    words = {"start": "Leave", "break": "Break", "end": "Finish", "turn": "Turn"}
     has_journeys = any(stop.journey for stop in round_.stops)
     rows = [
         {
@@ -58,15 +58,15 @@ def _show_timetable(plan: Plan, round_: Round) -> None:
             "Note": row.note,
         }
         | ({"How to get there": ". ".join(journey_lines(stop))} if has_journeys else {})
-        for row, stop in zip(Timetables(plan).rows(round_), round_.stops, strict=True)
+        for row, stop in zip(DayTables(plan).rows(round_), round_.stops, strict=True)
     ]
     table(rows, wrapping=("What", "Where", "Note", "How to get there"))
 
 
 def _everyone(plan: Plan) -> pd.DataFrame:
     """Those with no round too, as they are who could take more."""
-    tables = Timetables(plan)
-    listed = dict.fromkeys(shift.carer for shift in tables.resolved.shifts if plan.day.carers)
+    tables = DayTables(plan)
+    listed = dict.fromkeys(shift.carer for shift in tables.span.shifts if plan.day.carers)
     idle = [name for name in listed if not tables.has_round(name)]
     nothing = {"Visits": 0, "Leaves": "", "Finishes": ""}
     frame = pd.DataFrame(

@@ -13,7 +13,7 @@ from hssp._model.plan import point_of
 from hssp._rules.situation import Situation
 from hssp._rules.travel_times import Way
 
-Span = tuple[float, float]
+Starts = tuple[float, float]
 
 
 class Opening(NamedTuple):
@@ -23,7 +23,7 @@ class Opening(NamedTuple):
     first: float
     last: float
     """The first and last start that it leaves."""
-    calm: Span
+    calm: Starts
     """The starts for which no other visit need move. The first may be after the last."""
     detour_min: float
 
@@ -43,9 +43,9 @@ class Slack:
         self._situation, self.name, self.outset = situation, name, situation.outset(name)
         self._order = order
         self.is_full = self.outset.room is not None and self.outset.room <= len(order)
-        visits = [situation.resolved.visits[id_] for id_ in order]
+        visits = [situation.span.visits[id_] for id_ in order]
         self._starts = [starts[id_] for id_ in order]
-        self._minutes = list(map(situation.resolved.minutes, visits))
+        self._minutes = list(map(situation.span.minutes, visits))
         self._limits = [(starts[v.id],) * 2 if v.id in fixed else situation.limits(v) for v in visits]
         self._places = [None, *map(point_of, visits), None]
         ways = (situation.way(self.outset, *pair) for pair in pairwise(self._places))
@@ -62,16 +62,16 @@ class Slack:
             due.append(min(way.latest_leave(due[-1]) - minutes, closes))
         return free, due[::-1]
 
-    def spans(self) -> dict[str, Span]:
+    def spans(self) -> dict[str, Starts]:
         """By id, the first and last start of each visit."""
         free, due = self._bounds(0, 0)
         return {id_: (free[n + 1] - self._minutes[n], due[n]) for n, id_ in enumerate(self._order)}
 
     def openings(
-        self, visit: Visit, within: Span, earlier_min: int = 0, later_min: int = 0
+        self, visit: Visit, within: Starts, earlier_min: int = 0, later_min: int = 0
     ) -> Iterator[Opening]:
         """For a start `within` those times, if the shift began so much earlier and ended so much later."""
-        place, minutes = point_of(visit), self._situation.resolved.minutes(visit)
+        place, minutes = point_of(visit), self._situation.span.minutes(visit)
         free, due = self._bounds(earlier_min, later_min)
         ends, starts = (
             [free[0], *map(sum, zip(self._starts, self._minutes, strict=True))],

@@ -1,22 +1,19 @@
-"""Recognises an earlier list's visits in a corrected one, whatever became of their rows and ids."""
+"""Recognises one list's rows in another, whatever became of their order and ids."""
 
 import re
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import count as counting
-from itertools import zip_longest
 from typing import Any
 
 from hssp._model import Carer, Day, Visit
 from hssp._model.columns import columns_of
-from hssp._model.due import why_not_due
 from hssp._model.geography import km_between
-from hssp._model.plan import point_of
-from hssp._model.visit import call_name, has_own_id, is_row_number, label, start_words
-from hssp._model.words import DAY_MIN, clock, count, date_words, listing, name_key
+from hssp._model.visit import call_name, has_own_id, listed_id
+from hssp._model.words import DAY_MIN, name_key
+from hssp._rules.patients import home_of, lasting_id, patient_key
 
 # Of a patient's calls, one that moves further than this is another call.
 _MOST_MOVED_MIN = 4 * 60
@@ -24,46 +21,13 @@ _NEXT_DOOR_KM = 0.2
 # Only so many rows, the nearest in time, are weighed against each, which keeps the work linear.
 _MOST_WEIGHED = 40
 _TITLES = frozenset(("mr", "mrs", "ms", "miss", "mx", "dr", "jr", "sr", "jnr", "snr"))
-_TIMES = ("earliest", "latest", "windows")
-_DATES = ("days", "date", "from_date", "to_date")
+TIMES = ("earliest", "latest", "windows")
+DATES = ("days", "date", "from_date", "to_date")
 
 
-@dataclass(frozen=True)
-class Matched:
-    day: Day
-    """The new day, in which each visit has the id of the old visit that it is."""
-    added: tuple[str, ...]
-    changed: tuple[str, ...]
-    removed: tuple[str, ...]
-    """These three are lines for a coordinator, about visits that are due and shifts that are worked."""
-    is_same_list: bool
-    """The date is the same, and at least half of the old day's patients are still there."""
-
-
-def matched(old: Day, new: Day) -> Matched:
-    """`new` as a correction of `old`. A visit that is new never has an id that an old one had."""
-    was, now = _rows(old), _rows(new)
-    pairs = _Pairing(was, now).pairs
-    ids, taken = dict(pairs), {*was, *now}
-    for id_ in now:
-        if id_ not in ids:
-            free = (other for number in counting(2) if (other := f"{id_}-{number}") not in taken)
-            ids[id_] = next(free) if id_ in was else id_
-            taken.add(ids[id_])
-
-    def renamed(visit: Visit) -> Visit:
-        id_, after = ids[visit.id], visit.after and ids.get(visit.after, visit.after)
-        return visit if (id_, after) == (visit.id, visit.after) else replace(visit, id=id_, after=after)
-
-    day = replace(new, visits=tuple(map(renamed, new.visits)), not_due=tuple(map(renamed, new.not_due)))
-    lines = [*_visit_lines(old, day), *_shift_lines(old, day)]
-    added, changed, removed = (
-        tuple(line for kind, line in lines if kind == wanted) for wanted in ("added", "changed", "removed")
-    )
-    found, dates = set(pairs.values()), {old.settings.date, new.settings.date} - {None}
-    patients = {was[visit.id].patient for visit in old.visits}
-    staying = {was[visit.id].patient for visit in old.visits if visit.id in found}
-    return Matched(day, added, changed, removed, len(dates) < 2 and 2 * len(staying) >= len(patients))
+def same_rows(old: Day, new: Day) -> dict[str, str]:
+    """From the ids of `new` to those of `old`, for the rows that are in both, due or not."""
+    return _Pairing(_rows(old), _rows(new)).pairs
 
 
 class _Row:
@@ -71,25 +35,23 @@ class _Row:
 
     def __init__(self, visit: Visit, is_due: bool) -> None:
         self.visit, self.id, self.is_due = visit, visit.id, is_due
-        self.name, self.place = name_key(visit.name), point_of(visit)
-        self.home = self.name, self.place
-        self.patient_id = "" if is_row_number(visit.patient_id) else name_key(visit.patient_id)
-        self.patient = self.patient_id or self.home
+        self.name, self.place = self.home = home_of(visit)
+        self.patient_id, self.patient = lasting_id(visit), patient_key(visit).who
         self.address = name_key(visit.address)
-        self.times, self.dates = _values(visit, _TIMES), _values(visit, _DATES)
+        self.times, self.dates = cells_of(visit, TIMES), cells_of(visit, DATES)
         given = (*(opens for opens, _ in visit.windows), visit.earliest, visit.latest, visit.finish_by)
         self.minute = next((minute for minute in given if minute is not None), None)
-        self.cells = _values(visit, (n for n in columns_of(Visit) if n not in ("id", "after", "patient_id")))
+        self.cells = cells_of(visit, (n for n in columns_of(Visit) if n not in ("id", "after", "patient_id")))
 
 
-def _values(row: Visit | Carer, names: Iterable[str]) -> tuple[Any, ...]:
+def cells_of(row: Visit | Carer, names: Iterable[str]) -> tuple[Any, ...]:
     return tuple(getattr(row, name) for name in names)
 
 
 def _rows(day: Day) -> dict[str, _Row]:
     """By id. Rows for different days may share one, and then the one that is due stands for them all."""
-    rows = {visit.id: _Row(visit, True) for visit in day.visits}
-    for visit in day.not_due:
+    rows = {visit.id: _Row(visit, True) for visit in day.visits if listed_id(visit.id) == visit.id}
+    for visit in (*day.not_due, *day._patch.removed):
         if visit.id not in rows:
             rows[visit.id] = _Row(visit, False)
     return rows
@@ -235,82 +197,3 @@ def _are_alike(one: str, other: str) -> bool:
 def _is_respelt(one: str, other: str) -> bool:
     is_word = (one + other).isalpha() and _TITLES.isdisjoint((one, other))
     return is_word and one[0] == other[0] and SequenceMatcher(None, one, other).ratio() > 0.65
-
-
-def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
-    was, now = ({visit.id: visit for visit in day.visits} for day in (old, new))
-    stopped = {visit.id: visit for visit in new.not_due}
-    labels = {visit.id: label(visit) for day in (old, new) for visit in (*day.not_due, *day.visits)}
-    for id_, visit in now.items():
-        if id_ not in was:
-            yield "added", label(visit)
-        elif edits := list(_visit_edits(was[id_], visit, labels, new.settings.visit_minutes)):
-            yield "changed", f"{label(was[id_])}: {'; '.join(edits)}"
-    for id_, visit in was.items():
-        if id_ not in now:
-            why = f": {why_not_due(stopped[id_], new.settings.date)}" if id_ in stopped else ""
-            yield "removed", label(visit) + why
-
-
-def _visit_edits(old: Visit, new: Visit, labels: dict[str, str], usual_min: int) -> Iterator[str]:
-    if _values(old, _TIMES) != _values(new, _TIMES):
-        yield f"now {start_words(new)}, was {start_words(old)}"
-    if (before := old.minutes or usual_min) != (after := new.minutes or usual_min):
-        yield f"now {count(after, 'minute')}, was {before}"
-    if point_of(old) != point_of(new):
-        yield "position changed"
-    if old.after != new.after:
-        yield f"now after {labels[new.after]}" if new.after else "no longer after another visit"
-    yield from _edits(old, new, {"id", "patient_id", "lat", "lon", "minutes", "after", *_TIMES})
-    if {*old.extras} != {*new.extras}:
-        headers = sorted({header for header, _ in {*old.extras} ^ {*new.extras}})
-        yield f"{listing(headers)} changed"
-
-
-def _edits(old: Visit | Carer, new: Visit | Carer, told: set[str]) -> Iterator[str]:
-    """Of the columns that have no words of their own."""
-    for name, column in (columns_of(Visit) if isinstance(old, Visit) else columns_of(Carer)).items():
-        before, after = getattr(old, name), getattr(new, name)
-        if name in told or before == after:
-            continue
-        if name == "notes" or column.form == "degrees":
-            yield f"{column.heading.lower()} changed"
-        else:
-            now, was = _cell(after, column.form), _cell(before, column.form)
-            yield f"{column.heading.lower()} now {now}, was {was}"
-
-
-def _cell(value: Any, form: str) -> str:
-    if value in (None, "", ()):
-        return "empty"
-    words: dict[str, Callable[[Any], str]] = {"clock": clock, "date": date_words, "hours": "{:g}".format}
-    return listing(value) if isinstance(value, tuple) else words.get(form, str)(value)
-
-
-def _shift_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
-    def hours(row: Carer) -> str:
-        start = new.settings.start if row.start is None else row.start
-        return f"{clock(start)} to {clock(new.settings.end if row.end is None else row.end)}"
-
-    rows: dict[str, tuple[list[Carer], list[Carer]]] = {}
-    for side, day in enumerate((old, new)):
-        for row in sorted(day.carers or (), key=hours):
-            rows.setdefault(name_key(row.name), ([], []))[side].append(row)
-    for was, now in rows.values():
-        for before, after in _paired_shifts(was, now, hours):
-            if before and after:
-                edits = [f"now {hours(after)}"] * (hours(before) != hours(after))
-                if edits := [*edits, *_edits(before, after, {"name", "start", "end", *_DATES})]:
-                    yield "changed", f"{before.name}'s shift, {hours(before)}: {'; '.join(edits)}"
-            elif shift := before or after:
-                yield "removed" if before else "added", f"{shift.name}'s shift, {hours(shift)}"
-
-
-def _paired_shifts(
-    was: Sequence[Carer], now: Sequence[Carer], hours: Callable[[Carer], str]
-) -> Iterator[tuple[Carer | None, Carer | None]]:
-    """One carer's: those with the same hours, and then the others in order of time."""
-    before, after = ({hours(row): row for row in rows} for rows in (was, now))
-    for same in [key for key in before if key in after]:
-        yield before.pop(same), after.pop(same)
-    yield from zip_longest(before.values(), after.values())

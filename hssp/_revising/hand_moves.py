@@ -1,19 +1,20 @@
-"""Changing a plan by hand: moves and swaps, and improving the rest around them."""
+"""Changing one date's plan by hand: moves and swaps, and what each would do. Times are real minutes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import islice
 
-from hssp._model import Change, InputError, Note, Plan, Progress, Search, Violation, Visit
+from hssp._model import InputError, Plan, Round, Violation, Visit
+from hssp._model.carer import unnamed_carers
 from hssp._model.visit import label
-from hssp._planning.changes import carers_by_visit, changes_between, changes_since_replan
-from hssp._planning.history import succeeding
-from hssp._planning.solve import assemble, solve
-from hssp._planning.timetable import timetable
-from hssp._rules.check import violations
+from hssp._planning.stops import timed_rounds
+from hssp._revising.changes import Placing
+from hssp._revising.revise import Revision, revise
+from hssp._rules.check import breaches
 from hssp._rules.costs import cost_of
-from hssp._rules.resolving import resolve
 from hssp._rules.situation import Orders, Situation
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import Breach, newly_broken, spanned
 from hssp._travel.base import Travel
 
 _Visits = Mapping[str, Sequence[str]]
@@ -21,16 +22,6 @@ _Placed = Mapping[str, int | None]
 """By id, the start that was chosen for a visit, if one was."""
 Spot = tuple[str, int]
 """The name of a shift, and how many of its remaining visits come first, but for the one that is moved."""
-
-
-@dataclass(frozen=True)
-class Adjustment:
-    plan: Plan
-    """Its warnings name every rule that it breaks."""
-    broken: tuple[Violation, ...]
-    changes: tuple[Change, ...]
-    extra_km: float
-    extra_min: int
 
 
 @dataclass(frozen=True)
@@ -51,26 +42,26 @@ def shifts_on_offer(plan: Plan) -> list[str]:
         return [shift.name for shift in resolve(plan.day).shifts]
     working = [round_.carer for round_ in plan.rounds]
     taken = {*working, *dict(plan.absences)}
-    idle = (name for number in count(1) if (name := f"Carer {number}") not in taken)
     needs_two = resolve(plan.day).sequencing.partners or any(visit.carers == 2 for visit in plan.day.visits)
-    return [*working, *islice(idle, 2 if needs_two else 1)]
+    return [*working, *islice(unnamed_carers(taken), 2 if needs_two else 1)]
 
 
 class Adjuster:
     """One plan, and what it would become. On a day under way, what has begun cannot be changed."""
 
     def __init__(self, plan: Plan, travel: Travel) -> None:
-        self.plan, self.situation = plan, Situation(plan.day, travel, plan)
-        self._resolved = self.situation.resolved
-        self._shift_names = [self._resolved.shift_of(round_).name for round_ in plan.rounds]
+        self.plan, self.situation = plan, Situation(spanned(plan), travel)
+        self._span = self.situation.span
+        self._shift_names = [self._span.shift_of(round_).name for round_ in plan.rounds]
         orders, self._rests, self.starts, _ = self.situation.orders()
         self._promised = dict(self.starts) if plan.replanned_at is not None else {}
-        self._by_hand = dict(plan._history.by_hand)
+        self._by_hand = dict(self.situation.so_far.by_hand)
         names = shifts_on_offer(plan)
         self.orders = {name: list(orders.get(name, ())) for name in names}
         """Each shift's visits that have not begun."""
         self.carers = [name for name in names if not self.situation.outset(name).absent]
-        self.movable = [visit.id for visit in plan.day.visits if visit.id not in self.situation.started]
+        fixed = {*self.situation.started, *self._span.shared}
+        self.movable = [visit.id for visit in plan.day.visits if visit.id not in fixed]
 
     def halves(self, visit_id: str) -> list[str]:
         """An id for each carer that it needs. A double-up may have been typed as two rows."""
@@ -85,7 +76,7 @@ class Adjuster:
             if id_ in order
         ]
 
-    def move(self, visit_id: str, spots: Sequence[Spot], start: int | None = None) -> Adjustment:
+    def move(self, visit_id: str, spots: Sequence[Spot], start: int | None = None) -> Revision[Plan]:
         """Put a visit in these spots, one for each carer it needs; with none, leave it unassigned."""
         halves = self.halves(visit_id)
         if spots and len({self._carer(name) for name, _ in spots}) != len(halves):
@@ -93,7 +84,7 @@ class Adjuster:
             raise InputError(f"{label(self._visit(visit_id))} needs {needs}. Choose again.")
         return self._adjusted(self._moved(halves, spots), dict.fromkeys(halves, start))
 
-    def swap(self, one: str, other: str) -> Adjustment:
+    def swap(self, one: str, other: str) -> Revision[Plan]:
         """Let two visits change places, which keeps full rounds within their cap."""
         ones, others = self.halves(one), self.halves(other)
         if len(ones) != len(others) or len(set(ones)) != len(set(others)):
@@ -108,38 +99,22 @@ class Adjuster:
     def held(self, visit_id: str, is_held: bool) -> Plan:
         """The same rounds, with this visit counted as placed by hand, or no longer."""
         halves = self.halves(visit_id)
-        others = {id_: start for id_, start in self._by_hand.items() if id_ not in halves}
-        return _with_hand_work(self.plan, others | dict.fromkeys(halves * is_held))
-
-    def optimise(self, search: Search, progress: Progress) -> Plan:
-        """The best plan from this one. What has begun stays, and visits placed by hand keep their carers."""
-        day, going = self.plan.day, carers_by_visit(self.plan)
-        held = {id_: start for id_, start in self._by_hand.items() if id_ in going}
-        misplaced = {
-            fault.visit_id for fault in violations(self.plan, None) if fault.rule in ("avoid", "pinned")
-        }
-        visits = [
-            replace(visit, pinned=sorted(going[visit.id])) if visit.id in held.keys() - misplaced else visit  # type: ignore[arg-type]
-            for visit in day.visits
-        ]
-        pinned = Situation(replace(day, visits=tuple(visits)), self.situation.travel, self.plan)
-        working = {name: self.orders[name] for name in self._shift_names}
-        excused = violations(self.plan, None) if self.situation.started else ()
-        _, orders = solve(pinned, search, progress, start=self._as_orders(working, {}), excused=excused)
-        found = self._marked(assemble(self.situation, orders))[0]
-        now = carers_by_visit(found)
-        found = _with_hand_work(
-            found, {id_: start for id_, start in held.items() if now.get(id_) == going[id_]}
-        )
-        return succeeding(self.plan, replace(found, changes=changes_since_replan(self.plan, found)))
+        by_hand = [(id_, start) for id_, start in self.plan._history.by_hand if id_ not in halves]
+        by_hand += dict.fromkeys(halves).items() if is_held else ()
+        return replace(self.plan, _history=replace(self.plan._history, by_hand=tuple(by_hand)))
 
     def _carer(self, shift_name: str) -> str:
         return self.situation.outset(shift_name).shift.carer
 
     def _visit(self, visit_id: str) -> Visit:
-        if (visit := self._resolved.visits.get(visit_id)) is None or visit_id in self.situation.started:
+        if (visit := self._span.visits.get(visit_id)) is None or visit_id in self.situation.started:
             which = label(visit) if visit else visit_id
             raise InputError(f"{which} has begun, or is not in this plan. Choose another visit.")
+        if shared := self._span.shared.get(visit_id):
+            raise InputError(
+                f"{label(visit)} is made with {shared.carers[0]}, whose shift is on another date. "
+                "Change it with Re-plan."
+            )
         return visit
 
     def _moved(self, halves: Sequence[str], spots: Sequence[Spot]) -> dict[str, list[str]]:
@@ -160,20 +135,9 @@ class Adjuster:
         promised = {id_: starts[id_] for order in visits.values() for id_ in order if id_ in starts}
         return Orders(visits, rests, promised)
 
-    def _marked(self, plan: Plan) -> tuple[Plan, tuple[Violation, ...]]:
-        broken = tuple(violations(plan, self.situation.travel))
-        notes = (Note("broken-rule", message=fault.message) for fault in broken)
-        return replace(plan, warnings=(*notes, *plan.warnings)), broken
-
-    def _adjusted(self, orders: _Visits, placed: _Placed) -> Adjustment:
-        plan, broken = self._marked(assemble(self.situation, self._as_orders(orders, placed)))
-        plan = _with_hand_work(
-            replace(plan, changes=changes_since_replan(self.plan, plan)), {**self._by_hand, **placed}
-        )
-        extra_km, extra_min = plan.travel_km - self.plan.travel_km, plan.travel_min - self.plan.travel_min
-        return Adjustment(
-            succeeding(self.plan, plan), broken, changes_between(self.plan, plan), extra_km, extra_min
-        )
+    def _adjusted(self, orders: _Visits, placed: _Placed) -> Revision[Plan]:
+        placing = Placing(self._as_orders(orders, placed), {**self._by_hand, **placed})
+        return revise(self.plan, [placing], travel=self.situation.travel)
 
     def trial(self, visit_id: str, spots: tuple[Spot, ...], start: int | None = None) -> Option:
         """What `move` would do, worked out on only the rounds that it touches."""
@@ -184,52 +148,49 @@ class Adjuster:
             self._tied_rounds(orders, visit, [carer for carer, _ in (*spots, *self.spots_of(visit.id))])
         )
         part = {carer: order for carer, order in orders.items() if carer in touched}
-        new = timetable(situation, self._as_orders(part, dict.fromkeys(halves, start)), shapes=False)
-        named = list(zip(self._shift_names, self.plan.rounds, strict=True))
+        new = timed_rounds(situation, self._as_orders(part, dict.fromkeys(halves, start)), shapes=False)
+        named = list(zip(self._shift_names, situation.so_far.rounds, strict=True))
         old = tuple(round_ for name, round_ in named if name in touched)
         rest = tuple(round_ for name, round_ in named if name not in touched)
         ids = {id_ for round_ in new for id_ in round_.visit_ids}
-        was, now = (
-            violations(
-                Plan(day=situation.day, rounds=rounds, replanned_at=situation.now), situation.travel, ids
+
+        def broken(rounds: tuple[Round, ...]) -> list[Breach]:
+            return breaches(
+                replace(situation.so_far, rounds=rounds, unassigned=()), {0: situation.travel}, ids
             )
-            for rounds in (old, new)
-        )
+
+        now = broken(new)
         return Option(
             spots=spots,
             start=next(stop.start for round_ in new for stop in round_.stops if stop.visit_id == visit.id),
             extra_km=sum(round_.travel_km for round_ in new) - sum(round_.travel_km for round_ in old),
             extra_min=sum(round_.travel_min for round_ in new) - sum(round_.travel_min for round_ in old),
-            extra_cost=cost_of(situation.resolved, (*rest, *new), situation.travel) - self.plan.cost
-            if situation.day.settings.fairness
-            else cost_of(situation.resolved, new, situation.travel)
-            - cost_of(situation.resolved, old, situation.travel),
-            broken=tuple(fault for fault in now if fault not in was),
+            extra_cost=cost_of(situation.span, (*rest, *new), situation.travel) - self.plan.cost
+            if situation.span.day.settings.fairness
+            else cost_of(situation.span, new, situation.travel)
+            - cost_of(situation.span, old, situation.travel),
+            broken=tuple(breach.violation for breach in newly_broken(now, broken(old) if now else ())),
         )
 
     def _tied_rounds(self, orders: _Visits, moved: Visit, names: list[str]) -> Iterator[str]:
         """These shifts, those that see the same patient, and all whose times or hours hang on theirs."""
-        resolved, done = (
-            self._resolved,
+        span, done = (
+            self._span,
             {n: one.visit_ids for n, one in zip(self._shift_names, self.plan.rounds, strict=True)},
         )
         shifts_of: dict[str, list[str]] = {}
         for name, ids in done.items():
             for id_ in ids:
                 shifts_of.setdefault(id_, []).append(name)
-        calls = resolved.patients[resolved.patient_numbers[moved.id]].visits
+        calls = span.patients[span.patient_numbers[moved.id]].visits
         seen = {*names, *(name for call in calls for name in shifts_of.get(call.id, ()))}
         names = list(seen)
         while names:
             yield (name := names.pop())
             shift = self.situation.outset(name).shift
-            fresh = {one.name for one in resolved.shifts_of(shift.carer) if shift.max_paid_min is not None}
+            fresh = {one.name for one in span.shifts_of(shift.carer) if shift.max_paid_min is not None}
             for id_ in {*orders[name], *done.get(name, ())}:
-                tied = [id_, *(other for other, _, _ in self.situation.gaps(resolved.visits[id_]))]
+                tied = [id_, *(other for other, _, _ in self.situation.gaps(span.visit(id_)))]
                 fresh.update(one for other in tied for one in shifts_of.get(other, ()))
             names += fresh - seen
             seen |= fresh
-
-
-def _with_hand_work(plan: Plan, placed: _Placed) -> Plan:
-    return replace(plan, _history=replace(plan._history, by_hand=tuple(placed.items())))

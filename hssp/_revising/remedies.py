@@ -8,27 +8,27 @@ from itertools import chain, combinations, islice, permutations
 from typing import NamedTuple
 
 from hssp._model import Carer, Day, Note, Plan, Progress, Shift
+from hssp._model.carer import unnamed_carers
 from hssp._model.due import is_dated
 from hssp._model.words import gender_key, listing
-from hssp._planning.changes import changes_since_replan, starts_by_visit
-from hssp._planning.day_edits import (
+from hssp._planning.stops import timed_rounds
+from hssp._planning.timing import Timing
+from hssp._revising.changes import DayEdit, Placing
+from hssp._revising.openings import Opening, Slack, Starts
+from hssp._revising.remedy_edits import (
     edited,
     on_the_wall,
     with_carers,
-    with_settings,
+    with_hours,
     with_shifts,
     with_windows_moved,
 )
-from hssp._planning.history import succeeding
-from hssp._planning.openings import Opening, Slack, Span
-from hssp._planning.solve import assemble
-from hssp._planning.staffing import extra_for, extra_names, hours_on_offer, in_words
-from hssp._planning.timetable import timetable
-from hssp._planning.timing import Timing
-from hssp._rules.check import violations
+from hssp._revising.revise import Revision, revise
+from hssp._revising.staffing import extra_for, extra_names, hours_on_offer, in_words
 from hssp._rules.eligibility import bar, is_among
-from hssp._rules.resolving import resolve
 from hssp._rules.situation import Orders, Situation
+from hssp._rules.span import resolve
+from hssp._rules.span_plan import spanned
 from hssp._travel import Travel, travel_for
 
 _MOST_REMEDIES = 4
@@ -44,8 +44,12 @@ _MOST_PAIRED, _MOST_TIMED, _MOST_CHECKED, _TEAMS_A_STEP = 80, 30, 4, 4
 @dataclass(frozen=True)
 class Remedy:
     words: str
-    plan: Plan
-    """The next version of the plan, with the edited day, in which the visit is served."""
+    revision: Revision[Plan]
+    """With the edited day, in which the visit is served."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.revision.planned
 
 
 def remedies(plan: Plan, travel: Travel, visit_id: str, progress: Progress) -> list[Remedy]:
@@ -90,18 +94,19 @@ class _Case:
 
     def __init__(self, plan: Plan, travel: Travel, visit_id: str, progress: Progress) -> None:
         self._plan, self._day, self._travel, self._progress = plan, plan.day, travel, progress
-        self._situation = situation = Situation(plan.day, travel, plan)
-        self._resolved = resolved = situation.resolved
-        self._visit, self._starts = resolved.visits[visit_id], starts_by_visit(plan)
+        self._situation = situation = Situation(spanned(plan), travel)
+        self._span = span = situation.span
+        self._visit, self._starts = span.visits[visit_id], situation.so_far.starts
         twin = situation.partners.get(visit_id)
         is_twinned = twin is not None and twin not in self._starts
         self._halves = (
-            [self._visit, resolved.visits[twin or ""]] if is_twinned else [self._visit] * self._visit.carers
+            [self._visit, span.visits[twin or ""]] if is_twinned else [self._visit] * self._visit.carers
         )
         self._fixed = {
-            id_ for id_, start in plan._history.by_hand if start is not None and id_ in self._starts
+            id_
+            for id_, start in situation.so_far.by_hand.items()
+            if start is not None and id_ in self._starts
         }
-        self._known = {(fault.rule, fault.carer, fault.visit_id) for fault in violations(plan, travel)}
         orders = situation.orders()
         self._overrun_min = _overrun_min(Timing(situation, orders._replace(promised={})))
         self._slacks = self._all_slacks()
@@ -120,10 +125,10 @@ class _Case:
             yield self._tried(self._day, team, Note("remedy-give", carers=_carers(team)), 0)
 
     def window_moved(self, sign: int) -> Iterator[_Found | None]:
-        opens, closes = self._resolved.window(self._visit)
+        opens, closes = self._span.window(self._visit)
         if not (math.isfinite(closes) if sign > 0 else opens):
             return
-        passed_min = max(0, (self._situation.now or 0) - closes) if sign > 0 else 0
+        passed_min = max(0, (self._situation.now_on(0) or 0) - closes) if sign > 0 else 0
         failures: Counter[object] = Counter()
         for minutes in range(_WINDOW_STEP_MIN, int(_MOST_MIN + passed_min) + 1, _WINDOW_STEP_MIN):
             teams = self._teams(self._seats(self._within(sign * minutes)))
@@ -138,7 +143,7 @@ class _Case:
                 yield from (self._tried(day, team, words, minutes) for team in teams)
 
     def shifts_lengthened(self, sign: int) -> Iterator[_Found | None]:
-        seats, within, now = self._seats(self._within()), self._within(), self._situation.now
+        seats, within, now = self._seats(self._within()), self._within(), self._situation.now_on(0)
         for slack in self._able():
             shift, seen = slack.outset.shift, Counter[object]()
             edge = shift.end if sign > 0 else shift.start
@@ -155,14 +160,14 @@ class _Case:
                         seats.append(_Seat(opening, shift, minutes))
         for team in self._granted(seats):
             times = {
-                s.shift: (s.shift.end if sign > 0 else s.shift.start) + sign * s.grant
+                s.shift: self._span.line.wall((s.shift.end if sign > 0 else s.shift.start) + sign * s.grant)
                 for s in team
                 if s.grant
             }
             field = "end" if sign > 0 else "start"
             if self._day.carers is None:
                 time = sign * max(sign * time for time in times.values())
-                day = edited(self._day, with_settings, {field: on_the_wall(time)})
+                day = edited(self._day, with_hours, {field: on_the_wall(time)})
                 words: str = Note("remedy-day-ends" if sign > 0 else "remedy-day-starts", time=time)
             else:
                 day = edited(self._day, with_shifts, {s: {field: on_the_wall(t)} for s, t in times.items()})
@@ -188,7 +193,7 @@ class _Case:
                 continue
             orders, paid = self._orders(self._situation, team), Counter[str]()
             if self._is_in_time(self._situation, orders, team):
-                for round_ in timetable(self._situation, orders, shapes=False):
+                for round_ in timed_rounds(self._situation, orders, shapes=False):
                     paid[round_.carer] += round_.paid_min
                 self._checks_left -= all(paid[carer] <= most for carer, most in limits.items())
             needed = {
@@ -197,21 +202,27 @@ class _Case:
                 if paid[carer] > most
             }
             minutes = sum(most - limits[carer] for carer, most in needed.items())
-            edits = {
-                shift: {"max_hours": most / 60}
-                for carer, most in needed.items()
-                for shift in self._resolved.shifts_of(carer)
-            }
-            day = edited(self._day, with_shifts, edits) if edits else None
-            words = _joined(Note("remedy-hours", carer=carer, minutes=most) for carer, most in needed.items())
-            yield self._tried(day, team, words, minutes)
+            edits, weekly, parts = dict[Shift, dict[str, float]](), dict[str, int](), list[str]()
+            for carer, most in needed.items():
+                shifts = self._span.shifts_of(carer)
+                daily, in_week = shifts[0].daily_paid_min, shifts[0].paid_outside_min + most
+                if daily is not None and daily < most:
+                    edits |= {shift: {"max_hours": most / 60} for shift in shifts}
+                    parts.append(Note("remedy-hours", carer=carer, minutes=most))
+                if shifts[0].weekly_paid_min is not None and shifts[0].weekly_paid_min < in_week:
+                    weekly[carer] = _SHIFT_STEP_MIN * math.ceil(
+                        (in_week - most + paid[carer]) / _SHIFT_STEP_MIN
+                    )
+                    parts.append(Note("remedy-weekly-hours", carer=carer, minutes=weekly[carer]))
+            day = edited(self._day, with_shifts, edits, weekly) if needed else None
+            yield self._tried(day, team, _joined(parts), minutes)
 
     def carers_added(self) -> Iterator[_Found | None]:
         """They are first offered the whole day, and then given only the hours that the visit takes."""
         day, halves = self._day, self._halves
         if day.carers is None:
             return
-        start, end = hours_on_offer(self._resolved, [self._visit.id], self._travel_by_usual_mode())
+        start, end = hours_on_offer(self._span, [self._visit.id], self._travel_by_usual_mode())
         extras = [
             Carer(
                 name=name,
@@ -225,7 +236,7 @@ class _Case:
         ]
         if not (roomy := edited(day, with_carers, extras)):
             return
-        situation, names = Situation(roomy, self._travel, self._plan), [extra.name for extra in extras]
+        situation, names = self._situation_on(roomy), [extra.name for extra in extras]
         new = self._seats(self._within(), [Slack(situation, name, (), {}, set()) for name in names], 1)
         for team in self._granted([*self._seats(self._within()), *new]):
             orders, going = self._orders(situation, team), [name for name in names if name in _carers(team)]
@@ -234,8 +245,8 @@ class _Case:
             if not self._is_in_time(situation, orders, team):
                 yield None
                 continue
-            rounds = {round_.carer: round_ for round_ in timetable(situation, orders, shapes=False)}
-            needs = {name: extra_for(rounds[name], self._resolved, self._travel) for name in going}
+            rounds = {round_.carer: round_ for round_ in timed_rounds(situation, orders, shapes=False)}
+            needs = {name: extra_for(rounds[name], self._span, self._travel) for name in going}
             rows = [
                 replace(extra, start=on_the_wall(max(0, hours[0])), end=on_the_wall(hours[1]))
                 for extra in extras
@@ -251,7 +262,7 @@ class _Case:
     def _travel_by_usual_mode(self) -> Travel:
         """On roads, travel is measured only for the modes in use, and a further carer may bring another."""
         day = self._day
-        if all(shift.mode != day.settings.mode for shift in self._resolved.shifts):
+        if all(shift.mode != day.settings.mode for shift in self._span.shifts):
             carers = (*(day.carers or ()), Carer(name=next(extra_names(day))))
             self._travel = travel_for(replace(day, carers=carers), self._progress, self._travel.places)
         return self._travel
@@ -260,12 +271,11 @@ class _Case:
         """Without a carers list, enough idle carers are on offer too."""
         situation = self._situation
         orders = situation.orders().visits
-        names = [shift.name for shift in self._resolved.shifts]
+        names = [shift.name for shift in self._span.shifts]
         if self._day.carers is None:
             taken = {*orders, *dict(self._plan.absences)}
-            idle = (name for n in range(1, len(taken) + 3) if (name := f"Carer {n}") not in taken)
-            named = (name for half in self._halves for name in half.pinned)
-            names = [*orders, *islice(idle, len(self._halves)), *(" ".join(n.split()).title() for n in named)]
+            named = (self._span.spelling(name) or name for half in self._halves for name in half.pinned)
+            names = [*orders, *islice(unnamed_carers(taken), len(self._halves)), *named]
         return [
             Slack(situation, name, orders.get(name, ()), self._starts, self._fixed)
             for name in dict.fromkeys(names)
@@ -277,24 +287,25 @@ class _Case:
             slack
             for slack in self._slacks
             if not slack.outset.absent
+            and slack.outset.shift.start < slack.outset.shift.end
             and slack.is_full == full
             and any(not bar(slack.outset.shift, half) for half in self._halves)
         ]
 
-    def _within(self, moved_min: int = 0) -> Span:
+    def _within(self, moved_min: int = 0) -> Starts:
         """The starts that its window leaves, when moved, and that the calls linked to it could allow."""
-        resolved, visit, started = self._resolved, self._visit, self._situation.started
-        opens = max(resolved.window(visit)[0] + moved_min, resolved.not_before(visit))
-        closes = resolved.deadline(visit) + moved_min
+        span, visit, started = self._span, self._visit, self._situation.started
+        opens = max(span.window(visit)[0] + moved_min, span.not_before(visit))
+        closes = span.deadline(visit) + moved_min
         for other, least, most in self._situation.gaps(visit):
-            span = (started[other],) * 2 if other in started else self._spans.get(other)
+            starts = (started[other],) * 2 if other in started else self._spans.get(other)
             # How a patient's calls are spaced depends on their windows, so a move may loosen it.
-            is_firm = not moved_min or other == visit.after or resolved.visits[other].after == visit.id
-            if span and is_firm:
-                opens, closes = max(opens, span[0] - most), min(closes, span[1] - least)
+            is_firm = not moved_min or other == visit.after or span.visit(other).after == visit.id
+            if starts and is_firm:
+                opens, closes = max(opens, starts[0] - most), min(closes, starts[1] - least)
         return opens, closes
 
-    def _seats(self, within: Span, slacks: Sequence[Slack] | None = None, grant: int = 0) -> list[_Seat]:
+    def _seats(self, within: Starts, slacks: Sequence[Slack] | None = None, grant: int = 0) -> list[_Seat]:
         return [
             _Seat(opening, slack.outset.shift, grant)
             for slack in (self._able() if slacks is None else slacks)
@@ -341,50 +352,42 @@ class _Case:
             for part in (own, orders._replace(promised={}))
         )
 
+    def _situation_on(self, day: Day) -> Situation[Travel]:
+        return Situation(spanned(replace(self._plan, day=day)), self._travel)
+
     def _is_within_hours(self, situation: Situation[Travel], orders: Orders, team: _Team) -> bool:
-        """As far as a carer's own rounds show."""
+        """As far as a carer's own rounds show. One who is over them already is left to the check."""
         for seat in team:
-            shifts = situation.resolved.shifts_of(seat.shift.carer)
-            if (most := shifts[0].max_paid_min) is not None and (
-                "max-hours",
-                shifts[0].carer,
-                None,
-            ) not in self._known:
+            shifts, limit = situation.span.shifts_of(seat.shift.carer), seat.shift.max_paid_min
+            paid = sum(one.paid_min for one in self._plan.rounds if one.carer == seat.shift.carer)
+            if (most := shifts[0].max_paid_min) is not None and limit is not None and paid <= limit:
                 own = Orders(
-                    {shift.name: orders.visits[shift.name] for shift in shifts if shift.name in orders.visits}
+                    {one.name: orders.visits[one.name] for one in shifts if one.name in orders.visits}
                 )
-                if sum(round_.paid_min for round_ in timetable(situation, own, shapes=False)) > most:
+                if sum(round_.paid_min for round_ in timed_rounds(situation, own, shapes=False)) > most:
                     return False
         return True
 
     def _tried(self, day: Day | None, team: _Team, words: str, minutes: float) -> _Found | None:
-        old = self._plan
         if day is None:
             return None
-        situation = Situation(day, self._travel, old, _carers(team))
+        situation = self._situation_on(day)
         orders = self._orders(situation, team)
         if not (self._is_within_hours(situation, orders, team) and self._is_in_time(situation, orders, team)):
             return None
         self._checks_left -= 1
         # Keeping every start can cost paid time that someone has not got. Those chosen by hand always stay.
         chosen = {id_: start for id_, start in orders.promised.items() if id_ in self._fixed}
+        by_hand = {id_: start for id_, start in situation.so_far.by_hand.items() if id_ != self._visit.id}
         for promised in (orders.promised, chosen):
-            plan = assemble(situation, orders._replace(promised=promised))
-            broken, starts = violations(plan, self._travel), starts_by_visit(plan)
-            new = {
-                fault.rule for fault in broken if (fault.rule, fault.carer, fault.visit_id) not in self._known
-            }
-            if new != {"max-hours"} or old.replanned_at is not None:
+            placing = Placing(orders._replace(promised=promised), by_hand)
+            revision = revise(self._plan, [DayEdit(day), placing], travel=self._travel)
+            broken = {fault.rule for fault in revision.newly_broken}
+            if not broken or broken - {"max-hours", "weekly-hours"} or self._plan.replanned_at is not None:
                 break
-        if new or any(starts[id_] != self._starts[id_] for id_ in self._fixed):
+        if broken or any(one.visit in self._fixed for one in revision.told):
             return None
-        plan = replace(
-            plan,
-            warnings=(*(Note("broken-rule", message=fault.message) for fault in broken), *plan.warnings),
-            changes=changes_since_replan(old, plan),
-            _history=replace(plan._history, by_hand=old._history.by_hand),
-        )
-        return _Found(minutes, Remedy(words, succeeding(old, plan)))
+        return _Found(minutes, Remedy(words, revision))
 
 
 def _overrun_min(timing: Timing) -> float:
@@ -395,7 +398,7 @@ def _is_worth_retrying(attempt: int) -> bool:
     return attempt <= 4 or attempt.bit_count() == 1 or attempt % 6 == 0
 
 
-def _shared(team: _Team) -> Span:
+def _shared(team: _Team) -> Starts:
     return max(seat.opening.first for seat in team), min(seat.opening.last for seat in team)
 
 
@@ -417,7 +420,7 @@ def _carers(team: Iterable[_Seat]) -> list[str]:
 
 def _shift_names(situation: Situation[Travel], team: _Team) -> list[str]:
     """In an edited day, where a name may hold other hours."""
-    return [situation.resolved.shifts_of(seat.shift.carer)[seat.shift.number].name for seat in team]
+    return [situation.span.shifts_of(seat.shift.carer)[seat.shift.number].name for seat in team]
 
 
 def _joined(parts: Iterable[str]) -> str:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from hssp._model import InputError
-from hssp._planning.adjust import Adjuster, Adjustment, Option, Spot
-from hssp._planning.openings import Opening, Slack
+from hssp._model import InputError, Plan
+from hssp._revising.hand_moves import Adjuster, Option, Spot
+from hssp._revising.openings import Opening, Slack
+from hssp._revising.revise import Revision
 from hssp._rules.eligibility import bar
 
 T = TypeVar("T")
@@ -29,9 +30,9 @@ class Mover:
     def __init__(self, adjuster: Adjuster, visit_id: str, source: str | None = None) -> None:
         """`source` is the shift that it was taken from, which tells the halves of a double-up apart."""
         self._adjuster, self._situation = adjuster, adjuster.situation
-        self._resolved = self._situation.resolved
+        self._span = self._situation.span
         self._halves, now = adjuster.halves(visit_id), adjuster.spots_of(visit_id)
-        self._visit = self._resolved.visits[visit_id]
+        self._visit = self._span.visits[visit_id]
         self._side = next((side for side, spot in enumerate(now) if spot[0] == source), 0)
         self._source = now[self._side][0] if now else None
         self._partner = now[1 - self._side][0] if len(now) == 2 else None
@@ -52,7 +53,7 @@ class Mover:
             key=lambda offer: (bool(offer.obstacle), offer.option.extra_cost if offer.option else math.inf),
         )
 
-    def drop(self, name: str, minute: int | None = None) -> Adjustment:
+    def drop(self, name: str, minute: int | None = None) -> Revision[Plan]:
         """At `minute` or the nearest lawful time; with none, where it costs least.
 
         Where no time is lawful, it is put as near as it can be, with the rules that this breaks.
@@ -73,7 +74,7 @@ class Mover:
             else self._in_order(name, self._partner or self._any_partner(name))
         )
         spots = [
-            self._spot_at(one, self._resolved.window(self._visit)[0] if wanted is None else wanted)
+            self._spot_at(one, self._span.window(self._visit)[0] if wanted is None else wanted)
             for one in names
         ]
         return self._adjuster.move(self._visit.id, spots, minute)
@@ -91,7 +92,7 @@ class Mover:
             return "absent"
         if self._is_partners(name):
             return "double-up"
-        if max(opens, outset.free_at) > min(closes, outset.shift.end - self._resolved.minutes(self._visit)):
+        if max(opens, outset.free_at) > min(closes, outset.shift.end - self._span.minutes(self._visit)):
             return "off-shift"
         if barred := bar(outset.shift, self._visit):
             return barred
@@ -187,9 +188,9 @@ class Mover:
 
     def _spot_at(self, name: str, minute: float) -> Spot:
         """Before the first visit whose middle is later than this one's would be."""
-        middle, visits = minute + self._resolved.minutes(self._visit) / 2, self._resolved.visits
+        middle, visits = minute + self._span.minutes(self._visit) / 2, self._span.visits
         starts = (
-            (self._adjuster.starts.get(id_) or 0) + self._resolved.minutes(visits[id_]) / 2
+            (self._adjuster.starts.get(id_) or 0) + self._span.minutes(visits[id_]) / 2
             for id_ in self._others(name)
         )
         return name, sum(other < middle for other in starts)

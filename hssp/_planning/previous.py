@@ -1,0 +1,89 @@
+"""What an earlier plan means for a new one: who saw each patient, and what must stand."""
+
+from dataclasses import replace
+
+from hssp._model import Day, Note, Plan, Visit, Week
+from hssp._model.day import standing_lists
+from hssp._model.outside import _Outside
+from hssp._model.settings import local_now
+from hssp._model.visit import label, listed_id
+from hssp._model.week import date_after
+from hssp._model.words import NOON, day_words
+from hssp._rules.dating import Layout
+from hssp._rules.facts import Facts, chained_ids
+from hssp._rules.patients import patient_key
+from hssp._rules.recognising import same_rows
+from hssp._rules.span import Span
+from hssp._rules.span_plan import spanned
+
+_AS_LISTED = ("id", "name", "patient_id", "lat", "lon", "after", "min_gap", "max_gap")
+
+
+class Previous:
+    """Unless both it and the new plan have dates, it tells only who saw each patient."""
+
+    def __init__(self, planned: Plan | Week, lists: Day) -> None:
+        self._plan, self._lists, self._old_lists = spanned(planned), lists, standing_lists(planned.day)
+        self._span = self._plan.span
+        self._rows = {row.id: row for row in (*lists.not_due, *lists.visits)}
+        self._ids = {old: new for new, old in same_rows(self._old_lists, lists).items()}
+        """Those made from row numbers mean someone else in another list."""
+
+    def _as_listed(self, row: Visit) -> Visit:
+        """An earlier row, as the new lists know its call and its patient."""
+        if (new := self._rows.get(self._ids.get(id_ := listed_id(row.id), ""))) is None:
+            return replace(
+                row, id=f"{id_} " if id_ in self._rows else id_, after=None, min_gap=None, max_gap=None
+            )
+        fields = {name: getattr(new, name) for name in _AS_LISTED if getattr(new, name) != getattr(row, name)}
+        return replace(row, **fields) if fields else row
+
+    def facts(self, layout: Layout) -> _Outside:
+        if self._span.start is None or layout.start is None:
+            return _Outside()
+        last = layout.date(layout.length - 1)
+        until = self._span.line.midnight(self._span.day_of(date_after(last, 1))) + NOON
+        return Facts(self._plan).around(layout.start, last, until, chained_ids(self._lists), self._as_listed)
+
+    def keep_changes(self, layout: Layout) -> list[Note]:
+        """Those that were made for the dates that are planned again."""
+        if self._span.start is None or layout.start is None:
+            return []
+        before, later = list(layout.calls), -self._span.day_of(layout.start)
+        added = layout.keep_changes(Layout.of_span(self._span, self._old_lists), self._ids, later)
+        cancelled = [call for call in before if call.identity in layout.cancelled]
+        return [
+            Note(kind, visits=[f"{label(call.row)} on {day_words(layout.date(call.day))}" for call in calls])
+            for kind, calls in (("still-cancelled", cancelled), ("still-added", added))
+            if calls
+        ]
+
+    def absences(self, span: Span) -> dict[tuple[str, int], int]:
+        found = {}
+        for (carer, old_day), since in self._plan.absences.items() if self._span.start and span.start else ():
+            if (name := span.spelling(carer)) and span.shifts_of(
+                name, day := span.day_of(self._span.date(old_day))
+            ):
+                found[span.shifts_of(name, day)[0].carer, day] = (
+                    since + self._span.line.epoch - span.line.epoch
+                )
+        return found
+
+    def carers(self, span: Span) -> dict[str, frozenset[str]]:
+        """By visit, who saw its patient before. Of several dates, the last such weekday counts first."""
+        seen: dict[int, dict[object, set[str]]] = {}
+        for round_ in self._plan.rounds:
+            on_day = seen.setdefault(self._plan.day_of(round_), {})
+            for id_ in round_.visit_ids:
+                row = self._span.visit(id_)
+                key = patient_key(self._rows[new] if (new := self._ids.get(listed_id(id_))) else row)
+                on_day.setdefault(key, set()).add(round_.carer)
+        by_day = {}
+        for day, one in span.days.items():
+            weekday = (one.settings.date or local_now(one.settings).date()).weekday()
+            order = sorted(seen, key=lambda old: self._span.date(old).weekday() == weekday)
+            by_day[day] = {key: frozenset(carers) for old in order for key, carers in seen[old].items()}
+        found = {
+            id_: by_day[span.calls[id_].holder].get(patient_key(visit)) for id_, visit in span.visits.items()
+        }
+        return {id_: carers for id_, carers in found.items() if carers}

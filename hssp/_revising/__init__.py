@@ -1,0 +1,1 @@
+"""Changing a plan that exists. Every change goes through `revise.revise`."""
