@@ -352,7 +352,8 @@ def _expected(span):
     must, may = set(), {}
     for lists in span.editions:
         calls = span.calls(lists)
-        held = Counter(call.visit.id for call in calls if span.holds(call, lists))
+        first_part = {date for date in span.dates if not span.seam or date < span.seam}
+        held = Counter(call.visit.id for call in calls if span.owners(call, lists) <= first_part)
         for call in calls:
             owners = span.owners(call, lists)
             has_no_other = owners == {span.first - DAY} and not held[call.visit.id]

@@ -62,6 +62,12 @@ class Draft:
         now = self.now_on(self.old.span.calls[id_].holder)
         return now is not None and self.old.starts.get(id_, now) < now
 
+    def is_missed(self, id_: str) -> bool:
+        span = self.old.span
+        return (
+            self.now is not None and id_ not in self.old.starts and span.deadline(span.visits[id_]) < self.now
+        )
+
 
 class Change(Protocol):
     def apply(self, draft: Draft) -> None: ...
@@ -224,7 +230,7 @@ class NewLists:
             if draft.is_past(call.holder)
             else call._replace(row=with_known_chain(call.row, known))
             for identity, (id_, call) in was.items()
-            if draft.is_past(call.holder) or draft.has_begun(id_)
+            if draft.is_past(call.holder) or draft.has_begun(id_) or draft.is_missed(id_)
         }
         calls, listed = [], {call.identity for call in layout.calls}
         for call in layout.calls:

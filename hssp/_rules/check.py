@@ -461,7 +461,7 @@ def _patient_faults(span: Span, calls: _Calls, begun: set[str]) -> Iterator[Viol
             both = f"{span.label(id_)} and {_twin(span, id_)}"
             yield Violation("double-up", f"{both} are one double-up, and must start together.", visit_id=id_)
     for (first, second), least in gaps.items():
-        if second in begun:
+        if second in begun and not (first in stops and stops[first].start < stops[second].start):
             first, second, least = second, first, 0
         if (
             first in stops

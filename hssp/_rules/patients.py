@@ -83,7 +83,7 @@ class Sequencing:
         soonest: dict[str, float] = {}
         for place, call in enumerate(order):
             id_, after = call.visit.id, call.visit.after
-            time = max(call.opens, soonest[after] + call.gap[0] if after in soonest else 0)
+            time = max(call.opens, soonest[after] + call.gap[0] if after in soonest else -math.inf)
             for earlier in order[max(0, place - _MOST_TIED) : place]:
                 is_clear = earlier.closes + max(earlier.minutes, spacing_min) <= call.opens
                 if (is_clear and earlier.day != call.day) or self._is_settled(earlier, call):

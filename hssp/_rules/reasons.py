@@ -135,7 +135,7 @@ class _Inquiry:
         ):
             return self._note("chain-too-long", other=self.span.label(after), opens=self.opens)
         if not self._in_time():
-            return self._out_of_time()
+            return Note("not-by-midnight") if last < self.span.deadline(visit) else self._out_of_time()
         return framed("", self._all_busy(rounds), self._other_morning())
 
     def _note(self, kind: str, **facts: Any) -> Note:

@@ -109,8 +109,9 @@ def _turn(last: Stop, heading: Stop, now: int, free_from: int) -> Stop | None:
     if point_of(heading) != point_of(last) and _sets_out(heading) < now:
         minute = max(now, heading.arrive, free_from)
         return replace(heading, kind="turn", visit_id=None, start=minute, end=minute)
-    if last.end < now:
-        return Stop(kind="turn", lat=last.lat, lon=last.lon, arrive=last.end, start=now, end=now)
+    if last.end < now or last.kind == "break":  # they may have waited for it to begin
+        minute = max(now, last.end)
+        return Stop(kind="turn", lat=last.lat, lon=last.lon, arrive=last.end, start=minute, end=minute)
     return None
 
 

@@ -224,18 +224,18 @@ class Span:
         call = self.calls[id_]
         same, before, later = (self._last_standing(call, call.day + days) for days in (0, -1, 1))
         closes = self._times_of(id_).windows[-1][1]
+        is_alone = self.length == 1 and not self.outside.dates
         if same and self._times_of(same).windows[0][0] > closes:
             # With no other date in sight, it is taken for a slip, and its reason will say so.
-            same = same if not before and self.length == 1 and not self.outside.dates else None
-        if later and (later in self.made or self.calls[later].holder != call.holder or has_window(call.row)):
-            later = None
+            same = same if is_alone and not before else None
+        later = later if is_alone and not has_window(call.row) else None
         if not (after := same or before or later):
             return {"after": None, "min_gap": None, "max_gap": None}
         first = self.calls[after]
         is_meant = (
             after == same
             or call.row.date is not None
-            or (first.holder == call.holder and after not in self.made)
+            or (first.holder == call.holder and self.made.keys().isdisjoint((after, id_)))
             or self.line.wall(self._times_of(after).windows[0][0]) + DAY_MIN > self.line.wall(closes)
         )
         is_named = first.identity[0] == call.row.after

@@ -147,7 +147,7 @@ def morning():
 
 
 def moved_by_hand(plan):
-    return Adjuster(plan, travel_of(plan)).move("V13", [("Bo", 0)]).plan
+    return Adjuster(plan, travel_of(plan)).move("V13", [("Bo", 0)]).planned
 
 
 def cancelled_in_turn(plan):

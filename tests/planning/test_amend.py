@@ -9,7 +9,7 @@ from rotas import random_rota
 from support import OFFICE, A, F, at
 
 import hssp
-from hssp import Carer, Day, InputError, Search, Visit
+from hssp import Carer, Day, Search, Visit
 from hssp._model import Progress
 from hssp._rules.situation import Orders
 from hssp._saved.plans import dumps, loads
@@ -71,9 +71,10 @@ def test_under_way_hand_work_gives_way_only_to_care(moved):
     assert plan._history.by_hand == (("R4", None),)
 
 
-def test_a_missing_visit_that_has_begun_is_named(moved):
-    with pytest.raises(InputError, match="Pat Day's 09:00 call began at 09:00"):
-        amended(hssp.replan(moved, at=at("10:00"), search=QUICK), visits=VISITS[1:])
+def test_a_visit_that_has_begun_stays_though_it_is_no_longer_listed(moved):
+    plan = amended(hssp.replan(moved, at=at("10:00"), search=QUICK), visits=VISITS[1:])
+    assert (starts_by_visit(plan)["R2"], hssp.check(plan)) == (at("09:00"), ())
+    assert plan.warnings[0].endswith("so they stay: Pat Day's 09:00 call.")
 
 
 def test_under_way_a_carer_who_has_not_begun_may_be_deleted(moved):

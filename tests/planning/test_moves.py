@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
+from inside import improved
 from rotas import random_rota
 from support import OFFICE, A, F, at
 
 import hssp
 from hssp import Carer, Day, InputError, Search, Visit
-from hssp._model import Progress
 from hssp._planning.solve import travel_of
 from hssp._revising.drops import Mover
 from hssp._revising.hand_moves import Adjuster
@@ -51,12 +51,12 @@ def test_a_chosen_time_is_kept_within_the_window_and_through_later_changes():
         [call("V", "09:00", "11:00", preferred=["Ann"]), call("W", "14:00", "15:00")],
         [Carer(name="Ann"), Carer(name="Bo")],
     )
-    assert where(Mover(adjuster, "V").drop("Ann", at("12:30")).plan, "V") == {"Ann": at("11:00")}
-    assert where(Mover(adjuster, "V").drop("Ann", at("08:00")).plan, "V") == {"Ann": at("09:00")}
-    moved = Mover(adjuster, "V").drop("Bo", at("10:05")).plan
-    later = Mover(again(moved), "W").drop("Bo").plan
+    assert where(Mover(adjuster, "V").drop("Ann", at("12:30")).planned, "V") == {"Ann": at("11:00")}
+    assert where(Mover(adjuster, "V").drop("Ann", at("08:00")).planned, "V") == {"Ann": at("09:00")}
+    moved = Mover(adjuster, "V").drop("Bo", at("10:05")).planned
+    later = Mover(again(moved), "W").drop("Bo").planned
     assert where(later, "V") == {"Bo": at("10:05")}
-    assert where(again(later).optimise(Search(), Progress()), "V") == {"Bo": at("10:05")}
+    assert where(improved(later, Search()), "V") == {"Bo": at("10:05")}
     assert later.day == adjuster.plan.day
 
 
@@ -72,17 +72,17 @@ def test_a_double_up_moves_as_a_pair(two_rows):
 
     (one, other), (idle,) = pair(adjuster.plan), {"Ann", "Bo", "Cy"} - pair(adjuster.plan).keys()
     moved = Mover(adjuster, "V", one).drop(idle, at("11:00"))
-    assert (pair(moved.plan), moved.broken) == ({idle: at("11:00"), other: at("11:00")}, ())
+    assert (pair(moved.planned), moved.newly_broken) == ({idle: at("11:00"), other: at("11:00")}, ())
     with pytest.raises(InputError, match="already on this visit"):
         Mover(adjuster, "V", one).drop(other)
-    left_out = adjuster.move("V", []).plan
+    left_out = adjuster.move("V", []).planned
     assert pair(left_out) == {}
-    assert len(pair(Mover(again(left_out), "V").drop(idle).plan)) == 2
+    assert len(pair(Mover(again(left_out), "V").drop(idle).planned)) == 2
 
 
 def test_a_drop_that_cannot_be_lawful_names_the_rule():
     adjuster = planned([call("V", "09:00")], [Carer(name="Ann"), Carer(name="Bo", start=at("12:00"))])
-    assert [fault.rule for fault in Mover(adjuster, "V").drop("Bo").broken] == ["window"]
+    assert [fault.rule for fault in Mover(adjuster, "V").drop("Bo").newly_broken] == ["window"]
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -95,7 +95,7 @@ def test_a_shift_that_is_lit_takes_the_visit_lawfully_at_any_time(seed):
         for offer in Mover(adjuster, id_).offers():
             for minute in () if offer.obstacle else (None, 6 * 60 + 37 * seed):
                 moved = Mover(adjuster, id_).drop(offer.shift, minute)
-                assert moved.broken == ()
+                assert moved.newly_broken == ()
                 assert adjuster.situation.outset(offer.shift).shift.carer in [
-                    carer for half in adjuster.halves(id_) for carer in where(moved.plan, half)
+                    carer for half in adjuster.halves(id_) for carer in where(moved.planned, half)
                 ]

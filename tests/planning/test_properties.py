@@ -143,10 +143,10 @@ def test_a_move_does_what_its_option_said(seed):
     for id_ in adjuster.movable[:4]:
         for option in [offer.option for offer in Mover(adjuster, id_).offers() if offer.option][:2]:
             moved = adjuster.move(id_, option.spots)
-            assert set(moved.broken) == set(option.broken)
-            assert moved.extra_km == pytest.approx(option.extra_km)
-            assert moved.plan.cost - plan.cost == pytest.approx(option.extra_cost)
-            assert loads(dumps(moved.plan), "plan.json") == moved.plan
+            assert set(moved.newly_broken) == set(option.broken)
+            assert moved.planned.travel_km - plan.travel_km == pytest.approx(option.extra_km)
+            assert moved.planned.cost - plan.cost == pytest.approx(option.extra_cost)
+            assert loads(dumps(moved.planned), "plan.json") == moved.planned
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from inside import amend
+from inside import amend, improved
 from support import OFFICE, A, F, at
 
 import hssp
@@ -12,6 +12,7 @@ from hssp._model import Progress
 from hssp._planning.solve import travel_of
 from hssp._revising.hand_moves import Adjuster
 from hssp._revising.staffing import more_carers
+from hssp._saved import dumps, loads
 
 ANN, BO = Carer(name="Ann"), Carer(name="Bo")
 
@@ -109,7 +110,7 @@ def test_rounds_are_not_merged_just_to_spare_a_carer_who_is_on_duty_anyway():
 
 def test_the_proof_declines_a_plan_that_breaks_a_rule():
     plan = hssp.plan(day([Visit(id=f"V{n}", **A) for n in range(4)], max_visits=2))
-    overfull = adjuster(plan).move("V0", [("Carer 2", 0)]).plan
+    overfull = adjuster(plan).move("V0", [("Carer 2", 0)]).planned
     assert "breaks a rule" in hssp.prove(overfull).proof.message
 
 
@@ -157,18 +158,18 @@ def test_bad_news_is_refused(morning, news, says):
 
 def test_a_move_shows_its_times_travel_and_broken_rules(morning):
     lawful = adjuster(morning).move("a3", [("Bo", 2)])
-    assert (lawful.broken, lawful.extra_min) == ((), 1)
-    assert ("Bo", "a3", at("14:00")) in calls(lawful.plan)
+    assert (lawful.newly_broken, lawful.planned.travel_min - morning.travel_min) == ((), 1)
+    assert ("Bo", "a3", at("14:00")) in calls(lawful.planned)
     clash = adjuster(morning).move("b1", [("Ann", 1)])
-    assert {fault.rule for fault in clash.broken} == {"window"}
-    assert clash.extra_km == pytest.approx(18.0, abs=0.1)
-    assert clash.plan.warnings[0].kind == "broken-rule"
+    assert {fault.rule for fault in clash.newly_broken} == {"window"}
+    assert clash.planned.travel_km - morning.travel_km == pytest.approx(18.0, abs=0.1)
+    assert clash.planned.warnings[0].kind == "broken-rule"
 
 
 def test_double_ups_in_opposite_orders_are_shown_as_broken_not_timed_for_ever():
     plan = hssp.plan(day([Visit(id=id_, **A, carers=2) for id_ in "VW"], [ANN, BO]))
     first = plan.rounds[0].visit_ids[0]
-    assert {fault.rule for fault in adjuster(plan).move(first, [("Ann", 0), ("Bo", 1)]).broken} == {
+    assert {fault.rule for fault in adjuster(plan).move(first, [("Ann", 0), ("Bo", 1)]).newly_broken} == {
         "double-up"
     }
 
@@ -180,9 +181,9 @@ def test_hand_work_holds_while_the_rest_is_optimised():
             max_visits=2,
         )
     )
-    swapped = adjuster(plan).swap("A0", "F0").plan
+    swapped = adjuster(plan).swap("A0", "F0").planned
     assert swapped.travel_km > plan.travel_km + 10
-    better = adjuster(adjuster(swapped).held("F0", False)).optimise(Search(), Progress())
+    better = improved(adjuster(swapped).held("F0", False), Search())
     assert better.travel_km == pytest.approx(plan.travel_km)
     assert {round_.carer: set(round_.visit_ids) for round_ in better.rounds} == {
         "Carer 1": {"F0", "F1"},
@@ -291,18 +292,26 @@ def test_a_visit_still_to_come_can_be_edited(morning, edit):
 @pytest.mark.parametrize(
     ("edit", "says"),
     [
-        (lambda day: {"visits": day.visits[1:]}, "a1 began at 09:00"),
-        (lambda day: {"visits": [replace(day.visits[0], minutes=5), *day.visits[1:]]}, "That has begun"),
-        (lambda day: {"carers": [ANN, replace(BO, start=at("10:00"))]}, "That has begun"),
-        (lambda day: {"carers": [ANN], "visits": day.visits[:4]}, "Bo has a round"),
+        (lambda day: {"visits": day.visits[1:]}, ["begun-not-listed"]),
+        (lambda day: {"visits": [replace(day.visits[0], minutes=5), *day.visits[1:]]}, []),
+        (lambda day: {"carers": [ANN, replace(BO, start=at("10:00"))]}, ["begun-breaks-rule"]),
+        (lambda day: {"carers": [ANN], "visits": day.visits[:4]}, ["begun-not-listed", "no-longer-listed"]),
     ],
 )
-def test_edits_to_what_has_begun_are_refused(morning, edit, says):
+def test_edits_leave_what_has_begun_as_it_was(morning, edit, says):
     first = hssp.replan(morning, at=at("11:00"))
-    with pytest.raises(InputError, match=says):
-        amended(first, **edit(first.day))
+    plan = loads(dumps(amended(first, **edit(first.day))))
+    was, now = (
+        [(one.carer, stop) for one in both.rounds for stop in one.stops[:-1] if stop.start < at("11:00")]
+        for both in (first, plan)
+    )
+    assert (now, [note.kind for note in plan.warnings]) == (was, says)
 
 
-def test_a_visit_that_drops_out_of_the_list_is_named(morning):
+def test_an_added_visit_outlasts_new_lists_and_one_that_drops_out_is_named(morning):
     first = hssp.replan(morning, at=at("11:00"), add=[Visit(id="new", **A)])
-    assert amended(first, visits=morning.day.visits).warnings == ("No longer listed, and so cancelled: new.",)
+    plan = amend(
+        first, replace(morning.day, visits=[v for v in morning.day.visits if v.id != "a3"]), Search()
+    )
+    assert plan.warnings == ("No longer listed, and so cancelled: a3.",)
+    assert "new" in {id_ for _, id_, _ in calls(plan)}

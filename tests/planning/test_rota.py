@@ -207,10 +207,10 @@ def test_a_split_shift_can_be_adjusted_replanned_and_edited(plan):
         "id,lat,lon,window,preferred\nam,@A,08:00,\nany,@A,,\npm,@A,18:00,Ann", SPLIT + "\nBo,17:00-21:00"
     )
     moved = Adjuster(first, travel_of(first)).move("any", [("Ann (17:00–21:00)", 1)])
-    assert (moved.broken, calls(moved.plan)["any"]) == ((), (at("19:00"), {"Ann"}))
-    off = hssp.replan(moved.plan, at=at("10:00"), absent=["Ann"])
+    assert (moved.newly_broken, calls(moved.planned)["any"]) == ((), (at("19:00"), {"Ann"}))
+    off = hssp.replan(moved.planned, at=at("10:00"), absent=["Ann"])
     assert {id_: who for id_, (_, who) in calls(off).items()} == {"am": {"Ann"}, "any": {"Bo"}, "pm": {"Bo"}}
-    under_way = hssp.replan(moved.plan, at=at("10:00"))
+    under_way = hssp.replan(moved.planned, at=at("10:00"))
     dawn = hssp.Carer(name="Ann", start=at("05:00"), end=at("06:00"))
     edited = amend(
         under_way, replace(under_way.day, carers=[dawn, *under_way.day.carers]), hssp.Search(), Progress()

@@ -1,12 +1,14 @@
 """Random spans with nights and clock changes keep every rule, through a random run of changes."""
 
 import datetime as dt
+import os
 import random
 from collections import Counter
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import pytest
+from inside import amend, improved
 from spans import (
     DAY,
     LONG_AGO,
@@ -30,8 +32,11 @@ from spans import (
 from support import at
 
 import hssp
+from hssp._planning.solve import travel_of
+from hssp._revising.drops import Mover
+from hssp._revising.hand_moves import Adjuster
 
-SEEDS = range(40)
+SEEDS = range(int(os.environ.get("HSSP_SPAN_SEEDS", 60)))
 QUICK = hssp.Search(generations=1)
 
 
@@ -104,9 +109,50 @@ def no_news(now, _rng):
     return now.replan(now.date)
 
 
+def new_lists(now, rng):
+    """One patient more from now on, and one fewer."""
+    span, id_ = now.span, f"listed{len(now.span.editions)}"
+    visit = random_visit(rng, id_, f"Patient {id_}", rng.randrange(at("09:00"), at("21:00"), 15), 60)
+    gone = rng.choice(span.editions[-1].visits).patient_id
+    span.relist(
+        now.moment, visits=(*(one for one in span.editions[-1].visits if one.patient_id != gone), visit)
+    )
+    return amend(
+        now.week, span.day(now.week.start), QUICK, now=(now.date - now.week.start).days * 1440 + now.at
+    )
+
+
+def todays_plan(now):
+    """The week under way, and its plan of that date if it has one."""
+    week = no_news(now, None)
+    return week, next((plan for plan in week.plans if plan.day.settings.date == now.date), None)
+
+
+def revised(now, week, plan):
+    """All that differs from before the re-plan is then told, as the app's list of whom to ring has it."""
+    assert plan.changes[: len(week.on(now.date).changes)] == week.on(now.date).changes
+    return hssp.with_plan(week, plan)
+
+
+def hand_move(now, rng):
+    week, plan = todays_plan(now)
+    adjuster = plan and Adjuster(plan, travel_of(plan))
+    for id_ in rng.sample(adjuster.movable, len(adjuster.movable)) if plan else ():
+        mover = Mover(adjuster, id_)
+        if offers := [offer for offer in mover.offers() if not offer.obstacle]:
+            return revised(now, week, mover.drop(rng.choice(offers).shift).planned)
+    return week
+
+
+def improving(now, _rng):
+    week, plan = todays_plan(now)
+    return revised(now, week, improved(plan, QUICK)) if plan else week
+
+
+# With how often each is tried.
 # Each kind notes in `now.span` what it asks for and returns the new week, or None if it has nothing to do.
 # One that gives new lists calls `now.span.relist(now.moment, visits=..., carers=...)`.
-CHANGES = {absence: 3, cancellation: 3, addition: 3, no_news: 1}  # with how often each is tried
+CHANGES = {absence: 3, cancellation: 3, addition: 3, no_news: 1, new_lists: 2, hand_move: 2, improving: 1}
 
 
 def dates_from(first, last):
@@ -133,7 +179,8 @@ def saved_and_read(span, week, folder):
     hssp.write(week, folder / "week.json")
     loaded = hssp.load(folder / "week.json")
     assert loaded == week
-    assert hssp.check(loaded) == ()
+    for planned in (loaded, *loaded.plans):
+        assert list(map(str, hssp.check(planned))) == []
     hssp.write(loaded, folder / "week.csv")
     rows = span.read(folder / "week.csv")
     stated = [round_.paid_min for plan in loaded.plans for round_ in plan.rounds]

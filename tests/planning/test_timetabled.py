@@ -121,16 +121,14 @@ def test_the_check_replays_each_leg_and_without_the_feed_goes_by_the_saved_journ
 def test_a_carer_on_the_bus_goes_on_to_its_stop_before_turning_back(feed):
     plan = hssp.plan(bus_day(feed, (4, fixed("08:05", minutes=30)), (12, fixed("09:15")), carers=["Ann"]))
     waiting, riding = (
-        hssp.replan(plan, at=at(now), cancel=["V2"]).rounds[0].stops[-1] for now in ("08:38", "09:06")
+        [
+            (stop.kind, clock(stop.arrive), [stage.towards for stage in stop.journey if stage.line])
+            for stop in hssp.replan(plan, at=at(now), cancel=["V2"]).rounds[0].stops[2:]
+        ]
+        for now in ("08:38", "09:06")
     )
-    assert (clock(waiting.arrive), [stage.towards for stage in waiting.journey if stage.line]) == (
-        "08:45",
-        ["Town"],
-    )
-    assert (clock(riding.arrive), [stage.towards for stage in riding.journey if stage.line]) == (
-        "09:45",
-        ["Northend", "Town"],
-    )
+    assert waiting == [("turn", "08:35", []), ("end", "08:45", ["Town"])]
+    assert riding == [("turn", "09:15", ["Northend"]), ("end", "09:45", ["Town"])]
 
 
 def test_a_carer_whose_way_back_was_through_a_cancelled_visit_is_stranded_with_a_warning(feed):
@@ -240,11 +238,11 @@ def test_a_visit_too_far_from_the_carers_other_one_says_so_and_can_be_given_by_h
     assert "Ann would have to walk 63 minutes between it and V" in left_out.reason
     assert "allow longer walks" in left_out.reason
     moved = Mover(Adjuster(plan, travel_of(plan)), left_out.visit_id).drop("Ann")
-    assert [str(fault) for fault in moved.broken] == [
+    assert [str(fault) for fault in moved.newly_broken] == [
         "[walk] Ann has to walk 63 minutes from V1 to V2; the most allowed is 45."
     ]
     feed.unlink()
-    assert hssp.check(moved.plan) == moved.broken
+    assert hssp.check(moved.planned) == moved.newly_broken
 
 
 def test_a_schedule_that_needs_a_long_walk_is_refused_by_the_check_at_the_command_line(feed, tmp_path):
@@ -357,10 +355,10 @@ def test_a_move_by_hand_keeps_to_the_timetable_or_says_what_it_breaks(seed, tmp_
     for id_ in adjuster.movable[:4]:
         for option in [offer.option for offer in Mover(adjuster, id_).offers() if offer.option][:2]:
             moved = adjuster.move(id_, option.spots)
-            assert "travel" not in {fault.rule for fault in moved.broken}
-            assert set(moved.broken) == set(option.broken) | set(hssp.check(plan)) & set(moved.broken)
-            if not moved.broken:
-                assert_can_be_travelled(moved.plan, town)
+            assert "travel" not in {fault.rule for fault in moved.newly_broken}
+            assert set(moved.newly_broken) == set(option.broken)
+            if not hssp.check(moved.planned):
+                assert_can_be_travelled(moved.planned, town)
 
 
 @pytest.mark.parametrize("seed", SEEDS[1::6])

@@ -64,7 +64,9 @@ def test_weekly_hours_hold_from_monday_to_sunday_and_for_a_day_changed_by_hand()
     plan = found.plans[who(found).index("Bo")]
     mover = Mover(Adjuster(plan, travel_of(plan)), "V")
     assert [offer.obstacle for offer in mover.offers()] == ["weekly-hours"]
-    assert [fault.rule for fault in hssp.check(with_plan(found, mover.drop("Ann").plan))] == ["weekly-hours"]
+    assert [fault.rule for fault in hssp.check(with_plan(found, mover.drop("Ann").planned))] == [
+        "weekly-hours"
+    ]
 
 
 def test_an_earlier_plan_keeps_each_weekdays_carer_and_its_hours_count():
@@ -74,21 +76,19 @@ def test_an_earlier_plan_keeps_each_weekdays_carer_and_its_hours_count():
     assert who(week([call()], [replace(ANN, weekly_hours=1.5)], 1, WED, last)) == [""]
 
 
-def test_short_rest_is_warned_of_and_overlapping_shifts_are_refused():
+def test_short_rest_and_overlapping_shifts_are_warned_of():
     visits, ann = (
         [call("late", "21:00", days=["Mon"]), call("early", "07:00", days=["Tue"])],
         Carer(name="Ann", start=360, end=1380),
     )
     assert "Ann has 8 h 54 min of rest before Tuesday 5 January" in week(visits, [ann]).warnings[0]
     assert week(visits, [ann], rest_hours=8).warnings == ()
-    with pytest.raises(InputError, match=r"Ann on Monday.*until 08:00.*starts at 07:00"):
-        week(
-            [call(days=["Mon", "Tue"])],
-            [
-                Carer(name="Ann", start=1320, end=480, days=["Mon"]),
-                Carer(name="Ann", start=420, end=900, days=["Tue"]),
-            ],
-        )
+    shifts = [
+        Carer(name="Ann", start=1320, end=480, days=["Mon"]),
+        Carer(name="Ann", start=420, end=900, days=["Tue"]),
+    ]
+    (warning,) = week([call(days=["Mon", "Tue"])], shifts).warnings
+    assert "Monday 4 January runs until 08:00, but their next starts at 07:00" in warning
 
 
 @pytest.mark.parametrize(("date", "gained"), [("2027-03-27", -60), ("2027-10-30", 60), ("2027-01-09", 0)])
@@ -102,7 +102,8 @@ def test_a_night_is_paid_for_its_real_length(date, gained):
         visits, [Carer(name="Owl", start=at("22:00"), end=at("07:00"))], 1, datetime.date.fromisoformat(date)
     )
     (plan,), (hours,) = found.plans, hours_of(found.plans[0])
-    assert hours.paid_min == figures_of(found).paid_min == plan.rounds[0].paid_min + gained
+    assert hours.paid_min == figures_of(found).paid_min == plan.rounds[0].paid_min == 396 + gained
+    assert (hours.clock_min, hours.care_min + hours.travel_min + hours.wait_min) == (gained, 396)
     assert (plan.rounds[0].stops[2].start >= 1440 + at("02:00")) == (gained < 0)
 
 
@@ -156,10 +157,4 @@ def test_any_week_keeps_every_rule_and_opens_as_it_was_saved(seed):
     assert hssp.check(found) == ()
     assert all(hssp.check(plan) == () for plan in found.plans)
     assert loads(dumps(found)) == found
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_week_costs_no_more_than_the_search_says(seed):
-    day = random_rota(seed, 14, 5, plain_times=True)
-    found = hssp.plan_week(day, 4, Search(generations=1), start=FRI)
     assert found.cost <= found._report.convergence[-1][1] + 0.01

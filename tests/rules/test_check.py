@@ -69,6 +69,14 @@ def delete(who, what):
     return lambda rows: rows.remove(row(rows, who, what))
 
 
+def without_time_for_the_break(rows):
+    change("Ann", "hoist", start="11:45", end="12:45", arrive="")(rows)
+    change("Bo", "hoist", start="11:45", end="12:45", arrive="")(rows)
+    rows.remove(row(rows, "Bo", "end"))
+    change("Ann", "tea", arrive="")(rows)
+    delete("Ann", "break")(rows)
+
+
 @pytest.mark.parametrize(
     ("edit", "rules"),
     [
@@ -82,8 +90,8 @@ def delete(who, what):
         (change("Ann", "tea", arrive="12:31"), set()),
         (change("Ann", "break", arrive="11:31"), {"travel"}),
         (change("Ann", "tea", start="13:50", end="14:50"), {"gap"}),
-        (change("Ann", "break", end="12:15"), {"break"}),
-        (delete("Ann", "break"), {"break"}),
+        (delete("Ann", "break"), set()),
+        (without_time_for_the_break, {"break", "window", "shift"}),
         (delete("Bo", "chat"), {"missing"}),
         (delete("Bo", "hoist"), {"double-up"}),
         (change("Ann", "hoist", start="10:25", end="11:25"), {"double-up", "window"}),

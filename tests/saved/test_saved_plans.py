@@ -14,7 +14,8 @@ from support import A, at
 
 from hssp import _export as export
 from hssp._model import Carer, InputError, Note, Proof, Settings, Stage, Unassigned, Visit, Week
-from hssp._model.day import _Elsewhere
+from hssp._model.outside import _Made, _Outside, _Worked
+from hssp._model.patch import _Patch
 from hssp._model.plan import _Booking, _History
 from hssp._saved import dumps, load, loads
 from hssp._saved.kept import Kept, keep, kept_path, recall
@@ -24,6 +25,11 @@ from hssp._saved.records import stored_fields
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "plan-v1.json"
 NEWEST = FIXTURE.with_name(f"plan-v{newest(PLAN_STEPS)}.json")
 DELETE = object()
+
+
+def paid_before(date):
+    worked = _Worked(carer="bo", date=date - datetime.timedelta(days=1), paid_min=600)
+    return _Outside(first=date, worked=[worked])
 
 
 def version_2_plan():
@@ -66,7 +72,7 @@ def version_2_plan():
             settings=settings,
             visits=visits,
             carers=carers,
-            _elsewhere=_Elsewhere(paid=[("bo", 600)], faces=[("V1", ["Bo"])]),
+            _outside=replace(paid_before(datetime.date(2026, 7, 3)), faces=[("V1", ["Bo"])]),
         ),
         rounds=[
             ann,
@@ -101,12 +107,39 @@ def newest_plan():
     settings = replace(
         plan.day.settings, boarding_minutes=2, max_leg_walk=30, _timetable_zone="Europe/Dublin"
     )
-    return replace(plan, day=replace(plan.day, settings=settings))
+    date, eve, (ann, bo) = settings.date, datetime.date(2026, 7, 2), plan.rounds
+    moments = {"away": (29_716_200, 29_716_700), "on_duty": (29_716_210, 29_716_690)}
+    dose = Visit(id="dose", **A, minutes=15)
+    outside = replace(
+        plan.day._outside,
+        dates=[eve],
+        worked=[_Worked(carer="bo", date=eve, paid_min=480, **moments)],
+        calls=[_Made(visit=dose, due=eve, held_on=eve, begins=29_716_600, carers=["Bo"])],
+    )
+    patch = _Patch(
+        date=date,
+        added=plan.day.visits[:1],
+        removed=[Visit(id="V6", **A)],
+        added_carers=plan.day.carers[:1],
+        removed_carers=[replace(plan.day.carers[0], end=at("12:00"))],
+        hours=[("next_morning", None)],
+        due=[("V1", 0)],
+        cancelled=[("V6", 0)],
+        weekly_min=[("bo", 1900)],
+    )
+    last = replace(bo.stops[-1], _gained=(60, 60, 60))
+    day = replace(plan.day, settings=settings, _outside=outside, _patch=patch)
+    return replace(plan, day=day, rounds=[ann, replace(bo, stops=[*bo.stops[:-1], last])])
 
 
 def week_of(plan):
     rest = Note("short-rest", carer="Bo", minutes=480, date="Friday 3 July", least=540)
-    whole = {"cost": 812.5, "warnings": [rest], "_paid_before": [("bo", 600)], "_report": plan._report}
+    whole = {
+        "cost": 812.5,
+        "warnings": [rest],
+        "_outside": paid_before(datetime.date(2026, 7, 2)),
+        "_report": plan._report,
+    }
     return Week(day=plan.day, start=datetime.date(2026, 7, 2), days=7, plans=[plan], **whole)
 
 
@@ -164,7 +197,7 @@ def test_the_newest_file_is_what_is_written_today():
 
 def test_every_field_of_the_model_is_saved_and_used_in_the_fixture():
     found = list(records(load(NEWEST)))
-    assert len(set(map(type, found))) == 15
+    assert len(set(map(type, found))) == 18
     for kind in set(map(type, found)):
         assert {field.name.lstrip("_") for field in dataclasses.fields(kind)} == set(stored_fields(kind))
         for field in dataclasses.fields(kind):
