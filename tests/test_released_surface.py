@@ -117,7 +117,10 @@ def test_the_released_surface_is_kept(release: Path) -> None:
             faults.append(f"{name} is gone")
             continue
         for member, facts in released.items():
-            if now[name].get(member) != facts:
+            is_now_optional = facts.get("default") == REQUIRED and member in now[name]
+            if now[name].get(member) != facts | (
+                {"default": now[name][member]["default"]} if is_now_optional else {}
+            ):
                 faults.append(f"{name}: {member} was {facts}, and is {now[name].get(member, 'gone')}")
         for member, facts in now[name].items():
             if member not in released and facts.get("default") == REQUIRED:

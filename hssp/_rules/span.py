@@ -25,7 +25,7 @@ from hssp._model.week import date_after, monday_of
 from hssp._model.words import DAY_MIN, name_key
 from hssp._rules.patients import Call, Sequencing, patients_of
 from hssp._rules.shifts import shifts_of
-from hssp._rules.time_line import time_line
+from hssp._rules.time_line import LONGEST_CALL_MIN, time_line
 from hssp._rules.windows import (
     Window,
     able_for,
@@ -38,8 +38,6 @@ from hssp._rules.windows import (
 
 ANY_DATE = datetime.date(2001, 1, 1)
 """Stands in for the date of lists that need none."""
-# A longer visit, such as a night's sitting, ends by the wall clock.
-_LONGEST_CALL_MIN = 2 * 60
 
 
 class Due(NamedTuple):
@@ -248,7 +246,7 @@ class Span:
             wall = wall_times(row, self.on_the_wall[holder], day - holder)
             windows = [line.period(later + opens, later + closes) for opens, closes in wall.windows]
             minutes, (opens, _), (_, closes) = row.minutes or settings.visit_minutes, windows[0], windows[-1]
-            if minutes > _LONGEST_CALL_MIN and line.is_changed_within(closes, opens + minutes):
+            if minutes > LONGEST_CALL_MIN and line.is_changed_within(closes, opens + minutes):
                 minutes = int(line.real(line.wall(opens) + minutes) - opens)
             last_start = line.real(later + wall.finish_by) - minutes
             windows = joined_windows(windows, last_start)

@@ -12,6 +12,8 @@ from hssp._model.week import MAX_DAYS
 from hssp._model.words import DAY_MIN, clock
 
 Minute = TypeVar("Minute", int, float)
+LONGEST_CALL_MIN = 2 * 60
+"""A longer visit, such as a night's sitting, ends by the wall clock."""
 _STEP_MIN = 15
 
 
@@ -77,6 +79,10 @@ class TimeLine:
                     (stop.arrive, stop.start, stop.end), stop._gained or (0, 0, 0), strict=True
                 )
             )
+
+            # Older plans, and those with no date, gave a call across the change its length by the clock.
+            if not stop._gained and stop.end - stop.start <= LONGEST_CALL_MIN:
+                end = start + stop.end - stop.start
 
             def in_time(wall: int) -> int:
                 second = self.real(wall + day * DAY_MIN, is_second=True)

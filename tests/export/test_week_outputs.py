@@ -133,7 +133,7 @@ def test_the_workbook_has_a_grid_of_paid_hours_and_one_schedule():
     grid = {row[0]: row[1:] for row in book["Overview"].values}
     assert grid["Ann"] == pytest.approx((75 / 60, None, 40 / 60, None, None, None, None, 115 / 60))
     assert grid["Total"][-1] == 195 / 60
-    assert [row[-1] for row in book["Schedule"].values][1:] == [
+    assert [row[-2] for row in book["Schedule"].values][1:] == [
         row["date"] for row in table(export.csv_file(week))
     ]
     assert list(book["Unassigned"].values)[-1][:4] == ("Tue 5 Jan", None, "Edith", "Nobody is free.")

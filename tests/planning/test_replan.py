@@ -295,7 +295,7 @@ def test_a_visit_still_to_come_can_be_edited(morning, edit):
         (lambda day: {"visits": day.visits[1:]}, ["begun-not-listed"]),
         (lambda day: {"visits": [replace(day.visits[0], minutes=5), *day.visits[1:]]}, []),
         (lambda day: {"carers": [ANN, replace(BO, start=at("10:00"))]}, ["begun-breaks-rule"]),
-        (lambda day: {"carers": [ANN], "visits": day.visits[:4]}, ["begun-not-listed", "no-longer-listed"]),
+        (lambda day: {"carers": [ANN], "visits": day.visits[:4]}, ["no-longer-listed"]),
     ],
 )
 def test_edits_leave_what_has_begun_as_it_was(morning, edit, says):

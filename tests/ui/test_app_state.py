@@ -129,7 +129,7 @@ def test_a_cancellation_outlasts_a_corrected_file_but_not_planning_afresh(step, 
     assert settled() == "ABC"
     space.adopt(hssp.replan(space.plan, at=0, cancel=["R3"]))
     upload(20)
-    assert "what you changed in the lists" in space.hand_work
+    assert "what was changed for single dates" in space.hand_work
     getattr(space, step)()
     assert settled() == names
 
