@@ -10,9 +10,9 @@ import typer
 from hssp._cli.options import parsed
 from hssp._cli.terminal import say, shown_progress
 from hssp._model import Fault, InputError
+from hssp._model.settings import UNLISTED_MAX_VISITS
 from hssp._model.words import listing
 from hssp._read import ReadOptions, open_table, parse_point
-from hssp._rules.shifts import UNLISTED_MAX_VISITS
 from hssp._system.files import check_writable, write_files
 
 _INTERRUPTED = 130

@@ -15,6 +15,8 @@ Mode = Literal["car", "bike", "walk", "transit"]
 Aim = Literal["balanced", "continuity", "travel"]
 MAX_VISITS = 6000
 MAX_CARERS = 2000
+UNLISTED_MAX_VISITS = 5
+USUAL_LEEWAY_MIN = 15
 _DAY, _SPEEDS_KMH = (0, DAY_MIN), (0.5, 300)
 _transit = functools.partial(setting, panel="Public transport")
 
@@ -29,7 +31,10 @@ class Settings:
         60, "MINUTES", "Length of a visit that has none of its own.", (1, DAY_MIN), form="length"
     )
     max_visits: int | None = setting(
-        None, "N", "Most visits a carer: 5 without a carers list, no cap with one.", (1, MAX_VISITS)
+        None,
+        "N",
+        f"Most visits a carer: {UNLISTED_MAX_VISITS} without a carers list, no cap with one.",
+        (1, MAX_VISITS),
     )
     mode: Mode = setting("car", "MODE", "For carers with no mode of their own.")
     speed_kmh: float | None = setting(

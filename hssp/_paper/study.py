@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hssp._model import Progress, Search, Settings
+from hssp._model.settings import UNLISTED_MAX_VISITS
 from hssp._model.words import listing
 from hssp._paper.algorithm import Recipe, course_of
 from hssp._paper.experiment import BLOCK, PUBLISHED, Scenario, run_scenarios
 from hssp._paper.sites import Sites
 from hssp._paper.yardsticks import BOUND_SECONDS, Yardsticks, measure
-from hssp._rules.shifts import UNLISTED_MAX_VISITS
 
 
 @dataclass(frozen=True)

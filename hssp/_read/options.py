@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hssp._model.columns import setting
 from hssp._model.errors import Checked, InputError
+from hssp._model.settings import USUAL_LEEWAY_MIN
 from hssp._model.words import DAY_MIN, NOON, listing
 from hssp._read.decoding import check_encoding
 from hssp._read.vocabulary import cell_meaning, column_option
@@ -41,7 +42,11 @@ class ReadOptions(Checked):
     skip_bad_rows: bool = setting(False, "", "Go on without bad rows, naming each.")
     ignore: tuple[str, ...] = setting((), "HEADER", "This column does not matter.")
     leeway: int = setting(
-        15, "MINUTES", "How far from its agreed time a visit may start.", (0, _MOST_LEEWAY_MIN), form="length"
+        USUAL_LEEWAY_MIN,
+        "MINUTES",
+        "How far from its agreed time a visit may start.",
+        (0, _MOST_LEEWAY_MIN),
+        form="length",
     )
     day_first: bool | None = setting(
         None, "", "How to read a date like 05/01/2027.", flag="--day-first/--month-first"

@@ -11,11 +11,10 @@ from hssp._model.carer import unnamed_carer
 from hssp._model.day import shift_clocks
 from hssp._model.due import is_in_force, is_on
 from hssp._model.nights import Hours, on_time_line
+from hssp._model.settings import UNLISTED_MAX_VISITS
 from hssp._model.week import monday_of
 from hssp._model.words import DAY_MIN, clock, gender_key, name_key, skill_key
 from hssp._rules.travel_times import BEYOND_SHIFTS_MIN
-
-UNLISTED_MAX_VISITS = 5
 
 
 def shifts_of(

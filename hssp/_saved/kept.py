@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hssp._model import Carer, Fault, InputError, Point, Settings
+from hssp._model.settings import USUAL_LEEWAY_MIN
 from hssp._saved.migrations import KEPT_STEPS, newest, upgrade
 from hssp._saved.records import blamed_on, model_from, to_data
 from hssp._system.files import write_file
@@ -27,7 +28,7 @@ class Answers:
     columns: tuple[tuple[str, str], ...] = ()
     ignore: tuple[str, ...] = ()
     day_first: bool | None = None
-    leeway: int = 15
+    leeway: int = USUAL_LEEWAY_MIN
     usual_hours: tuple[tuple[str, tuple[int, int]], ...] = ()
 
 

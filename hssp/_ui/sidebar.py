@@ -13,11 +13,10 @@ from hssp._export import picker_map
 from hssp._model import Carer, InputError, Point, Search, Settings
 from hssp._model.day import shift_clocks
 from hssp._model.nights import is_early
-from hssp._model.settings import Aim, local_now
+from hssp._model.settings import UNLISTED_MAX_VISITS, Aim, local_now
 from hssp._model.words import DAY_MIN, day_words, decimal
 from hssp._read import parse_point
 from hssp._rules.costs import weights_of
-from hssp._rules.shifts import UNLISTED_MAX_VISITS
 from hssp._rules.span import resolve
 from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES

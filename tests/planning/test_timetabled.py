@@ -328,8 +328,9 @@ def test_random_days_can_be_travelled_as_planned_and_as_replanned(seed, tmp_path
     (town, day), draw = town_day(seed, tmp_path), random.Random(seed)
     assert_can_be_travelled(plan := hssp.plan(day, QUICK), town)
     now = day.settings.start + draw.randrange(20, 200)
-    if not plan.unassigned and day.carers:
-        assert hssp.replan(plan, at=now, search=QUICK).rounds == plan.rounds
+    if day.carers:
+        off = [entry.visit_id for entry in plan.unassigned]
+        assert hssp.replan(plan, at=now, cancel=off, search=QUICK).rounds == plan.rounds
     for turn in range(3):
         stops = [stop for round_ in plan.rounds for stop in round_.stops if stop.visit_id]
         to_come = sorted({stop.visit_id for stop in stops if stop.start >= now})

@@ -102,15 +102,17 @@ def test_times_are_the_agencys_and_are_shown_in_the_zone_of_the_day(feed):
 
 
 @pytest.mark.parametrize(
-    ("date", "early"), [(datetime.date(2027, 3, 28), "23:30"), (datetime.date(2027, 10, 31), "01:30")]
+    ("date", "later", "early"),
+    [(datetime.date(2027, 3, 28), "07:20", "23:30"), (datetime.date(2027, 10, 31), "09:20", "01:30")],
 )
-def test_on_the_day_that_the_clocks_change_times_count_from_twelve_hours_before_noon(feed, date, early):
+def test_when_the_clocks_change_times_count_from_twelve_hours_before_noon(feed, date, later, early):
+    """Travel is in real minutes from midnight, so the 08:20 comes an hour sooner or later."""
     path = feed(
         OUT,
         trip("early", "S0 00:10, S8 00:30", service_id="sunday"),
         calendar=[service(), service("sunday", "0000001")],
     )
-    assert arrival(path, date=date) == "08:20"
+    assert arrival(path, clock(at(later) - 30), date=date) == later
     leave = at(early) - 30 - 1440 * (early > "12:00")
     assert (
         clock(travel_for(bus_day(path, 7.99, date=date)).stages(OFFICE, north(7.99), leave)[1].arrive)

@@ -133,7 +133,6 @@ def test_a_forgotten_day_is_left_in_no_box_of_any_tab(chromium, url):
     user.press("Forget this day")
     user.page.get_by_role("button", name="Go ahead").click()
     for tab in (user, second):
-        tab.sees("invented patients")
         tab.page.wait_for_function("performance.getEntriesByType('navigation')[0].type === 'reload'")
         tab.sees("invented patients")
         tab.press("Paste or open")

@@ -56,7 +56,7 @@ EXTRA = _record(
     first_lull="u4",
     end_lull="u4",
     stop="u4",  # its place in the timetables
-    commute="?",  # a head or tail whose legs are unpaid, and stand in `Problem.travel` at half their length
+    commute="?",  # a head or tail whose legs are unpaid, and stand in `Problem.travel` at `commute_share`
 )
 # Bounds on other's start minus this task's start. It `leads` if it is the first of the two.
 LINK = _record(least="f8", most="f8", other="u4", leads="?")

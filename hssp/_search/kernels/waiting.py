@@ -1,7 +1,7 @@
 """Waiting between calls, and paid hours.
 
 Each round ends as early as it may, and everything before its last task starts as late as that allows
-(`late`), across links too. What is left between its calls is its waiting. That timetable is lawful, so the
+(`late`), across links too. What is left between its calls is its waiting. Those times are lawful, so the
 least waiting is never more; it is the least wherever a round has no links.
 """
 
