@@ -11,8 +11,8 @@ from typing import Any
 
 from hssp._export.rows import rota_words, with_phone
 from hssp._model import Day, Plan, Progress, Week
-from hssp._model.day import off_that_day
-from hssp._model.due import is_stopped, not_due_words, why_not_due
+from hssp._model.day import left_out, off_that_day
+from hssp._model.due import OTHER_DAYS, not_due_words
 from hssp._model.notes import kind_of
 from hssp._model.visit import label, listed_id
 from hssp._model.week import plans_of
@@ -82,14 +82,14 @@ def say_meanings(reading: Reading[Any]) -> None:
 
 
 def _say_who_is_due(day: Day, in_full: bool) -> None:
-    date = day.settings.date
+    date, others = day.settings.date, left_out(day)
     dated = f"Date: {date_words(date)} ({date}). " if date else ""
-    if words := dated + (f"Not due that day: {not_due_words(day.not_due, date)}." if day.not_due else ""):
+    if words := dated + (f"Not due that day: {not_due_words(others)}." if others else ""):
         say(words.strip())
-    listed = [visit for visit in day.not_due if in_full or is_stopped(visit, date)]
-    for visit in listed if in_full else listed[:_MOST_STOPPED]:
-        say(f"  Not due: {label(visit)}, {why_not_due(visit, date)}")
-    if not in_full and len(day.not_due) > min(len(listed), _MOST_STOPPED):
+    listed = [one for one in others if in_full or one.cause != OTHER_DAYS]
+    for visit, _, why in listed if in_full else listed[:_MOST_STOPPED]:
+        say(f"  Not due: {label(visit)}, {why}")
+    if not in_full and len(others) > min(len(listed), _MOST_STOPPED):
         say("  hssp plan --not-due lists them all.")
     if off := off_that_day(day):
         say(f"Not working that day: {listing(off, 20)}.")

@@ -14,8 +14,8 @@ from hssp._export.dates import WeekTables
 from hssp._export.pages import page
 from hssp._export.rows import DayTables, patient_name, window_words
 from hssp._model import InputError, Visit, Week
+from hssp._model.patient import patient_key
 from hssp._model.words import DAY_MIN, clock, listing, name_key
-from hssp._rules.patients import patient_key
 
 
 class _Call(NamedTuple):

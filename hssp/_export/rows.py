@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stage, Stop, Visit
-from hssp._model.due import is_stopped, why_not_due
+from hssp._model.day import left_out
 from hssp._model.plan import _Booking, real_times
 from hssp._model.settings import time_zone
 from hssp._model.visit import is_row_number, listed_id, start_words
@@ -235,12 +235,7 @@ def window_words(visit: Visit) -> str:
 
 
 def not_due_rows(day: Day) -> list[tuple[Visit, str]]:
-    """Each with the reason. Those that would be due but for their status come first."""
-    date = day.settings.date
-    return [
-        (visit, why_not_due(visit, date))
-        for visit in sorted(day.not_due, key=lambda visit: not is_stopped(visit, date))
-    ]
+    return [(one.visit, one.words) for one in left_out(day)]
 
 
 def needs_words(visit: Visit) -> str:

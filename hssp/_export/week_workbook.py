@@ -6,10 +6,11 @@ from hssp._export.day_workbook import NOT_DUE, OVERVIEW, SCHEDULE, UNASSIGNED, N
 from hssp._export.look import BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
 from hssp._export.payroll import payroll_rows
-from hssp._export.rows import not_due_rows, own_id, patient_name, round_hours
+from hssp._export.rows import own_id, patient_name, round_hours
 from hssp._export.worksheet import DISTANCE, HOURS, WHOLE, Cell, Column
 from hssp._model import Week
-from hssp._model.due import is_stopped
+from hssp._model.day import left_out
+from hssp._model.due import MAY_BE_DUE, OTHER_DAYS
 from hssp._model.words import day_words, distance, duration
 
 PAYROLL = "Payroll"
@@ -111,8 +112,8 @@ def _stopped(new_sheet: NewSheet, week: WeekTables) -> None:
     rows = [
         [short_date(date), own_id(visit), patient_name(visit), why]
         for date, tables in week.on.items()
-        for visit, why in not_due_rows(tables.plan.day)
-        if is_stopped(visit, date)
+        for visit, cause, why in left_out(tables.plan.day)
+        if cause not in (OTHER_DAYS, MAY_BE_DUE)
     ]
     if rows:
         day.add_not_due(new_sheet, (_DATE, *day.NOT_DUE_COLUMNS), week.span_words(), rows)

@@ -10,7 +10,19 @@ from typing import Literal
 from hssp._model.columns import column
 from hssp._model.settings import MAX_VISITS, Mode
 from hssp._model.validation import Validation, empty_shift, place_of
-from hssp._model.visit import DATE_HELP, DAYS_HELP, FROM_HELP, LAT_HELP, LON_HELP, SKILLS_HELP, TO_HELP
+from hssp._model.visit import (
+    DATE_HELP,
+    DAYS_HELP,
+    FROM_HELP,
+    HOLIDAYS_HELP,
+    LAT_HELP,
+    LON_HELP,
+    REPEAT_HELP,
+    SKILLS_HELP,
+    SKIP_HELP,
+    TO_HELP,
+    WEEK_HELP,
+)
 from hssp._model.words import Weekday, name_key
 
 _UNNAMED = re.compile(r"carer ([1-9][0-9]{0,3})")
@@ -68,13 +80,20 @@ class Carer:
         (0, 168),
         "limits on paid hours",
     )
+    repeat: str = column("repeat", "Repeat", REPEAT_HELP, "")
+    week: int | None = column("week", "Week of cycle", WEEK_HELP, None, (1, 4))
+    skip_dates: tuple[tuple[datetime.date, datetime.date], ...] = column(
+        "periods", "Skip dates", SKIP_HELP, ()
+    )
+    """The first and last date of each period."""
+    holidays: bool = column("yes or no", "Public holidays", HOLIDAYS_HELP, True)
 
     def __post_init__(self) -> None:
         check = Validation(self, carer_place(self))
         for pair in (("lat", "lon"), ("end_lat", "end_lon")):
             if len(empty := [name for name in pair if getattr(self, name) is None]) == 1:
                 check.fault(empty[0], f"{empty[0]} is empty. Give both {pair[0]} and {pair[1]}, or neither.")
-        check.dates(self.from_date, self.to_date)
+        check.dates(self)
         if not self.name.strip():
             check.fault("carer", "the carer has no name. Give each carer a name of their own.")
         if self.start is not None and self.start == self.end:

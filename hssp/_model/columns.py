@@ -28,6 +28,9 @@ Form = Literal[
     "priority",
     "shifts",
     "yes or no",
+    "repeat",
+    "week",
+    "periods",
 ]
 """How a cell is typed."""
 NumberForm = Literal["clock", "length", "cap"]

@@ -8,10 +8,11 @@ from typing import Any
 
 from hssp._model.carer import Carer, carer_place, unnamed_carer_number
 from hssp._model.columns import columns_of
-from hssp._model.due import is_dated, nothing_due, only_date, split_carers, split_visits
+from hssp._model.due import CarerDiary, LeftOut, VisitDiary, is_dated, only_date
 from hssp._model.errors import Fault
 from hssp._model.geography import Point
 from hssp._model.nights import Hours, on_time_line
+from hssp._model.notes import Note
 from hssp._model.outside import _Outside
 from hssp._model.patch import _Patch
 from hssp._model.settings import MAX_CARERS, MAX_VISITS, Settings, local_now
@@ -51,9 +52,13 @@ class Day(_KeepsSpan):
 
     def __post_init__(self) -> None:
         check = Validation(self, "")
+        check.faults += _unsettled_dates(self)
+        check.finish()
         self._sort_by_date()
         if self.carers == () and self.off_duty:
-            check.fault("days", nothing_due("carer", self.settings.date, self.off_duty))
+            check.fault(
+                "days", CarerDiary(self.off_duty, self.settings).nothing_due("carer", self.settings.date)
+            )
         elif self.carers == ():
             check.fault("carer", "The carers list names nobody. Add carers, or plan without the list.")
         for items, noun, most in (
@@ -85,9 +90,19 @@ class Day(_KeepsSpan):
             date = only_date(listed) or local_now(self.settings).date()
             fields["settings"] = replace(self.settings, date=date)
         fields["_patch"] = patch if patch == _Patch() else replace(patch, date=date)
-        fields["visits"], fields["not_due"] = split_visits(visits, date, own)
+        fields["visits"], fields["not_due"] = VisitDiary(visits, self.settings).split(date, own)
         if self.carers is not None:
-            fields["carers"], fields["off_duty"] = split_carers(carers, date)
+            fields["carers"], fields["off_duty"] = CarerDiary(carers, self.settings).split(date)
+
+
+def visit_diary(day: Day) -> VisitDiary:
+    """Of its standing list."""
+    return VisitDiary(day._patch.standing_visits((*day.visits, *day.not_due)), day.settings)
+
+
+def left_out(day: Day) -> list[LeftOut]:
+    """Its rows that are not due, each with the cause."""
+    return visit_diary(day).left_out(day.not_due, day.settings.date)
 
 
 def standing_lists(day: Day) -> Day:
@@ -116,13 +131,14 @@ def patched(
     """With these visits, shifts or usual hours on its date alone. `facts` are other fields of its patch."""
     patch, date, changes = day._patch, day.settings.date, dict[str, Any]()
     if visits is not None:
-        due, others = split_visits(patch.standing_visits((*day.visits, *day.not_due)), date)
+        due, others = visit_diary(day).split(date)
         was, now = set(due), set(visits)
         facts["added"] = [row for row in visits if row not in was]
         facts["removed"] = [*(row for row in due if row not in now), *(row for row in others if row in now)]
         changes |= {"visits": visits, "not_due": [row for row in others if row not in now]}
     if carers is not None:
-        worked, _ = split_carers(patch.standing_carers((*(day.carers or ()), *day.off_duty)), date)
+        rows = patch.standing_carers((*(day.carers or ()), *day.off_duty))
+        worked, _ = CarerDiary(rows, day.settings).split(date)
         facts["added_carers"] = [row for row in carers if row not in worked]
         facts["removed_carers"] = [row for row in worked if row not in carers]
         changes["carers"] = carers
@@ -152,6 +168,21 @@ def shift_clocks(carers: Iterable[Carer] | None, settings: Settings) -> list[Hou
         (start if carer.start is None else carer.start, end if carer.end is None else carer.end)
         for carer in carers or ()
     ] or [(start, end)]
+
+
+def _unsettled_dates(day: Day) -> Iterator[Fault]:
+    rows: tuple[Visit | Carer, ...] = (*day.visits, *day.not_due, *(day.carers or ()), *day.off_duty)
+    for column, kind, needy in (
+        ("week", "no-week-one", () if day.settings.week_one else [row for row in rows if row.week]),
+        (
+            "holidays",
+            "no-holidays",
+            () if day.settings.holidays else [row for row in rows if not row.holidays],
+        ),
+    ):
+        for row in needy[:1]:
+            where = visit_place(row) if isinstance(row, Visit) else carer_place(row)
+            yield Fault(where, Note(kind), column=column)
 
 
 def _repeated_ids(day: Day) -> Iterator[Fault]:

@@ -45,3 +45,5 @@ class _Outside(Checked):
     calls: tuple[_Made, ...] = ()
     faces: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """By the id of one of a patient's visits, the carers who see them on a week's other dates."""
+    chosen: tuple[tuple[str, datetime.date], ...] = ()
+    """By id, the other dates on which rows with a choice of dates were made, or called off."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hssp._model.columns import setting
+from hssp._model.repeats import public_holidays
 from hssp._model.validation import Validation, empty_shift
 from hssp._model.words import DAY_MIN, Units
 
@@ -111,6 +112,12 @@ class Settings:
         45, "MINUTES", "On a timetable, no leg is walked for longer. 0 is no limit.", (1, DAY_MIN), form="cap"
     )
     """In Python, no limit is None."""
+    week_one: datetime.date | None = setting(
+        None, "YYYY-MM-DD", "Any date in a first week, for rows that have a week of a cycle."
+    )
+    holidays: str | None = setting(
+        None, "REGION", "Whose public holidays count, such as GB-WLS or FR, for rows that are off on them."
+    )
     _timetable_zone: str | None = field(default=None, compare=False, repr=False)
     """Filled in by planning, so that a saved plan knows it without the feed."""
 
@@ -125,6 +132,11 @@ class Settings:
         check = Validation(self, "Settings")
         if self.start == self.end:
             check.fault("end", empty_shift(self.start))
+        if self.holidays is not None:
+            try:
+                public_holidays(self.holidays)
+            except ValueError as error:
+                check.fault("holidays", f"the public holidays of {self.holidays!r} are unknown. {error}")
         for zone in (self.time_zone, self._timetable_zone):
             try:
                 if zone is not None:

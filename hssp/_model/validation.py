@@ -7,6 +7,7 @@ from typing import Any
 
 from hssp._model.columns import Limits, columns_of
 from hssp._model.errors import Fault, InputError
+from hssp._model.repeats import AS_REQUIRED, NeedsStart, cycle_weeks, plain_repeat, repeat_of
 from hssp._model.types import conform_fields
 from hssp._model.words import DAY_MIN, clock, name_key
 
@@ -44,11 +45,35 @@ class Validation:
         ):
             self.fault(column, backwards(first[0], opens, last[0], closes))
 
-    def dates(self, first: datetime.date | None, last: datetime.date | None) -> None:
+    def period(self, column: str, first: datetime.date | None, last: datetime.date | None) -> None:
         if first and last and last < first:
             self.fault(
-                "to_date", f"the last date, {last}, is before the first, {first}. Swap them or clear one."
+                column, f"the last date, {last}, is before the first, {first}. Swap them or clear one."
             )
+
+    def dates(self, row: Any) -> None:
+        """All that says on which dates a visit or a carer's row applies."""
+        self.period("to_date", row.from_date, row.to_date)
+        for period in row.skip_dates:
+            self.period("skip_dates", *period)
+        if not row.repeat:
+            return
+        text, is_single = plain_repeat(row.repeat), row.date or getattr(row, "due_by", None)
+        self._values["repeat"] = "" if text == "once" and is_single else text
+        if row.repeat and row.repeat != AS_REQUIRED and is_single:
+            advice = "Give the date that it counts from as the first date, or clear the repeat."
+            self.fault("repeat", f"it is for one visit or date, but repeats {text}. {advice}")
+        elif row.week and 1 < (weeks := cycle_weeks(text) or 1) < row.week:
+            self.fault(
+                "week", f"week is {row.week}, but it repeats every {weeks} weeks. Correct one of them."
+            )
+        elif row.repeat:
+            try:
+                repeat_of(row).check()
+            except ValueError as error:
+                self.fault(
+                    "from_date" if isinstance(error, NeedsStart) else "repeat", f"repeat “{text}” {error}"
+                )
 
     def finish(self) -> None:
         if self.faults:

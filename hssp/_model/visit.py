@@ -15,6 +15,10 @@ SKILLS_HELP = "Like hoist, insulin. A visit may need A or B. Use the same words 
 DAYS_HELP = "Like Mon-Fri, or Mon, Wed. Leave it empty for every day."
 DATE_HELP = "Like 2027-01-05, for a row that applies on that date alone."
 FROM_HELP, TO_HELP = "The first date on which the row applies.", "The last date on which the row applies."
+REPEAT_HELP = "Like fortnightly, every 3 days or first Monday of the month. It counts from the first date."
+WEEK_HELP = "1 or 2, or up to 4, for a row that applies in that week of a cycle."
+SKIP_HELP = "Dates and periods on which the row does not apply, like 2027-01-05, 2027-02-01 to 2027-02-14."
+HOLIDAYS_HELP = "No, if the row does not apply on public holidays."
 _GAP_HELP = "Minutes from the start of that visit to the start of this one."
 _WINDOWS = "time windows"
 _ROW_NUMBER = re.compile(r"R[0-9]+(-.+)?")
@@ -87,6 +91,25 @@ class Visit:
     to_date: datetime.date | None = column("date", "Last date", TO_HELP, None)
     extras: tuple[tuple[str, str], ...] = ()
     """The header and text of its row's other cells, on which no rule depends."""
+    repeat: str = column("repeat", "Repeat", REPEAT_HELP, "")
+    week: int | None = column("week", "Week of cycle", WEEK_HELP, None, (1, 4))
+    skip_dates: tuple[tuple[datetime.date, datetime.date], ...] = column(
+        "periods", "Skip dates", SKIP_HELP, ()
+    )
+    """The first and last date of each period."""
+    holidays: bool = column("yes or no", "Public holidays", HOLIDAYS_HELP, True)
+    times_a_week: int | None = column(
+        "whole", "Times a week", "So many visits a week, on days that hssp chooses and spreads.", None, (1, 7)
+    )
+    due_by: datetime.date | None = column(
+        "date", "Due by", "For one visit, on any date from the first date to this one.", None
+    )
+    paused_from: datetime.date | None = column(
+        "date", "Paused from", "The first date of a pause, such as a stay in hospital.", None
+    )
+    paused_until: datetime.date | None = column(
+        "date", "Paused until", "The last date of the pause. Leave it empty until that is known.", None
+    )
 
     def __post_init__(self) -> None:
         check = Validation(self, visit_place(self))
@@ -100,7 +123,14 @@ class Visit:
                     "windows", f"windows holds {(opens, closes)}. Give minutes from 0 to {DAY_MIN:,}."
                 )
             check.window("windows", ("its start", opens), ("a window's end", closes))
-        check.dates(self.from_date, self.to_date)
+        check.dates(self)
+        check.period("due_by", self.from_date, self.due_by)
+        check.period("paused_until", self.paused_from, self.paused_until)
+        if self.times_a_week and self.due_by:
+            check.fault("due_by", "it has times a week, and due_by is for a single visit. Clear one of them.")
+        if self.days and (self.times_a_week or 0) > len(set(self.days)):
+            clash = f"it is due {self.times_a_week} times a week, but only on {listing(self.days, 7)}"
+            check.fault("times_a_week", f"{clash}. Name more days, or give each call of a day a row.")
         if self.windows and (self.earliest, self.latest) != (None, None):
             check.fault(
                 "windows", "it has windows, and an earliest or latest start too. Clear one or the other."
@@ -121,6 +151,17 @@ class Visit:
                 if name_key(name) in avoided:
                     check.fault(wish, f"{name} is under both {wish} and avoid. Remove one of the two.")
         check.finish()
+
+
+def has_choice(visit: Visit) -> bool:
+    """Whether its dates are for the planner to choose."""
+    if visit.due_by is not None:
+        return visit.date is None and visit.from_date != visit.due_by
+    return (
+        visit.times_a_week is not None
+        and visit.date is None
+        and visit.times_a_week < (len(set(visit.days)) or 7)
+    )
 
 
 def visit_place(visit: Visit) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hssp._model import Day, InputError, Note, Plan, Progress, Search
 from hssp._model.carer import unnamed_carers
-from hssp._model.due import nothing_due
+from hssp._model.day import visit_diary
 from hssp._model.plan import _SearchReport, point_of
 from hssp._model.words import clock, count
 from hssp._paper import scope
@@ -28,7 +28,7 @@ _BATCH_SECONDS = 0.05
 def plan_as_published(day: Day, search: Search, has_previous: bool, progress: Progress) -> Plan:
     """Serves every visit, or raises InputError: the algorithm has no way to leave one out."""
     if not day.visits:
-        raise InputError(nothing_due("visit", day.settings.date, day.not_due))
+        raise InputError(visit_diary(day).nothing_due("visit", day.settings.date))
     scope.refuse_care_rules(day, has_previous=has_previous)
     if resolve(day).sequencing != Sequencing():
         unspaced = replace(day.settings, spacing=None)

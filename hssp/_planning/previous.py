@@ -5,13 +5,13 @@ from dataclasses import replace
 from hssp._model import Day, Note, Plan, Visit, Week
 from hssp._model.day import standing_lists
 from hssp._model.outside import _Outside
+from hssp._model.patient import patient_key
 from hssp._model.settings import local_now
 from hssp._model.visit import label, listed_id
 from hssp._model.week import date_after
 from hssp._model.words import NOON, day_words
 from hssp._rules.dating import Layout
 from hssp._rules.facts import Facts, chained_ids
-from hssp._rules.patients import patient_key
 from hssp._rules.recognising import same_rows
 from hssp._rules.span import Span
 from hssp._rules.span_plan import spanned

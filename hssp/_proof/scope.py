@@ -16,13 +16,14 @@ from hssp._rules.span import resolve
 # Each is modelled, is compared in TRAITS, or means nothing without a field that is not listed.
 _PLAIN_FIELDS = {
     "Visit": "id lat lon name minutes min_gap max_gap priority address phone notes origin patient_id days "
-    "status date from_date to_date extras",
+    "status date from_date to_date extras repeat week skip_dates holidays times_a_week due_by paused_from "
+    "paused_until",
     "Carer": "name start end skills mode lat lon max_visits break_earliest break_latest origin days "
-    "gender phone status date from_date to_date",
+    "gender phone status date from_date to_date repeat week skip_dates holidays",
     "Settings": "start end visit_minutes max_visits mode speed_kmh detour roads traffic parking_minutes "
     "late_minutes date time_zone next_morning aim waiting_cost new_carer_cost shift_cost "
     "spacing rest_hours show units without_lines change_minutes max_walk_minutes transit_wait_minutes "
-    "transit_kmh boarding_minutes max_leg_walk _timetable_zone",
+    "transit_kmh boarding_minutes max_leg_walk week_one holidays _timetable_zone",
     "Day": "visits office carers settings warnings not_due off_duty _outside _patch",
 }
 _AS_GOOD_AS_DEFAULT = {"break_minutes": 0}

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 from hssp._model import Carer, Day, Fault, InputError, Note, Point, Progress, Settings, Visit
 from hssp._model.carer import carer_place
-from hssp._model.due import nothing_due, split_carers, split_visits
+from hssp._model.day import visit_diary
+from hssp._model.due import CarerDiary, VisitDiary
 from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
 from hssp._model.settings import local_now
+from hssp._model.visit import has_choice
 from hssp._model.week import MAX_DAYS
 from hssp._model.words import name_key
 from hssp._read.carers import read_carers
@@ -99,8 +101,9 @@ def make_day(
     if days > 1:
         start = settings.date or local_now(settings).date()
         dates = [start + datetime.timedelta(days=number) for number in range(min(days, MAX_DAYS))]
-        worked = [date for date in dates if not carers or split_carers(carers.items, date)[0]]
-        due = [date for date in dates if split_visits(visits.items, date)[0]]
+        worked = [date for date in dates if not carers or CarerDiary(carers.items, settings).split(date)[0]]
+        diary = VisitDiary(visits.items, settings)
+        due = [date for date in dates if any(diary.applies(row, date) for row in diary.rows)]
         settings = replace(
             settings, date=next(iter([one for one in due if one in worked] or worked or due), start)
         )
@@ -149,15 +152,17 @@ def make_day(
             notes.append(Note("nothing-to-show", header=header, others=visits.extras))
     if faults:
         raise InputError(faults)
+    notes += VisitDiary(fields["visits"], fields["settings"]).doubts()
     day = Day(**fields, warnings=tuple(dict.fromkeys(notes)))
     if not day.visits and not _has_calls(day, start if days > 1 else day.settings.date, days):
-        raise InputError([Fault(visits.source, nothing_due("visit", day.settings.date, day.not_due))])
+        raise InputError([Fault(visits.source, visit_diary(day).nothing_due("visit", day.settings.date))])
     return day
 
 
 def _has_calls(day: Day, start: datetime.date | None, days: int) -> bool:
     """One that is due after midnight counts for the night shift that reaches it."""
-    return bool(Layout(day, start, min(days, MAX_DAYS), day._outside).calls_of(day.not_due))
+    layout = Layout(day, start, min(days, MAX_DAYS), day._outside)
+    return bool(layout.calls_of(day.not_due)) or (days > 1 and any(map(has_choice, day.not_due)))
 
 
 def _model_faults(fields: dict[str, Any]) -> tuple[Fault, ...]:

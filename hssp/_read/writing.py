@@ -60,10 +60,14 @@ def _rows(kind: Kind, entries: Iterable[dict[str, object]]) -> Rows:
 
 
 def _text(form: Form, value: object) -> str:
-    if value is None or (form, value) == ("status", "active"):
+    if value is None or (form, value) in (("status", "active"), ("yes or no", True)):
         return ""
     if form == "spans" and isinstance(value, tuple):
         return "|".join("-".join(_text("clock", end) for end in window) for window in value)
+    if form == "yes or no":
+        return "no"
+    if form == "periods" and isinstance(value, tuple):
+        return "|".join(str(first) if first == last else f"{first} to {last}" for first, last in value)
     if form == "hours":
         return f"{value:.10g}"
     if isinstance(value, tuple):

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from hssp._model import Day, Fault, InputError, Note, Plan, Visit, Week
 from hssp._model.day import patched, standing_lists
-from hssp._model.due import is_due
+from hssp._model.due import VisitDiary, on_one_date
 from hssp._model.visit import label, visit_place
 from hssp._model.words import DAY_MIN, day_words, listing, name_key
 from hssp._planning.history import date_of
@@ -160,7 +160,11 @@ class Addition:
     def _calls(self, draft: Draft) -> list[Due]:
         layout, row, first = draft.layout, self.visit, draft.today if draft.is_week else 0
         if layout.start is None:
-            return layout.calls_of([row])[-1:] if is_due(row, date_of(draft.views[0])) else []
+            return (
+                layout.calls_of([row])[-1:]
+                if VisitDiary([row], layout.lists.settings).applies(row, date_of(draft.views[0]))
+                else []
+            )
         last = layout.length if row.date else max(first, self.last)
         calls = [call for call in layout.calls_of([row]) if first <= call.day <= last + 1]
         now = draft.old.span.line.wall(draft.now or 0)
@@ -214,8 +218,7 @@ class NewLists:
         if base is None:
             layout.days[day], gone = was, {name_key(row.name): row.name for row in was.carers}
         elif gone:
-            today = {"days": (), "date": base.settings.date, "from_date": None, "to_date": None}
-            rows = [replace(row, **today) for row in was.carers if name_key(row.name) in gone]  # type: ignore[arg-type]
+            rows = [on_one_date(row, base.settings.date) for row in was.carers if name_key(row.name) in gone]
             layout.days[day] = patched(base, carers=[*(base.carers or ()), *rows])
         for carer in gone.values():
             draft.absences.setdefault((carer, day), now)

@@ -8,12 +8,13 @@ from typing import Any
 
 from hssp._model import Carer, Day, Visit
 from hssp._model.columns import columns_of
-from hssp._model.due import why_not_due
+from hssp._model.day import visit_diary
+from hssp._model.due import DATE_FIELDS
+from hssp._model.patient import patient_key
 from hssp._model.plan import point_of
 from hssp._model.visit import label, start_words
 from hssp._model.words import clock, count, date_words, listing, name_key
-from hssp._rules.patients import patient_key
-from hssp._rules.recognising import DATES, TIMES, cells_of, same_rows
+from hssp._rules.recognising import TIMES, cells_of, same_rows
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def matched(old: Day, new: Day) -> Matched:
 
 def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
     was, now = ({visit.id: visit for visit in day.visits} for day in (old, new))
-    stopped = {visit.id: visit for visit in new.not_due}
+    stopped, diary = {visit.id: visit for visit in reversed(new.not_due)}, visit_diary(new)
     labels = {visit.id: label(visit) for day in (old, new) for visit in (*day.not_due, *day.visits)}
     for id_, visit in now.items():
         if id_ not in was:
@@ -65,7 +66,7 @@ def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
             yield "changed", f"{label(was[id_])}: {'; '.join(edits)}"
     for id_, visit in was.items():
         if id_ not in now:
-            why = f": {why_not_due(stopped[id_], new.settings.date)}" if id_ in stopped else ""
+            why = f": {diary.why_not_due(stopped[id_], new.settings.date).words}" if id_ in stopped else ""
             yield "removed", label(visit) + why
 
 
@@ -117,7 +118,7 @@ def _shift_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
         for before, after in _paired_shifts(was, now, hours):
             if before and after:
                 edits = [f"now {hours(after)}"] * (hours(before) != hours(after))
-                if edits := [*edits, *_edits(before, after, {"name", "start", "end", *DATES})]:
+                if edits := [*edits, *_edits(before, after, {"name", "start", "end", *DATE_FIELDS})]:
                     yield "changed", f"{before.name}'s shift, {hours(before)}: {'; '.join(edits)}"
             elif shift := before or after:
                 yield "removed" if before else "added", f"{shift.name}'s shift, {hours(shift)}"

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hssp._model import Round, Settings, Shift, Visit
+from hssp._model.patient import patient_key
 from hssp._model.plan import point_of
 from hssp._model.words import name_key
 from hssp._rules.eligibility import is_among
-from hssp._rules.patients import patient_key
 from hssp._rules.span import Span
 from hssp._rules.travel_times import TravelTimes
 

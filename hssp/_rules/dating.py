@@ -4,17 +4,18 @@ import datetime
 import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from hssp._model import Carer, Day, Fault, InputError, Shift, Violation, Visit
-from hssp._model.day import patched, shift_clocks
-from hssp._model.due import is_due, nothing_due, split_carers
+from hssp._model.day import patched, shift_clocks, visit_diary
+from hssp._model.due import CarerDiary, VisitDiary
 from hssp._model.nights import is_early
 from hssp._model.outside import _Outside
+from hssp._model.patient import patient_key
 from hssp._model.visit import dated_id, label, listed_id
 from hssp._model.week import MAX_DAYS, MAX_WEEK_VISITS, date_after
 from hssp._model.words import count, date_words, name_key
 from hssp._rules.chains import relinked
-from hssp._rules.patients import patient_key
 from hssp._rules.recognising import TIMES, cells_of
 from hssp._rules.shifts import shifts_of
 from hssp._rules.span import ANY_DATE, Due, Span, resolve
@@ -46,6 +47,10 @@ class Layout:
         self.has_nights = any(end < start or is_early(start, end) for start, end in clocks)
         self._shifts: dict[int, list[Shift]] = {}
 
+    @cached_property
+    def diary(self) -> VisitDiary:
+        return visit_diary(self.lists)
+
     @classmethod
     def of_span(cls, span: Span, lists: Day) -> "Layout":
         calls = [span.calls[id_] for id_ in span.visits]
@@ -58,12 +63,13 @@ class Layout:
 
     def calls_of(self, rows: Sequence[Visit]) -> list[Due]:
         """Those that are due on its dates or the morning after. A `holder` of -1 is the night before."""
+        diary = VisitDiary(rows, self.lists.settings)
         calls = [
-            Due(row, day, day - self._is_last_nights(row, day))
+            self.call_on(row, day)
             for day in range(self.length + self.has_nights)
             for date in [self.start and self.date(day)]
             for row in rows
-            if is_due(row, date)
+            if diary.is_due(row, date)
         ]
         return [call for call in calls if call.holder < self.length]
 
@@ -88,10 +94,11 @@ class Layout:
             self.calls.sort(key=lambda call: (call.holder, places[id(call.row)]))
         return left
 
-    def _is_last_nights(self, row: Visit, day: int) -> bool:
-        return self.has_nights and is_last_nights(row, self._shifts_on(day - 1), self._shifts_on(day))
+    def call_on(self, row: Visit, day: int) -> Due:
+        is_at_night = self.has_nights and is_last_nights(row, self.shifts_on(day - 1), self.shifts_on(day))
+        return Due(row, day, day - is_at_night)
 
-    def _shifts_on(self, day: int) -> list[Shift]:
+    def shifts_on(self, day: int) -> list[Shift]:
         if day not in self._shifts:
             rows, date = self._carers, self.start and self.date(day)
             if not 0 <= day < self.length and all(row.date != date for row in rows):
@@ -99,7 +106,7 @@ class Layout:
                 # after, its calls would be planned here and again with its own rota.
                 edge = self.date(min(max(day, 0), self.length - 1))
                 rows = tuple(replace(row, date=date) if date and row.date == edge else row for row in rows)
-            working, off = split_carers(rows, date)
+            working, off = CarerDiary(rows, self.lists.settings).split(date)
             settings = replace(self.lists.settings, date=date)
             self._shifts[day] = shifts_of(self.lists.carers and working, off, settings, (0, 0))
         return self._shifts[day]
@@ -120,7 +127,10 @@ class Layout:
         near = (
             row
             for row in rows
-            if abs(((row.date or self.date(day)) - self.date(day)).days) < 2 or row.id in followed
+            if abs(((row.date or self.date(day)) - self.date(day)).days) < 2
+            or row.id in followed
+            or row.avoid
+            or row.week
         )
         return replace(lists, visits=tuple(near), not_due=(), settings=replace(lists.settings, date=date))
 
@@ -158,7 +168,7 @@ class Layout:
         return added
 
     def _keep_shifts(self, old: "Layout", own: Day, day: int) -> None:
-        was = _by_name(split_carers(old._carers, own.settings.date)[0])
+        was = _by_name(CarerDiary(old._carers, old.lists.settings).split(own.settings.date)[0])
         changed, before, now = _by_name(own.carers or ()), old.lists.settings, self.lists.settings
         hours = {
             name: getattr(own.settings, name)
@@ -220,10 +230,9 @@ class Layout:
 
     def refuse_if_empty(self) -> None:
         if not self.calls and not self.cancelled:
-            rows = (*self.lists.visits, *self.lists.not_due)
-            if any(is_due(row, self.start) for row in rows):
+            if any(self.diary.is_due(row, self.start) for row in self.diary.rows):
                 raise InputError("The previous plan makes all the visits that are due. Choose another date.")
-            raise InputError(nothing_due("visit", self.start, rows))
+            raise InputError(self.diary.nothing_due("visit", self.start))
 
 
 def missing_calls(span: Span, lists: Day) -> list[Breach]:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterator
 
 from hssp._model import Day, Visit
 from hssp._model.outside import _Made, _Outside
+from hssp._model.patient import patient_key
 from hssp._model.visit import listed_id
 from hssp._model.week import date_after, monday_of
 from hssp._rules.hours import worked_in
-from hssp._rules.patients import patient_key
 from hssp._rules.span_plan import SpanPlan
 
 _NEEDED = (

@@ -10,10 +10,11 @@ from typing import Any
 
 from hssp._model import Carer, Day, Visit
 from hssp._model.columns import columns_of
+from hssp._model.due import DATE_FIELDS
 from hssp._model.geography import km_between
+from hssp._model.patient import home_of, lasting_id, patient_key
 from hssp._model.visit import call_name, has_own_id, listed_id
 from hssp._model.words import DAY_MIN, name_key
-from hssp._rules.patients import home_of, lasting_id, patient_key
 
 # Of a patient's calls, one that moves further than this is another call.
 _MOST_MOVED_MIN = 4 * 60
@@ -22,7 +23,6 @@ _NEXT_DOOR_KM = 0.2
 _MOST_WEIGHED = 40
 _TITLES = frozenset(("mr", "mrs", "ms", "miss", "mx", "dr", "jr", "sr", "jnr", "snr"))
 TIMES = ("earliest", "latest", "windows")
-DATES = ("days", "date", "from_date", "to_date")
 
 
 def same_rows(old: Day, new: Day) -> dict[str, str]:
@@ -38,7 +38,7 @@ class _Row:
         self.name, self.place = self.home = home_of(visit)
         self.patient_id, self.patient = lasting_id(visit), patient_key(visit).who
         self.address = name_key(visit.address)
-        self.times, self.dates = cells_of(visit, TIMES), cells_of(visit, DATES)
+        self.times, self.dates = cells_of(visit, TIMES), cells_of(visit, DATE_FIELDS)
         given = (*(opens for opens, _ in visit.windows), visit.earliest, visit.latest, visit.finish_by)
         self.minute = next((minute for minute in given if minute is not None), None)
         self.cells = cells_of(visit, (n for n in columns_of(Visit) if n not in ("id", "after", "patient_id")))

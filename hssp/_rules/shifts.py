@@ -1,6 +1,5 @@
 """The rows of the carers list as one date's shifts, in wall minutes."""
 
-import datetime
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Any
 from hssp._model import Break, Carer, Point, Settings, Shift
 from hssp._model.carer import unnamed_carer
 from hssp._model.day import shift_clocks
-from hssp._model.due import is_in_force, is_on
+from hssp._model.due import CarerDiary, is_in_force
 from hssp._model.nights import Hours, on_time_line
 from hssp._model.settings import UNLISTED_MAX_VISITS
 from hssp._model.week import monday_of
@@ -38,7 +37,7 @@ def shifts_of(
             # Between two shifts, the way home and the way out again have half of the time each.
             before = (start - timed[number - 1][0][1]) // 2 if number else math.inf
             after = (timed[number + 1][0][0] - end) // 2 if number + 1 < len(timed) else math.inf
-            whole = _filled_in(carer, (start, end), today, elsewhen.get(key, []), settings.date)
+            whole = _filled_in(carer, (start, end), today, elsewhen.get(key, []), settings)
             shift = _shift(settings, working is not None, whole, (start, end), office, (before, after))
             name = f"{shift.carer} ({clock(start)}–{clock(end)})" if len(timed) > 1 else shift.carer
             shifts.append(replace(shift, name=name, number=number))
@@ -46,11 +45,12 @@ def shifts_of(
 
 
 def _filled_in(
-    carer: Carer, hours: Hours, today: Sequence[Carer], elsewhen: Sequence[Carer], date: datetime.date | None
+    carer: Carer, hours: Hours, today: Sequence[Carer], elsewhen: Sequence[Carer], settings: Settings
 ) -> Carer:
     """What is true of the person need stand in only one of their rows that are in force."""
     if len(today) == 1 and not elsewhen:
         return carer
+    date = settings.date
     in_force = [row for row in elsewhen if is_in_force(row, date)]
     rows = [carer, *today, *in_force]
     home = next((row for row in rows if row.lat is not None), carer)
@@ -68,15 +68,15 @@ def _filled_in(
         weekly_hours=_least(row.weekly_hours for row in (*rows, *in_week)),
         **facts,
     )
-    return _as_usual(whole, hours, today, in_force, date) if carer.date and date else whole
+    return _as_usual(whole, hours, today, in_force, settings) if carer.date and date else whole
 
 
 def _as_usual(
-    carer: Carer, hours: Hours, today: Sequence[Carer], in_force: Sequence[Carer], date: datetime.date
+    carer: Carer, hours: Hours, today: Sequence[Carer], in_force: Sequence[Carer], settings: Settings
 ) -> Carer:
     """A row for one date keeps the break and the limits of the standing rows that it replaces."""
     standing = [row for row in in_force if row.date is None and row.status == "active"]
-    usual = [row for row in standing if is_on(row, date)] or standing
+    usual = [row for row in standing if CarerDiary(standing, settings).is_on(row, settings.date)] or standing
     limits = {
         name: _least(getattr(row, name) for row in usual)
         for name in ("max_hours", "max_visits")

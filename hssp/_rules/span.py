@@ -15,9 +15,11 @@ from typing import Any, NamedTuple
 
 from hssp._model import Break, Day, Patient, Round, Shift, Visit
 from hssp._model.carer import unnamed_carer, unnamed_carer_number
-from hssp._model.due import is_due
+from hssp._model.day import visit_diary
+from hssp._model.due import VisitDiary
 from hssp._model.geography import centre
 from hssp._model.outside import _Made, _Outside
+from hssp._model.patient import PatientKey, patient_key
 from hssp._model.plan import point_of
 from hssp._model.settings import time_zone
 from hssp._model.visit import dated_id, label, listed_id
@@ -190,10 +192,16 @@ class Span:
     def _as_planned(self, id_: str) -> Visit:
         row = self.calls[id_].row
         fields: dict[str, Any] = {"id": id_, **(self._link(id_) if row.after else {})}
+        if self.avoided and len(avoid := self.avoided.get(patient_key(row), ())) > len(row.avoid):
+            fields["avoid"] = avoid
         if (made := self.shared.get(id_)) and row.carers == 2:
             partners = set(map(name_key, made.carers))
             pinned = tuple(name for name in row.pinned if name_key(name) not in partners)
-            fields |= {"carers": 1, "pinned": pinned[:1], "avoid": (*row.avoid, *made.carers)}
+            fields |= {
+                "carers": 1,
+                "pinned": pinned[:1],
+                "avoid": (*fields.get("avoid", row.avoid), *made.carers),
+            }
         if all(getattr(row, name) == value for name, value in fields.items()):
             return row
         vars(visit := copy.copy(row)).update(fields)  # much quicker than validating the row again
@@ -206,6 +214,19 @@ class Span:
             number: {listed_id(row.id): row for row in (*day._patch.removed, *day.not_due, *day.visits)}
             for number, day in self.days.items()
         }
+
+    @cached_property
+    def _diary(self) -> VisitDiary:
+        return visit_diary(self.days[min(self.days)])
+
+    @cached_property
+    def avoided(self) -> dict[PatientKey, tuple[str, ...]]:
+        """A carer whom any of a patient's rows avoids goes to none of their calls."""
+        found: dict[PatientKey, dict[str, str]] = {}
+        for day in self.days.values():
+            for row in (row for row in (*day.visits, *day.not_due, *day._patch.removed) if row.avoid):
+                found.setdefault(patient_key(row), {}).update({name_key(name): name for name in row.avoid})
+        return {patient: tuple(names.values()) for patient, names in found.items()}
 
     def _last_standing(self, call: Due, day: int) -> str | None:
         """The nearest call of its chain that is due on that day."""
@@ -381,7 +402,7 @@ class Span:
         row, day, holder = self.calls[visit.id]
         before, yesterday = self._rows[holder].get(row.after) if row.after else None, self.date(day - 1)
         is_unknown = day <= 0 and self.start is not None and yesterday not in self.outside.dates
-        if visit.after is not None or before is None or not is_unknown or not is_due(before, yesterday):
+        if visit.after or not (before and is_unknown and self._diary.is_due(before, yesterday)):
             return -math.inf
         minutes = before.minutes or self.day.settings.visit_minutes
         return self.line.real((day - 1) * DAY_MIN + opening(before)) + (row.min_gap or minutes)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from hssp._model import Note
 from hssp._model.nights import is_early
+from hssp._model.patient import patient_key
 from hssp._model.visit import label
-from hssp._model.words import DAY_MIN, NOON, clock, day_words
+from hssp._model.words import DAY_MIN, NOON, clock, day_words, name_key
 from hssp._rules.span import Span
 
 _LONGEST_USUAL_SHIFT_MIN = 18 * 60
@@ -37,10 +38,22 @@ def assumptions(span: Span, left_out: set[str]) -> Iterator[Note]:
             "calls-overlap",
             pairs=[f"{span.label(one)} with {span.label(other)}" for one, other in overlaps[:100]],
         )
+    yield from _avoided_throughout(span)
     if line.change_at is not None and any(line.is_changed_within(one.start, one.end) for one in span.shifts):
         yield Note("clocks-change", at=line.change_at + line.before, forward=line.forward_min > 0)
     yield from _twelve_hour_slips(span)
     yield from _which_night(span)
+
+
+def _avoided_throughout(span: Span) -> Iterator[Note]:
+    pairs = dict.fromkeys(
+        f"{name} for {row.name or row.patient_id or label(row)}"
+        for row in (span.day.visits if span.avoided else ())
+        for name in span.avoided.get(patient_key(row), ())
+        if name_key(name) not in map(name_key, row.avoid)
+    )
+    if pairs:
+        yield Note("avoid-everywhere", pairs=list(pairs))
 
 
 def _twelve_hour_slips(span: Span) -> Iterator[Note]:

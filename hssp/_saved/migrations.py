@@ -6,6 +6,7 @@ the same whatever becomes of the model's defaults.
 
 import contextlib
 import datetime
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -81,6 +82,9 @@ def _plan_2_to_3(plan: Data) -> None:
 
 def _kept_3_to_4(kept: Data) -> None:
     kept["settings"].update(boarding_minutes=None, max_leg_walk=45, timetable_zone=None)
+    kept["settings"].update(week_one=None, holidays=None)
+    for carer in (*(kept["carers"] or ()), *kept.get("off_duty", ())):
+        carer.update(repeat="", week=None, skip_dates=[], holidays=True)
 
 
 def _planned_3_to_4(planned: Data) -> None:
@@ -94,11 +98,14 @@ def _planned_3_to_4(planned: Data) -> None:
     day["outside"] = _outside_4(date, elsewhere["paid"]) | {"faces": elsewhere["faces"]}
     day["patch"] = {"date": None, "added": [], "removed": [], "added_carers": [], "removed_carers": []}
     day["patch"].update(hours=[], due=[], cancelled=[], weekly_min=[])
+    for visit in (*day["visits"], *day["not_due"]):
+        visit.update(repeat="", week=None, skip_dates=[], holidays=True, times_a_week=None, due_by=None)
+        visit.update(paused_from=None, paused_until=None)
 
 
 def _outside_4(date: str | None, paid: Sequence[Any]) -> Data:
     """Format 3 knew only that these minutes were paid on other dates of the same week."""
-    outside: Data = {"first": None, "dates": [], "worked": [], "calls": [], "faces": []}
+    outside: Data = {"first": None, "dates": [], "worked": [], "calls": [], "faces": [], "chosen": []}
     if date and paid:
         first = datetime.date.fromisoformat(date)
         other = (first + datetime.timedelta(days=-1 if first.weekday() else 1)).isoformat()
@@ -109,8 +116,19 @@ def _outside_4(date: str | None, paid: Sequence[Any]) -> Data:
     return outside
 
 
+def _key(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def _plan_3_to_4(plan: Data) -> None:
     _planned_3_to_4(plan)
+    # A stopped row with dates did not yet stop others. What was planned in spite of one stays in its plan.
+    day, signs = plan["day"], ("id", "name", "patient_id")
+    stops = [row for row in day["not_due"] if row["status"] != "active"]
+    stops = [row for row in stops if row["date"] or row["from_date"] or row["to_date"]]
+    named = {(sign, _key(row[sign])) for row in stops for sign in signs if row[sign]}
+    if kept := [row for row in day["visits"] if any((sign, _key(row[sign])) in named for sign in signs)]:
+        day["patch"].update(date=day["settings"]["date"], added=kept, removed=kept)
     for round_ in plan["rounds"]:
         for stop in round_["stops"]:
             stop.update(gained=[])

@@ -11,7 +11,7 @@ from hssp._export import build_map, csv_file
 from hssp._export.look import BRAND
 from hssp._export.rows import not_due_rows, rota_words
 from hssp._model import Day, InputError, Note, Plan, Progress, Week
-from hssp._model.day import off_that_day
+from hssp._model.day import left_out, off_that_day
 from hssp._model.due import not_due_words
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
@@ -154,7 +154,7 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
 
 def _not_due(day: Day) -> None:
     off = off_that_day(day)
-    titles = [f"Not due: {not_due_words(day.not_due, day.settings.date)}"] if day.not_due else []
+    titles = [f"Not due: {not_due_words(others)}"] if (others := left_out(day)) else []
     cancelled = [row for row in day._patch.removed if row.id in dict(day._patch.cancelled)]
     titles += [f"Cancelled for this date: {count(len(cancelled), 'visit')}"] * bool(cancelled)
     titles += [f"Not working: {count(len(off), 'carer')}"] * bool(off)

@@ -13,11 +13,11 @@ import hssp
 from hssp import _export
 from hssp._export.rows import visit_title
 from hssp._model import Week
+from hssp._model.patient import patient_key
 from hssp._model.week import date_after, date_in_week
 from hssp._model.words import DAY_MIN, count, day_words, distance, name_key
 from hssp._revising.replan import by_the_clock, carers_of
 from hssp._rules.hours import hours_of
-from hssp._rules.patients import patient_key
 from hssp._rules.span import resolve
 from hssp._rules.span_plan import spanned
 from hssp._ui import handout_tab, jobs, lists_tab, overview, ringing
