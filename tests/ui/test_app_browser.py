@@ -197,7 +197,7 @@ def test_the_whole_day(user):
 
     user.press("Hand out and save", "tab")
     saved = user.download("Save the plan")
-    assert json.loads(saved)["version"] == 3
+    assert json.loads(saved)["version"] == 4
     user.press("Forget this day")
     user.press("Go ahead")
     user.page.reload()
