@@ -11,7 +11,8 @@ from hssp._model.settings import local_now
 from hssp._planning.fresh import plan_day, plan_days
 from hssp._planning.solve import travel_of
 from hssp._rules.check import as_violations, breaches
-from hssp._rules.dating import missing_calls
+from hssp._rules.choices import choice_faults
+from hssp._rules.dating import Layout, missing_calls
 from hssp._rules.span import resolve
 from hssp._rules.span_plan import plans_by_day, spanned
 
@@ -70,7 +71,12 @@ def check(plan: Plan | Week) -> tuple[Violation, ...]:
     travel = {
         day: travel_of(one) for day, one in plans_by_day(plan).items() if one.rounds and _can_measure(one.day)
     }
-    missing = missing_calls(whole.span, plan.day) if isinstance(plan, Week) else []
+    is_week = isinstance(plan, Week)
+    missing = (
+        [*missing_calls(whole.span, plan.day), *choice_faults(Layout.of_span(whole.span, plan.day))]
+        if is_week
+        else []
+    )
     return tuple(as_violations(whole.span, [*breaches(whole, travel), *missing]))
 
 

@@ -12,7 +12,9 @@ from hssp._cli.terminal import emit, say, shown_progress
 from hssp._model.words import listing
 from hssp._planning.fresh import begin, with_office
 from hssp._read import ReadOptions, read_schedule
-from hssp._read.schedule_check import checked_schedule
+from hssp._read.schedule_check import calls_in, checked_schedule
+from hssp._rules.check import as_violations
+from hssp._rules.choices import choice_faults, what_is_owed
 from hssp._rules.hours import between_dates
 
 
@@ -50,9 +52,12 @@ def check(
             for row in rows
             if row.kind == "turn" and row.lat is not None and row.lon is not None
         ]
-        empty, travel, _, notes = begin(lists, start, (start and days) or 1, earlier, progress, turns)
-        plan, broken = checked_schedule(rows, empty, travel)
-    for warning in (*given.warnings, *notes, *between_dates(plan)):
+        begun = begin(
+            lists, start, (start and days) or 1, earlier, progress, turns, calls_in(rows, lists, start)
+        )
+        plan, broken = checked_schedule(rows, begun.plan, begun.travel)
+        broken += as_violations(plan.span, choice_faults(begun.layout))
+    for warning in (*given.warnings, *begun.notes, *between_dates(plan), *what_is_owed(begun.layout)):
         say(f"Warning: {warning}")
     if unassigned := [row.visit_id for row in rows if row.kind == "unassigned"]:
         say(f"Listed as unassigned: {listing(unassigned, 20)}.")

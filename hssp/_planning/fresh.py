@@ -13,15 +13,17 @@ from hssp._model.outside import _Outside
 from hssp._model.plan import point_of
 from hssp._model.visit import label
 from hssp._model.words import day_words, name_key
+from hssp._planning.choosing import Chooser
 from hssp._planning.history import replacing
 from hssp._planning.pose import Stability
 from hssp._planning.previous import Previous
 from hssp._planning.solve import Solved, share_of, solve
 from hssp._planning.views import as_plan, as_week, dated_plans
+from hssp._rules.choices import deal, take
 from hssp._rules.costs import weights_of
-from hssp._rules.dating import Layout
+from hssp._rules.dating import Identity, Layout
 from hssp._rules.situation import Orders, Situation
-from hssp._rules.span import resolve
+from hssp._rules.span import Span, resolve
 from hssp._rules.span_plan import SpanPlan
 from hssp._travel import Travel, travel_for
 
@@ -29,6 +31,8 @@ _CONTINUITY_COST = 8.0
 """Minutes of travel that it is worth for a visit to keep its carer."""
 # Without a carers list, this much goes on finding how few carers each date needs.
 _COUNTING_SHARE = 0.5
+# The rest goes on the rounds of the dates that were chosen.
+_CHOOSING_SHARE = 0.8
 _MENDING = Search(generations=1)
 
 
@@ -39,6 +43,9 @@ class Beginning(NamedTuple):
     travel: Travel
     previous: Previous | None
     notes: list[Note]
+    layout: Layout
+    settled: set[Identity]
+    """Its calls but for those whose dates were dealt out just now."""
 
 
 def plan_day(day: Day, search: Search, previous: Plan | Week | None, progress: Progress) -> Plan:
@@ -68,6 +75,7 @@ def with_office(day: Day, start: datetime.date, days: int) -> Day:
     if day.office is not None:
         return day
     (layout := Layout(day, start, days, _Outside())).fill()
+    deal(layout)
     layout.refuse_if_empty()
     homes = [point_of(call.row) for call in layout.calls]
     office: Point = centre(homes)
@@ -83,10 +91,12 @@ def begin(
     earlier: Plan | Week | None,
     progress: Progress,
     also: Iterable[Point] = (),
+    chosen: Iterable[Identity] | None = None,
 ) -> Beginning:
     """The one door by which lists, and whatever lies outside their dates, come in.
 
-    Travel is measured to the places in `also` too.
+    Travel is measured to the places in `also` too. Rows with a choice of dates get those in `chosen`, which
+    has the day of the shift, or else a first choice.
     """
     lists = standing_lists(day)
     layout = Layout(lists, start, length, _Outside())
@@ -102,9 +112,14 @@ def begin(
         later = (day.settings.date - start).days if start and day.settings.date else 0
         layout.keep_changes(Layout.of_span(resolve(day), lists), later=later)
     notes += previous.keep_changes(layout) if previous else []
+    settled = {call.identity for call in layout.calls}
+    if chosen is None:
+        deal(layout)
+    else:
+        take(layout, chosen)
     layout.refuse_if_empty()
-    days = layout.dated()
-    travel = travel_for(layout.in_use(days), progress, also)
+    days, may_be_due = layout.dated(), (rows[0] for rows in layout.choice_rows.values() if length > 1)
+    travel = travel_for(layout.in_use(days), progress, [*also, *map(point_of, may_be_due)])
     span = layout.span({number: travel.in_own_zone(one) for number, one in days.items()})
     absences = previous.absences(span) if previous else {}
     if absences:
@@ -113,17 +128,21 @@ def begin(
             for (who, on), since in absences.items()
         )
         notes.append(Note("still-absent", carers=list(off)))
-    return Beginning(SpanPlan(span, absences=absences), travel, previous, notes)
+    return Beginning(SpanPlan(span, absences=absences), travel, previous, notes, layout, settled)
 
 
 def _planned(
     beginning: Beginning, search: Search, progress: Progress
 ) -> tuple[Solved, dict[int, Plan], list[Note]]:
-    empty, travel, previous, notes = beginning
-    span = empty.span
-    had = previous.carers(span) if previous else {}
-    stability = Stability(had, _CONTINUITY_COST)
-    days = sorted({day for visit in span.visits.values() for day in span.reach(visit)}) or [min(span.days)]
+    empty, travel, previous, notes, layout, settled = beginning
+
+    def continuity(span: Span) -> Stability:
+        return Stability(previous.carers(span) if previous else {}, _CONTINUITY_COST)
+
+    span, stability, effort = empty.span, continuity(empty.span), 1.0
+    chooser = Chooser(layout, empty, travel, list(span.days), continuity, settled)
+    has_choices = chooser.has_choices()
+    days = list(span.days) if has_choices else _days_reached(span)
     start = Orders({}) if days[1:] else None
     if span.day.carers is None and days[1:]:
         brief, so_far = share_of(search, _COUNTING_SHARE / len(days)), empty
@@ -132,12 +151,29 @@ def _planned(
                 Situation(so_far, travel, [day]), brief, progress, stability, None, _COUNTING_SHARE
             ).plan
         start = Situation(so_far, travel, days).orders()._replace(promised={})
-        search = (
-            share_of(search, 1 - _COUNTING_SHARE) if weights_of(span.day.settings).new_carer else _MENDING
+        can_gain = has_choices or weights_of(span.day.settings).new_carer
+        search = share_of(search, 1 - _COUNTING_SHARE) if can_gain else _MENDING
+    if has_choices and start is not None:
+        start = chooser.choose(
+            _with_a_carer(start, span), share_of(search, _CHOOSING_SHARE), progress, _CHOOSING_SHARE
         )
-    solved = solve(Situation(empty, travel, days), search, progress, stability, start)
+        span = layout.span({number: travel.in_own_zone(one) for number, one in layout.dated().items()})
+        empty, stability, effort = replace(empty, span=span), continuity(span), 1 - _CHOOSING_SHARE
+        search = share_of(search, effort)
+    solved = solve(Situation(empty, travel, days), search, progress, stability, start, effort)
+    had = stability.carers
     plans = dated_plans(solved, travel, days)
     return solved, {day: _with_continuity(plan, day, solved.plan, had) for day, plan in plans.items()}, notes
+
+
+def _days_reached(span: Span) -> list[int]:
+    return sorted({day for visit in span.visits.values() for day in span.reach(visit)}) or [min(span.days)]
+
+
+def _with_a_carer(orders: Orders, span: Span) -> Orders:
+    """Without a carers list, the first is at hand on every date."""
+    firsts = () if span.day.carers else span.shifts
+    return orders._replace(visits={**{shift.name: () for shift in firsts}, **orders.visits})
 
 
 def _with_continuity(view: Plan, day: int, plan: SpanPlan, had: Mapping[str, frozenset[str]]) -> Plan:

@@ -66,7 +66,7 @@ class Posed:
             if days
             for _ in range(span.visits[id_].carers)
         ]
-        self._first_task = {visit.id: number for number, visit in reversed(list(enumerate(self.visits)))}
+        self.first_task = {visit.id: number for number, visit in reversed(list(enumerate(self.visits)))}
         self._named = self._named_shifts(list(known))
         # The search takes all spare carers to be alike, so they can be offered for only one date.
         self._has_spares = span.day.carers is None and len(situation.days) == 1
@@ -103,7 +103,7 @@ class Posed:
         profiles: dict[object, tuple[int, NDArray[np.float32]]] = {}
         tasks = []
         for number, visit in enumerate(self.visits):
-            role = number - self._first_task[visit.id]
+            role = number - self.first_task[visit.id]
             had = self._stability.carers.get(visit.id)
             marks = self._stability.orphans, self._stability.by_hand, self._stability.held
             key = needs(visit), role, had, self._days[visit.id], *(visit.id in marked for marked in marks)
@@ -194,7 +194,7 @@ class Posed:
         )
 
     def _links(self) -> list[Link]:
-        tasks = self._first_task
+        tasks = self.first_task
         links = [Link(task, task + 1, twins=True) for task in tasks.values() if self.visits[task].carers == 2]
         return links + [
             Link(tasks[first], tasks[second], *gap, twins=self.situation.partners.get(first) == second)
@@ -241,7 +241,7 @@ class Posed:
         tasks: list[list[int]] = [[] for _ in self._outsets]
         for own, carer in zip(tasks, self._named, strict=False):
             for id_ in orders.visits.get(carer, ()):
-                visit = self.visits[self._first_task[id_]]
+                visit = self.visits[self.first_task[id_]]
                 free = roles.setdefault(id_, list(range(visit.carers)))
                 pins = [name_key(name) for name in visit.pinned]
                 person = name_key(self.situation.outset(carer).shift.carer)
@@ -249,7 +249,7 @@ class Posed:
                 role = wanted if wanted in free else free[0] if free else None
                 if role is not None:
                     free.remove(role)
-                    own.append(self._first_task[id_] + role)
+                    own.append(self.first_task[id_] + role)
         names = [*self._named, *[""] * (len(tasks) - len(self._named))]
         return Rounds(
             tasks, [orders.rests.get(carer, len(own)) for carer, own in zip(names, tasks, strict=True)]

@@ -1,5 +1,7 @@
 """What an earlier plan means for a new one: who saw each patient, and what must stand."""
 
+import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 
 from hssp._model import Day, Note, Plan, Visit, Week
@@ -17,6 +19,8 @@ from hssp._rules.span import Span
 from hssp._rules.span_plan import spanned
 
 _AS_LISTED = ("id", "name", "patient_id", "lat", "lon", "after", "min_gap", "max_gap")
+# For a patient's usual weekdays, which one week with a holiday should not change.
+_DAYS_REMEMBERED = 21
 
 
 class Previous:
@@ -43,7 +47,21 @@ class Previous:
             return _Outside()
         last = layout.date(layout.length - 1)
         until = self._span.line.midnight(self._span.day_of(date_after(last, 1))) + NOON
-        return Facts(self._plan).around(layout.start, last, until, chained_ids(self._lists), self._as_listed)
+        facts = Facts(self._plan).around(layout.start, last, until, chained_ids(self._lists), self._as_listed)
+        return replace(facts, chosen=tuple(self._chosen(layout, last)))
+
+    def _chosen(self, layout: Layout, last: datetime.date) -> Iterator[tuple[str, datetime.date]]:
+        """What that plan knew is handed on, as a visit may be due by a date that is many weeks off."""
+        span, first = self._span, layout.date(0)
+        used = {span.calls[id_].identity for id_ in self._plan.starts if id_ in span.visits}
+        used |= Layout.of_span(span, self._old_lists).cancelled
+        since = date_after(min(first, span.date(0)), -_DAYS_REMEMBERED)
+        for old, date in sorted({*span.outside.chosen, *((id_, span.date(day)) for id_, day in used)}):
+            rows = layout.choice_rows.get(self._ids.get(old, ""), [])
+            if not first <= date <= last and any(
+                date >= since or (row.due_by or since) >= first for row in rows
+            ):
+                yield rows[0].id, date
 
     def keep_changes(self, layout: Layout) -> list[Note]:
         """Those that were made for the dates that are planned again."""

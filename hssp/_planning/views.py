@@ -13,8 +13,9 @@ from hssp._model.plan import _History, point_of
 from hssp._model.settings import local_now
 from hssp._model.week import monday_of
 from hssp._planning.solve import Solved
+from hssp._rules.choices import OWED_KINDS, what_is_owed
 from hssp._rules.costs import cost_of, shared_cost
-from hssp._rules.dating import holding
+from hssp._rules.dating import Layout, holding
 from hssp._rules.facts import Facts, chained_ids
 from hssp._rules.hours import between_dates
 from hssp._rules.reasons import explain
@@ -25,7 +26,7 @@ from hssp._rules.warnings import assumptions
 from hssp._travel import Travel
 
 _ON_THE_WAY_BACK = ("shift", "break", "max-hours", "weekly-hours", "walk")
-_BETWEEN_DATES = ("short-rest", "shifts-overlap")
+_BETWEEN_DATES = ("short-rest", "shifts-overlap", *OWED_KINDS)
 
 
 class Views:
@@ -168,7 +169,11 @@ def as_week(plan: SpanPlan, views: Mapping[int, Plan], lists: Day, notes: Iterab
         days=plan.span.length,
         plans=tuple(views.values()),
         cost=sum(own_costs) + shared_cost(parts),
-        warnings=(*(note for note in notes if kind_of(note) not in _BETWEEN_DATES), *between_dates(plan)),
+        warnings=(
+            *(note for note in notes if kind_of(note) not in _BETWEEN_DATES),
+            *between_dates(plan),
+            *what_is_owed(Layout.of_span(plan.span, lists)),
+        ),
         _outside=plan.span.outside,
     )
 

@@ -1,11 +1,12 @@
 """Rebuilds rounds from a schedule's rows, however they were edited, so that the check can judge them."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from hssp._model import Point, Round, Shift, Stop, Violation
+from hssp._model import Day, Point, Round, Shift, Stop, Violation
 from hssp._model.plan import point_of
 from hssp._model.words import DAY_MIN, day_words, name_key
 from hssp._read import ScheduleRow
@@ -67,6 +68,17 @@ def checked_schedule(
         taken.add(unassigned[-1])
     plan = replace(empty, rounds=rounds, unassigned=tuple(unassigned))
     return plan, found + as_violations(span, breaches(plan, dict.fromkeys(map(plan.day_of, rounds), travel)))
+
+
+def calls_in(rows: Sequence[ScheduleRow], lists: Day, start: datetime.date | None) -> list[tuple[str, int]]:
+    """Each visit's id, and the day of its shift."""
+    rows = _with_zeros_restored(rows, list({row.id for row in (*lists.visits, *lists.not_due)}))
+    dates = (row.date or (row.starts_at and row.starts_at.date()) for row in rows)
+    return [
+        (row.visit_id, (date - start).days if date and start else 0)
+        for row, date in zip(rows, dates, strict=True)
+        if row.visit_id
+    ]
 
 
 def _day_of(row: ScheduleRow, span: Span) -> int | None:

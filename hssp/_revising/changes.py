@@ -10,10 +10,12 @@ from typing import Protocol
 from hssp._model import Day, Fault, InputError, Note, Plan, Visit, Week
 from hssp._model.day import patched, standing_lists
 from hssp._model.due import VisitDiary, on_one_date
-from hssp._model.visit import label, visit_place
+from hssp._model.outside import _Outside
+from hssp._model.visit import has_choice, label, visit_place
 from hssp._model.words import DAY_MIN, day_words, listing, name_key
 from hssp._planning.history import date_of
 from hssp._rules.chains import relinked, relinking_note
+from hssp._rules.choices import deal, excuse_the_past
 from hssp._rules.dating import Layout, listed_row, with_known_chain
 from hssp._rules.situation import Orders
 from hssp._rules.span import Due, resolve
@@ -61,6 +63,12 @@ class Draft:
     def has_begun(self, id_: str) -> bool:
         now = self.now_on(self.old.span.calls[id_].holder)
         return now is not None and self.old.starts.get(id_, now) < now
+
+    def may_move(self, call: Due) -> bool:
+        """To another date, if its row has a choice."""
+        id_ = self.old.span.id_of(call.identity) or ""
+        is_held = id_ in self.old.span.visits and (self.has_begun(id_) or id_ in self.by_hand)
+        return call.day >= self.today and not is_held
 
     def is_missed(self, id_: str) -> bool:
         span = self.old.span
@@ -159,6 +167,13 @@ class Addition:
 
     def _calls(self, draft: Draft) -> list[Due]:
         layout, row, first = draft.layout, self.visit, draft.today if draft.is_week else 0
+        if has_choice(row) and self.last > first:
+            alone = Layout(layout.lists, layout.start, min(self.last + 1, layout.length), _Outside())
+            alone.diary = VisitDiary([row], layout.lists.settings)
+            deal(alone, today=first)
+            return alone.calls
+        if has_choice(row):  # it was asked for on this date
+            return [Due(row, first, first)]
         if layout.start is None:
             return (
                 layout.calls_of([row])[-1:]
@@ -204,6 +219,8 @@ class NewLists:
             elif (now := draft.now_on(day)) is not None:
                 self._keep_carers_who_are_out(draft, day, now)
         self._keep_past_calls(draft)
+        deal(layout, draft.may_move, draft.today)
+        excuse_the_past(layout, draft.today)
 
     @staticmethod
     def _keep_carers_who_are_out(draft: Draft, day: int, now: int) -> None:

@@ -13,10 +13,10 @@ from hssp._rules.span_plan import SpanPlan
 from hssp._travel import Travel
 
 # In minutes of travel: each is well above what a visit's detour usually costs.
-_CHANGE_OF_CARER_COST, _CHANGE_OF_TIME_COST = 60.0, 30.0
+CHANGE_OF_CARER_COST, CHANGE_OF_TIME_COST = 60.0, 30.0
 # On top of those, they cost as much as the waiting that such a change seldom saves.
 _CHANGE_OF_CARER_WAIT_MIN, _CHANGE_OF_TIME_WAIT_MIN = 480, 240
-_EFFORT = 0.12
+REPAIR_EFFORT = 0.12
 
 _Held = Mapping[str, int | None]
 """By id, visits that keep their carers, with any start that they keep."""
@@ -102,12 +102,12 @@ class Repair:
         weights, half = weights_of(self._span.day.settings), share_of(self.search, 0.5)
         stability = Stability(
             carers=self.had,
-            carer_cost=_CHANGE_OF_CARER_COST
+            carer_cost=CHANGE_OF_CARER_COST
             + _CHANGE_OF_CARER_WAIT_MIN * weights.waiting
             + weights.new_carer
             + weights.shift,
             times=orders.promised,
-            time_cost=_CHANGE_OF_TIME_COST + _CHANGE_OF_TIME_WAIT_MIN * weights.waiting,
+            time_cost=CHANGE_OF_TIME_COST + _CHANGE_OF_TIME_WAIT_MIN * weights.waiting,
             carers_at_hand=self._at_hand,
             orphans=self._orphans,
             by_hand=self._by_hand,
@@ -118,7 +118,7 @@ class Repair:
         for never_earlier in (True, False):
             start: Orders = options[-1].orders if options else orders
             steered = replace(stability, never_earlier=never_earlier)
-            options.append(solve(situation, half, self.progress, steered, start, _EFFORT))
+            options.append(solve(situation, half, self.progress, steered, start, REPAIR_EFFORT))
         return min(options, key=self._rank)
 
     def _open(self, option: Solved) -> list[str]:

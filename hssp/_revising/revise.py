@@ -14,6 +14,7 @@ from hssp._planning.history import emptied, succeeding
 from hssp._planning.solve import Solved, share_of, timed
 from hssp._planning.views import as_plan, as_week, dated_plans
 from hssp._revising.changes import Change, Draft, relink
+from hssp._revising.redating import redated
 from hssp._revising.repair import Repair, care_left_out
 from hssp._revising.telling import Told, changes_between
 from hssp._rules.check import breaches
@@ -56,8 +57,15 @@ def revise(
     if draft.faults:
         raise InputError(draft.faults)
     relink(draft)
-    work = _Work(draft, search, progress or Progress(), travel)
+    progress, notes = progress or Progress(), list(draft.notes)
+    work = _Work(draft, search, progress, travel)
     solved = work.solved()
+    if draft.is_week and (other := redated(draft, solved.plan, work.ahead, search, progress)):
+        is_moving, other.notes = bool(other.notes), [*notes, *other.notes]
+        again = _Work(other, search, progress, travel)
+        lost, was_lost = care_left_out((found := again.solved()).plan), care_left_out(solved.plan)
+        if lost < was_lost or (lost == was_lost and not is_moving):
+            draft, work, solved = other, again, found
     told = work.told(solved.plan)
     plans = work.plans(solved, told)
     revised: Plan | Week
@@ -82,12 +90,10 @@ class _Work:
     def __init__(self, draft: Draft, search: Search, progress: Progress, travel: Travel | None) -> None:
         self._draft, self._old, self._search, self._progress = draft, draft.old, search, progress
         self._given_travel, dated = travel, draft.layout.dated()
-        self._ahead = [day for day in dated if not draft.is_past(day)]
+        self.ahead = [day for day in dated if not draft.is_past(day)]
         span = draft.layout.span(dated)
         self._ids = {id_: _id_in(span, self._old.span, id_) for id_ in self._old.span.visits}
-        changed = {
-            day for day in self._ahead if day in draft.to_repair or _differs(self._old.span, span, day)
-        }
+        changed = {day for day in self.ahead if day in draft.to_repair or _differs(self._old.span, span, day)}
         self.days = self._with_shared_calls(changed)
         self.travel = self._travel_for(dated, self.days)
         in_zone = {
@@ -113,7 +119,7 @@ class _Work:
                     old.day_of(round_)
                 )
         shared = [both for both in on.values() if len(both) > 1]
-        while more := {day for both in shared if both & days for day in both if day in self._ahead} - days:
+        while more := {day for both in shared if both & days for day in both if day in self.ahead} - days:
             days |= more
         return sorted(days)
 
@@ -219,13 +225,13 @@ class _Work:
             v.after and span.calls[v.after].day != span.calls[v.id].day for v in span.visits.values()
         )
         if not (
-            span.day.carers and is_tied and self._ahead != self.days and set(best.plan.unassigned) - was_out
+            span.day.carers and is_tied and self.ahead != self.days and set(best.plan.unassigned) - was_out
         ):
             return None
-        travel = self._travel_for(span.days, self._ahead)
+        travel = self._travel_for(span.days, self.ahead)
         stay_out = [id_ for id_ in was_out if id_ in span.visits and span.calls[id_].holder not in self.days]
         wider, notes = self._repair(
-            self._so_far(self._ahead), self._ahead, travel, self._search, stay_out
+            self._so_far(self.ahead), self.ahead, travel, self._search, stay_out
         ).best()
         if care_left_out(wider.plan) >= care_left_out(best.plan):
             return None

@@ -12,7 +12,7 @@ from hssp._model.due import CarerDiary, VisitDiary
 from hssp._model.nights import is_early
 from hssp._model.outside import _Outside
 from hssp._model.patient import patient_key
-from hssp._model.visit import dated_id, label, listed_id
+from hssp._model.visit import dated_id, has_choice, label, listed_id
 from hssp._model.week import MAX_DAYS, MAX_WEEK_VISITS, date_after
 from hssp._model.words import count, date_words, name_key
 from hssp._rules.chains import relinked
@@ -51,6 +51,19 @@ class Layout:
     def diary(self) -> VisitDiary:
         return visit_diary(self.lists)
 
+    @cached_property
+    def choice_rows(self) -> dict[str, list[Visit]]:
+        """By id, those whose dates are for `choices` to give."""
+        found: dict[str, list[Visit]] = {}
+        for row in self.diary.rows:
+            if row.status == "active" and has_choice(row):
+                found.setdefault(row.id, []).append(row)
+        return found
+
+    def choice_on(self, id_: str | None, day: int) -> Visit | None:
+        rows = self.choice_rows.get(id_ or "", ())
+        return next((row for row in rows if self.diary.applies(row, self.date(day))), None)
+
     @classmethod
     def of_span(cls, span: Span, lists: Day) -> "Layout":
         calls = [span.calls[id_] for id_ in span.visits]
@@ -62,7 +75,7 @@ class Layout:
         return date_after(self.start or ANY_DATE, day)
 
     def calls_of(self, rows: Sequence[Visit]) -> list[Due]:
-        """Those that are due on its dates or the morning after. A `holder` of -1 is the night before."""
+        """Those that are fixed for its dates or the morning after. A `holder` of -1 is the night before."""
         diary = VisitDiary(rows, self.lists.settings)
         calls = [
             self.call_on(row, day)
@@ -151,7 +164,10 @@ class Layout:
             if row == was or not 0 <= holder < self.length:
                 continue
             now = calls.get((row.id, day))
-            if now and now.row == was:
+            if row in old.choice_rows.get(row.id, ()):
+                if (new := self.choice_on(ids.get(row.id), day)) and (new.id, day) not in self.cancelled:
+                    calls.setdefault((new.id, day), Due(new, day, holder))
+            elif now and now.row == was:
                 calls[row.id, day] = now._replace(row=with_known_chain(row, known))
             elif was is None and not any(
                 _is_same_call(row, one.row) for one in calls.values() if one.day == day
@@ -193,9 +209,9 @@ class Layout:
             return False
         return True
 
-    def dated(self) -> dict[int, Day]:
+    def dated(self, most: float = MAX_WEEK_VISITS) -> dict[int, Day]:
         """Each date on which anyone works, with the calls that it holds."""
-        if len(self.calls) > MAX_WEEK_VISITS:
+        if len(self.calls) > most:
             raise InputError(
                 f"The {self.length} days have {count(len(self.calls), 'visit')}; "
                 f"the most is {MAX_WEEK_VISITS:,}. Plan fewer days, or split them by area."
@@ -218,7 +234,8 @@ class Layout:
 
     def in_use(self, days: Mapping[int, Day]) -> list[Day]:
         """Of these, the dates on which anyone may travel."""
-        return [day for day in days.values() if day.visits or self.has_nights] or [days[min(days)]]
+        is_open = self.has_nights or self.choice_rows
+        return [day for day in days.values() if day.visits or is_open] or [days[min(days)]]
 
     def span(self, days: Mapping[int, Day]) -> Span:
         """Of its `dated` days."""
@@ -230,8 +247,13 @@ class Layout:
 
     def refuse_if_empty(self) -> None:
         if not self.calls and not self.cancelled:
-            if any(self.diary.is_due(row, self.start) for row in self.diary.rows):
+            is_chosen = self.length > 1 and any(id_ in self.choice_rows for id_, _ in self.outside.chosen)
+            if is_chosen or any(self.diary.is_due(row, self.start) for row in self.diary.rows):
                 raise InputError("The previous plan makes all the visits that are due. Choose another date.")
+            if self.length > 1 and any(
+                self.choice_on(id_, day) for id_ in self.choice_rows for day in range(self.length)
+            ):
+                raise InputError("No carer works on the dates that the visits may have. Choose other dates.")
             raise InputError(self.diary.nothing_due("visit", self.start))
 
 

@@ -37,7 +37,7 @@ class Outcome:
     cost: float
     report: _SearchReport
     starts: Mapping[int, float] = field(default_factory=dict)
-    """Where hours are limited, a start for each served task that keeps within them."""
+    """Where asked for or hours are limited, a start for each served task that keeps within them."""
     paid: Sequence[float] = ()
     """And each route's paid minutes with those starts."""
 
@@ -87,6 +87,7 @@ def evolve(
     start: Rounds | None = None,
     effort: float = 1.0,
     parts: Parts | None = None,
+    with_starts: bool = False,
 ) -> Outcome:
     """Search from `start`, or from scratch. `effort` scales the usual amount of work."""
     started = time.monotonic()
@@ -123,7 +124,7 @@ def evolve(
         shares=tuple(zip(anneal.OPERATORS, (spent / max(1e-9, spent.sum())).tolist(), strict=True)),
     )
     genome, starts, paid = best.genome(best=True), {}, []
-    if job.budgets:
+    if job.budgets or with_starts:
         transfer.load(problem, best.state, *genome)
         starts = {kept[task]: float(best.starts()[task]) for task in genome.order.tolist()}
         paid = best.state.spans["paid"].tolist()
