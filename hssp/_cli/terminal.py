@@ -5,23 +5,24 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from types import FrameType
 from typing import Any
 
+from hssp._export.not_due import NotDue, left_out_of_day, not_due
 from hssp._export.rows import rota_words, with_phone
-from hssp._model import Day, Plan, Progress, Week
-from hssp._model.day import left_out, off_that_day
-from hssp._model.due import OTHER_DAYS, not_due_words
+from hssp._model import Plan, Progress, Week
+from hssp._model.day import off_that_day
+from hssp._model.due import MAY_BE_DUE, OTHER_DAYS, not_due_words
 from hssp._model.notes import kind_of
-from hssp._model.visit import label, listed_id
+from hssp._model.visit import listed_id
 from hssp._model.week import plans_of
 from hssp._model.words import clock, count, date_words, distance, duration, listing
 from hssp._read import Reading
 from hssp._rules.figures import figures_of, visits_served
 from hssp._rules.span import resolve
 
-_WIDEST, _MOST_STOPPED = 30, 20
+_WIDEST = 30
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -81,18 +82,30 @@ def say_meanings(reading: Reading[Any]) -> None:
             say(f"  {row[0]:{header}}  {row[1]:{meaning}}  {row[2]}")
 
 
-def _say_who_is_due(day: Day, in_full: bool) -> None:
-    date, others = day.settings.date, left_out(day)
+def _say_who_is_due(plan: Plan, week: Week | None, in_full: bool) -> None:
+    """A week names those whom it leaves out once, after its last date."""
+    date, others = plan.day.settings.date, left_out_of_day(plan, week)
     dated = f"Date: {date_words(date)} ({date}). " if date else ""
     if words := dated + (f"Not due that day: {not_due_words(others)}." if others else ""):
         say(words.strip())
-    listed = [one for one in others if in_full or one.cause != OTHER_DAYS]
-    for visit, _, why in listed if in_full else listed[:_MOST_STOPPED]:
-        say(f"  Not due: {label(visit)}, {why}")
-    if not in_full and len(others) > min(len(listed), _MOST_STOPPED):
+    _name(one for one in not_due(plan, week) if (in_full if one.cause == OTHER_DAYS else not week))
+    if any(one.cause == MAY_BE_DUE for one in others):
+        say("  With --days 7, hssp chooses the days of those that may be due.")
+    if not (in_full or week) and any(one.cause == OTHER_DAYS for one in others):
         say("  hssp plan --not-due lists them all.")
-    if off := off_that_day(day):
-        say(f"Not working that day: {listing(off, 20)}.")
+    if off := off_that_day(plan.day):
+        say(f"Not working that day: {listing(off, len(off))}.")
+
+
+def _name(entries: Iterable[NotDue], days: int = 0) -> None:
+    """Those with the same reason share a line."""
+    lines: dict[tuple[str, str], list[str]] = {}
+    for one in entries:
+        is_undated = one.words == one.cause and 0 < len(one.dates) < days
+        why = f"{one.words} ({one.when})" if is_undated else one.words.removeprefix(f"{MAY_BE_DUE}: ")
+        lines.setdefault(("May be due" if one.cause == MAY_BE_DUE else "Not due", why), []).append(one.who)
+    for (title, why), whom in lines.items():
+        say(f"  {title}: {listing(whom, len(whom))}, {why}")
 
 
 def summarise(planned: Plan | Week, all_not_due: bool = False, told: Sequence[object] = ()) -> None:
@@ -101,12 +114,13 @@ def summarise(planned: Plan | Week, all_not_due: bool = False, told: Sequence[ob
     for warning in dict.fromkeys([*planned.warnings, *(note for plan in plans for note in plan.warnings)]):
         say(f"Warning: {warning}")
     for plan in plans:
-        _say_who_is_due(plan.day, all_not_due)
+        _say_who_is_due(plan, planned if isinstance(planned, Week) else None, all_not_due)
         say(f"{_served([plan])}.")
         if isinstance(planned, Week):
             _say_what_to_do(plan, is_news=not any(plan.changes is old for old in told if old))
     if isinstance(planned, Week):
         say(f"In all, {count(planned.days, 'day')} from {date_words(planned.start)}: {_served(plans)}.")
+        _name(not_due(planned), planned.days)
     if (rota := figures_of(planned)).is_rota:
         words = ", ".join(f"{name} {value}" for name, value in rota_words(rota))
         say(f"Rota: {words}; cost {planned.cost:,.1f} ({settings.aim}).")

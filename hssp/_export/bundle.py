@@ -22,17 +22,18 @@ from hssp._model.words import name_key
 from hssp._saved.plans import dumps
 
 
-def zip_file(plan: Plan | Week) -> bytes:
+def zip_file(plan: Plan | Week, week: Week | None = None) -> bytes:
+    """`week` is the one that a day's plan was taken from."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in _week(plan) if isinstance(plan, Week) else _day(plan):
+        for name, data in _week(plan) if isinstance(plan, Week) else _day(plan, week):
             archive.writestr(name, data)
     return buffer.getvalue()
 
 
-def _day(plan: Plan) -> Iterator[tuple[str, bytes]]:
+def _day(plan: Plan, week: Week | None) -> Iterator[tuple[str, bytes]]:
     tables, colours, stems = DayTables(plan), carer_colours(plan), file_stems(plan)
-    yield "schedule.xlsx", workbook_file(plan)
+    yield "schedule.xlsx", workbook_file(plan, week)
     yield "schedule.csv", csv_of([tables], None)
     yield "map.html", map_file(plan)
     yield "run-sheets.html", run_sheets_of(tables, tables.carers, colours)

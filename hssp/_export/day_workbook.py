@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 from hssp._export.look import ALERT, BRAND, INK, PANEL, carer_colours
 from hssp._export.names import sheet_names
+from hssp._export.not_due import not_due
 from hssp._export.rows import (
     DayTables,
     Row,
     journey_lines,
     needs_words,
-    not_due_rows,
     rota_words,
     round_hours,
     visit_title,
@@ -60,7 +60,7 @@ UNASSIGNED_COLUMNS = (
     Column("Phone", 18),
     Column("Notes", 30),
 )
-NOT_DUE_COLUMNS = (Column("Id", 16), Column("Name", 24), Column("Why", 40))
+_NOT_DUE_COLUMNS = (Column("Id", 16), Column("Name", 24), Column("Why", 48))
 _SCHEDULE_NUMBERS = {
     **dict.fromkeys(("stop", "wait_min", "travel_min"), "0"),
     **{"lat": DEGREES, "lon": DEGREES, "travel_km": "0.00"},
@@ -77,7 +77,7 @@ _Naming = Callable[[Visit], tuple[str, str]]
 """Gives the Visit and Id cells."""
 
 
-def add_day(new_sheet: NewSheet, plan: Plan) -> None:
+def add_day(new_sheet: NewSheet, plan: Plan, week: Week | None) -> None:
     tables, colours = DayTables(plan), carer_colours(plan)
     carers = list(dict.fromkeys(round_.carer for round_ in plan.rounds))
     names = sheet_names(carers, (OVERVIEW, UNASSIGNED, NOT_DUE, SCHEDULE))
@@ -90,8 +90,7 @@ def add_day(new_sheet: NewSheet, plan: Plan) -> None:
     add_schedule(new_sheet, [tables])
     for carer in tables.carers:
         _day(new_sheet, tables, carer, names[carer], colours[carer])
-    if not_due := [[visit.id, visit.name, why] for visit, why in not_due_rows(plan.day)]:
-        add_not_due(new_sheet, NOT_DUE_COLUMNS, tables.day_words(), not_due)
+    add_not_due(new_sheet, plan, tables.day_words(), week)
 
 
 def say_figures(sheet: Sheet, planned: Plan | Week, headline: str, travel_model: str) -> None:
@@ -168,14 +167,18 @@ def unassigned_cells(tables: DayTables, visit: Visit, reason: str) -> list[Cell]
     ]
 
 
-def add_not_due(new_sheet: NewSheet, columns: Sequence[Column], when: str, rows: list[list[str]]) -> None:
-    sheet = new_sheet(NOT_DUE, columns, BRAND)
+def add_not_due(new_sheet: NewSheet, planned: Plan | Week, when: str, week: Week | None = None) -> None:
+    if not (entries := not_due(planned, week)):
+        return
+    dated = [Column("Dates", 30)] if isinstance(planned, Week) else []
+    sheet = new_sheet(NOT_DUE, [*_NOT_DUE_COLUMNS, *dated], BRAND)
     sheet.title("Visits that are not due")
     sheet.say(when)
     sheet.skip()
     sheet.headings()
-    for row in rows:
-        sheet.add(row)
+    for one in entries:
+        ids = ", ".join(dict.fromkeys(visit.id for visit in one.visits))
+        sheet.add([ids, one.visits[0].name, one.words, *([one.when] if dated else [])])
 
 
 def add_schedule(new_sheet: NewSheet, days: Iterable[DayTables]) -> None:

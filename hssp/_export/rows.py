@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from hssp._model import Change, Day, InputError, Mode, Plan, Point, Round, Stage, Stop, Visit
-from hssp._model.day import left_out
+from hssp._model import Change, InputError, Mode, Plan, Point, Round, Stage, Stop, Visit
 from hssp._model.plan import _Booking, real_times
 from hssp._model.settings import time_zone
 from hssp._model.visit import is_row_number, listed_id, start_words
@@ -232,10 +231,6 @@ def window_words(visit: Visit) -> str:
     return ", ".join(
         filter(None, [starts, "" if visit.finish_by is None else f"over by {clock(visit.finish_by)}"])
     )
-
-
-def not_due_rows(day: Day) -> list[tuple[Visit, str]]:
-    return [(one.visit, one.words) for one in left_out(day)]
 
 
 def needs_words(visit: Visit) -> str:

@@ -9,8 +9,6 @@ from hssp._export.payroll import payroll_rows
 from hssp._export.rows import own_id, patient_name, round_hours
 from hssp._export.worksheet import DISTANCE, HOURS, WHOLE, Cell, Column
 from hssp._model import Week
-from hssp._model.day import left_out
-from hssp._model.due import MAY_BE_DUE, OTHER_DAYS
 from hssp._model.words import day_words, distance, duration
 
 PAYROLL = "Payroll"
@@ -31,7 +29,7 @@ def add_week(new_sheet: NewSheet, week: Week) -> None:
     _payroll(new_sheet, tables)
     for carer in tables.carers:
         _carer(new_sheet, tables, carer, names[carer], colours[carer])
-    _stopped(new_sheet, tables)
+    day.add_not_due(new_sheet, week, tables.span_words())
 
 
 def _overview(new_sheet: NewSheet, week: WeekTables, names: dict[str, str], colours: dict[str, str]) -> None:
@@ -105,15 +103,3 @@ def _carer(new_sheet: NewSheet, week: WeekTables, carer: str, name: str, colour:
         sheet.say(" · ".join(filter(None, facts)), colour, bold=True)
         day.add_rounds(sheet, tables, carer, lambda visit: (patient_name(visit), own_id(visit)))
         sheet.skip()
-
-
-def _stopped(new_sheet: NewSheet, week: WeekTables) -> None:
-    """Only those that a status stops: a Monday's visit is no news on the other six days."""
-    rows = [
-        [short_date(date), own_id(visit), patient_name(visit), why]
-        for date, tables in week.on.items()
-        for visit, cause, why in left_out(tables.plan.day)
-        if cause not in (OTHER_DAYS, MAY_BE_DUE)
-    ]
-    if rows:
-        day.add_not_due(new_sheet, (_DATE, *day.NOT_DUE_COLUMNS), week.span_words(), rows)

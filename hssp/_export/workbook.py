@@ -9,7 +9,8 @@ from hssp._export.worksheet import Sheet, Styles
 from hssp._model import Plan, Week
 
 
-def workbook_file(plan: Plan | Week) -> bytes:
+def workbook_file(plan: Plan | Week, week: Week | None = None) -> bytes:
+    """`week` is the one that a day's plan was taken from."""
     import xlsxwriter
 
     buffer = io.BytesIO()
@@ -19,5 +20,5 @@ def workbook_file(plan: Plan | Week) -> bytes:
         if isinstance(plan, Week):
             add_week(new_sheet, plan)
         else:
-            add_day(new_sheet, plan)
+            add_day(new_sheet, plan, week)
     return buffer.getvalue()

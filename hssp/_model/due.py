@@ -89,7 +89,7 @@ class Diary(Generic[Row]):
     def _day_off(self, row: Row, date: datetime.date) -> Why | None:
         for first, last in row.skip_dates:
             if first <= date <= last:
-                return Why("skipped", f"skipped {_period_words(first, last)}")
+                return Why("skipped", f"skipped {period_words(first, last)}")
         if not row.holidays and self._region and is_holiday(self._region, date):
             return Why("not on public holidays", "not on public holidays")
         return None
@@ -194,12 +194,12 @@ class VisitDiary(Diary[Visit]):
         if (row.paused_from or row.paused_until) and (row.paused_from or date) <= date <= (
             row.paused_until or date
         ):
-            return Why("paused", f"paused {_period_words(row.paused_from, row.paused_until)}")
+            return Why("paused", f"paused {period_words(row.paused_from, row.paused_until)}")
         for stop in self._exceptions.stopped_by.get(row.id, ()):
             if self.is_on(stop, date):
                 calls = [one for one in self._exceptions.stops[stop] if self.is_on(one, date)]
                 if row in called_off(stop, calls):
-                    when = _period_words(stop.date or stop.from_date, stop.date or stop.to_date)
+                    when = period_words(stop.date or stop.from_date, stop.date or stop.to_date)
                     return Why(stop.status, f"{stop.status} {when}")
         return None
 
@@ -213,7 +213,7 @@ class VisitDiary(Diary[Visit]):
         if row.repeat == AS_REQUIRED and is_in_force(row, date):
             return Why(AS_REQUIRED, AS_REQUIRED)
         if date is None or self.applies(row, date):
-            by = f"once by {date_words(row.due_by)}" if row.due_by else _times_words(row.times_a_week or 1)
+            by = f"once by {date_words(row.due_by)}" if row.due_by else times_words(row.times_a_week or 1)
             return (
                 Why(MAY_BE_DUE, f"{MAY_BE_DUE}: {by}") if has_choice(row) else Why(OTHER_DAYS, "not that day")
             )
@@ -251,7 +251,7 @@ class VisitDiary(Diary[Visit]):
         """About stopped rows that may not do what was meant."""
         for stop, standing in self._exceptions.standing.items():
             first, last = stop.date or stop.from_date, stop.date or stop.to_date
-            facts = {"visit": label(stop), "status": stop.status, "when": _period_words(first, last)}
+            facts = {"visit": label(stop), "status": stop.status, "when": period_words(first, last)}
             is_open = period_of(stop)[1] == datetime.date.max
             if not standing and stop.date is None and not (is_open and stop.status == "cancelled"):
                 yield Note("stopped-row-alone", **facts)
@@ -259,11 +259,11 @@ class VisitDiary(Diary[Visit]):
                 yield Note("stops-nothing", **facts)
 
 
-def _times_words(times: int) -> str:
+def times_words(times: int) -> str:
     return {1: "once", 2: "twice"}.get(times, f"{times} times") + " a week"
 
 
-def _period_words(first: Date, last: Date) -> str:
+def period_words(first: Date, last: Date) -> str:
     if first and first == last:
         return f"on {date_words(first)}"
     since = f"from {date_words(first)} " if first else ""

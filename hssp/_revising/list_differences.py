@@ -8,8 +8,9 @@ from typing import Any
 
 from hssp._model import Carer, Day, Visit
 from hssp._model.columns import columns_of
+from hssp._model.dated_rows import is_exception
 from hssp._model.day import visit_diary
-from hssp._model.due import DATE_FIELDS
+from hssp._model.due import DATE_FIELDS, VisitDiary, period_words
 from hssp._model.patient import patient_key
 from hssp._model.plan import point_of
 from hssp._model.visit import label, start_words
@@ -24,7 +25,7 @@ class Matched:
     added: tuple[str, ...]
     changed: tuple[str, ...]
     removed: tuple[str, ...]
-    """These three are lines for a coordinator, about visits that are due and shifts that are worked."""
+    """These three are lines for a coordinator, about visits and shifts."""
     is_same_list: bool
     """The date is the same, and at least half of the old day's patients are still there."""
 
@@ -45,7 +46,7 @@ def matched(old: Day, new: Day) -> Matched:
         return visit if (id_, after) == (visit.id, visit.after) else replace(visit, id=id_, after=after)
 
     day = replace(new, visits=tuple(map(renamed, new.visits)), not_due=tuple(map(renamed, new.not_due)))
-    lines = [*_visit_lines(old, day), *_shift_lines(old, day)]
+    lines = [*_visit_lines(old, day), *_other_dates_lines(old, day), *_shift_lines(old, day)]
     added, changed, removed = (
         tuple(line for kind, line in lines if kind == wanted) for wanted in ("added", "changed", "removed")
     )
@@ -58,7 +59,7 @@ def matched(old: Day, new: Day) -> Matched:
 def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
     was, now = ({visit.id: visit for visit in day.visits} for day in (old, new))
     stopped, diary = {visit.id: visit for visit in reversed(new.not_due)}, visit_diary(new)
-    labels = {visit.id: label(visit) for day in (old, new) for visit in (*day.not_due, *day.visits)}
+    labels = _labels(old, new)
     for id_, visit in now.items():
         if id_ not in was:
             yield "added", label(visit)
@@ -70,6 +71,32 @@ def _visit_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
             yield "removed", label(visit) + why
 
 
+def _labels(*days: Day) -> dict[str, str]:
+    return {visit.id: label(visit) for day in days for visit in (*day.not_due, *day.visits)}
+
+
+def _other_dates_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
+    """About rows that are due in neither day, such as a stay in hospital that is yet to begin."""
+    told = {visit.id for visit in old.visits} ^ {visit.id for visit in new.visits}
+    same, rows = {*old.not_due} & {*new.not_due}, dict[str, tuple[list[Visit], list[Visit]]]()
+    for side, day in enumerate((old, new)):
+        for row in day.not_due:
+            if row not in same and row.id not in told:
+                rows.setdefault(row.id, ([], []))[side].append(row)
+    labels = _labels(old, new)
+    for before, after in (pair for sides in rows.values() for pair in zip_longest(*sides)):
+        if before and after:
+            if edits := list(_visit_edits(before, after, labels, new.settings.visit_minutes)):
+                yield "changed", f"{label(before)}: {'; '.join(edits)}"
+            continue
+        row, day = (before, old) if before else (after, new)
+        if is_exception(row):
+            why = f"{row.status} {period_words(row.date or row.from_date, row.date or row.to_date)}"
+        else:
+            why = VisitDiary([row], day.settings).why_not_due(row, day.settings.date).words
+        yield "removed" if before else "added", f"{label(row)}: {why}"
+
+
 def _visit_edits(old: Visit, new: Visit, labels: dict[str, str], usual_min: int) -> Iterator[str]:
     if cells_of(old, TIMES) != cells_of(new, TIMES):
         yield f"now {start_words(new)}, was {start_words(old)}"
@@ -78,7 +105,9 @@ def _visit_edits(old: Visit, new: Visit, labels: dict[str, str], usual_min: int)
     if point_of(old) != point_of(new):
         yield "position changed"
     if old.after != new.after:
-        yield f"now after {labels[new.after]}" if new.after else "no longer after another visit"
+        yield (
+            f"now after {labels.get(new.after, new.after)}" if new.after else "no longer after another visit"
+        )
     yield from _edits(old, new, {"id", "patient_id", "lat", "lon", "minutes", "after", *TIMES})
     if {*old.extras} != {*new.extras}:
         headers = sorted({header for header, _ in {*old.extras} ^ {*new.extras}})
@@ -101,8 +130,14 @@ def _edits(old: Visit | Carer, new: Visit | Carer, told: set[str]) -> Iterator[s
 def _cell(value: Any, form: str) -> str:
     if value in (None, "", ()):
         return "empty"
-    words: dict[str, Callable[[Any], str]] = {"clock": clock, "date": date_words, "hours": "{:g}".format}
-    return listing(value) if isinstance(value, tuple) else words.get(form, str)(value)
+    words: dict[str, Callable[[Any], str]] = {
+        "clock": clock,
+        "date": date_words,
+        "hours": "{:g}".format,
+        "yes or no": lambda is_so: "yes" if is_so else "no",
+        "periods": lambda periods: listing(period_words(*one).removeprefix("on ") for one in periods),
+    }
+    return words.get(form, listing if isinstance(value, tuple) else str)(value)
 
 
 def _shift_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
@@ -118,7 +153,9 @@ def _shift_lines(old: Day, new: Day) -> Iterator[tuple[str, str]]:
         for before, after in _paired_shifts(was, now, hours):
             if before and after:
                 edits = [f"now {hours(after)}"] * (hours(before) != hours(after))
-                if edits := [*edits, *_edits(before, after, {"name", "start", "end", *DATE_FIELDS})]:
+                # A row for one date stands in for a standing row without changing its pattern.
+                dates = ("days", "date", "from_date", "to_date") if before.date == after.date else DATE_FIELDS
+                if edits := [*edits, *_edits(before, after, {"name", "start", "end", *dates})]:
                     yield "changed", f"{before.name}'s shift, {hours(before)}: {'; '.join(edits)}"
             elif shift := before or after:
                 yield "removed" if before else "added", f"{shift.name}'s shift, {hours(shift)}"
