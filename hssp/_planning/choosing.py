@@ -24,8 +24,10 @@ from hssp._rules.span_plan import SpanPlan
 from hssp._search.job import Job, Link, Task
 from hssp._travel import Travel
 
-# In minutes of travel. Only giving care outweighs the first; the second spreads four or more visits a week.
+# In minutes of travel. The first outweighs any detour, and the second spreads four or more visits a week.
 _OTHER_WEEKDAY_COST, _BUNCHING_COST = 500.0, 15.0
+# For a date on which the patient has another call at that very time.
+_CLASH_COST = 2000.0
 # Below the span of the priorities that a visit can have.
 _CAN_WAIT_PRIORITY = -(10**7)
 
@@ -144,7 +146,12 @@ class _Merged:
             for link in wide.links
             if link.first in self.numbers and link.second in self.numbers
         ]
+        span = posed.situation.span
+        pairs = (*span.sequencing.overlaps, *span.sequencing.partners.items())
+        is_fixed = {posed.visits[task].id for task in self.numbers}.__contains__
+        self._clashing = {id_ for pair in pairs if any(map(is_fixed, pair)) for id_ in pair}
         self.slots = list(map(self._slots, own))
+        self._links += self._together(own)
         self.job: Job = replace(
             wide, tasks=self._tasks, links=self._links, fit=np.array(self._fit, np.float32)
         )
@@ -176,10 +183,31 @@ class _Merged:
         for place, now in enumerate(days):
             if own := {day: window for day, window in windows.items() if any(p[place] == day for p in parts)}:
                 slots[place] = slot = _Slot(len(self._tasks), own)
-                self._add(need, slot, {day: cost * (day not in (wanted or days)) for day in own}, now)
+                costs = {
+                    day: cost * (day not in (wanted or days)) + self._clash_cost(need, day) for day in own
+                }
+                self._add(need, slot, costs, now)
         for (one, first), (other, second) in combinations(slots.items(), 2):
             self._links += _apart(first, second, {(part[one], part[other]) for part in parts})
         return list(slots.values())
+
+    def _clash_cost(self, need: Need, day: int) -> float:
+        return _CLASH_COST * (self._posed.visits[self.task_on(need, day)].id in self._clashing)
+
+    def _together(self, own: Sequence[Need]) -> Iterator[Link]:
+        """Rows that are one double-up, or follow one another, share their days where they can."""
+        visits, on_first_day = self._posed.visits, dict[int, list[_Slot]]()
+        for need, slots in zip(own, self.slots, strict=True):
+            on_first_day |= {self.task_on(need, min(slot.windows)): slots for slot in slots[:1]}
+        for link in self._posed.job.links:
+            ones, others = (on_first_day.get(task, []) for task in (link.first, link.second))
+            is_tied = link.twins or visits[link.second].after == visits[link.first].id
+            if is_tied and [[*slot.windows] for slot in ones] == [[*slot.windows] for slot in others]:
+                for one, other in zip(ones, others, strict=True):
+                    room = max(other.windows[day][1] - opens for day, (opens, _) in one.windows.items())
+                    yield replace(
+                        link, first=one.task, second=other.task, most=min(link.most, max(room, link.least))
+                    )
 
     def _add(self, need: Need, slot: _Slot, costs: dict[int, float], now: int) -> None:
         firsts, windows = {day: self.task_on(need, day) for day in slot.windows}, list(slot.windows.values())

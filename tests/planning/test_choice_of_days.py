@@ -20,7 +20,7 @@ from hssp._saved import dumps, loads
 QUICK = hssp.Search(generations=1, threads=1)
 MONDAY, OFFICE = datetime.date(2027, 1, 4), (51.58, -3.0)
 WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-WORKDAYS = WEEK[:5]
+WORKDAYS, BO = WEEK[:5], (Carer(name="Bo"),)
 
 
 def on(day):
@@ -31,7 +31,7 @@ def pat(id_="pat", north=0.01, **fields):
     return Visit(id=id_, name=id_.title(), lat=OFFICE[0] + north, lon=OFFICE[1], **{"minutes": 45, **fields})
 
 
-def lists(*visits, carers=(Carer(name="Bo"),), **settings):
+def lists(*visits, carers=BO, **settings):
     settings = Settings(date=MONDAY, time_zone="Europe/London", **settings)
     return Day(visits=visits, carers=carers, office=OFFICE, settings=settings)
 
@@ -64,7 +64,7 @@ def are_apart(days):
 
 
 @pytest.mark.parametrize("times", range(1, 8))
-@pytest.mark.parametrize("carers", [(Carer(name="Bo"),), None])
+@pytest.mark.parametrize("carers", [BO, None])
 def test_so_many_visits_are_made_on_different_days_and_spread(times, carers):
     week = planned(lists(pat(times_a_week=times), carers=carers))
     assert len(days := days_of(week)) == sum(len(plan.day.visits) for plan in week.plans) == times
@@ -79,6 +79,23 @@ def test_neighbouring_days_are_used_only_where_the_weekdays_leave_no_other_way()
 def test_the_days_are_chosen_with_the_rounds():
     far = [pat("ann", 0.2, days=("Tue", "Sat")), pat("al", -0.2, days=("Mon", "Wed", "Thu", "Fri", "Sun"))]
     assert days_of(planned(lists(pat(north=0.21, times_a_week=2), *far, aim="travel"))) == [1, 5]
+
+
+def test_a_date_on_which_the_patient_has_another_call_at_that_time_is_passed_over():
+    nurse = replace(pat(days=("Mon", "Wed", "Thu", "Sat", "Sun"), earliest=600, latest=610), id="nurse")
+    day = lists(pat(times_a_week=2, earliest=600, latest=615), nurse, carers=[*BO, Carer(name="Cy")])
+    assert days_of(planned(day)) == [1, 4]
+
+
+@pytest.mark.parametrize("tie", [{"earliest": 600, "latest": 720}, {"after": "pat", "min_gap": 120}])
+def test_two_rows_that_belong_together_get_the_same_days(tie):
+    first = pat(times_a_week=2, earliest=600, latest=720)
+    others = [pat(f"p{n}", -n / 50, times_a_week=1) for n in range(5)]
+    week = planned(
+        lists(first, *others, replace(pat(times_a_week=2), id="two", **tie), carers=[*BO, Carer(name="Cy")])
+    )
+    assert len(days_of(week)) == 2
+    assert days_of(week) == days_of(week, "two")
 
 
 def test_a_visit_goes_where_a_carer_who_may_go_is_on_duty():
