@@ -16,11 +16,14 @@ class Controls:
         self.old, self._suffix = old, "" if edition is None else f"_{edition}"
         self.chosen: dict[str, Any] = {}
 
+    def key(self, name: str) -> str:
+        return f"{name}{self._suffix}"
+
     def add(self, name: str, label: str, key: str = "", **look: Any) -> Any:
         """`look` goes to Streamlit's `widget`, which may be another than the usual one for the type."""
         setting = settings_of(self.old.__class__)[name]
         value = look.pop("value", getattr(self.old, name))
-        look = {"key": f"{key or name}{self._suffix}", "help": setting.help} | look
+        look = {"key": self.key(key or name), "help": setting.help} | look
         self.chosen[name] = _control(setting, label, value, look)
         return self.chosen[name]
 

@@ -8,7 +8,7 @@ Cells = Mapping[str, str]
 Key = tuple[object, ...]
 Line = tuple[Key | None, Cells]
 """A row of the editor, with the key of the list's row that it shows. None for one that was added."""
-_IDENTITY = ("id", "name", "carer", "days", "date")
+_IDENTITY = ("id", "name", "carer", "days", "date", "week")
 
 
 def keyed(header: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[Key, Cells]:

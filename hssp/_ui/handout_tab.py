@@ -47,9 +47,17 @@ def render(space: Workspace, plan: Plan) -> None:
     files = Downloads(space, plan)
     with everyone:
         heading("For the office")
-        files.offer("Everything (zip)", _export.zip_file, "rounds.zip", "folder_zip", main=True)
+        files.offer(
+            "Everything (zip)",
+            lambda now: _export.zip_file(now, space.week),
+            "rounds.zip",
+            "folder_zip",
+            main=True,
+        )
         files.offer("All run sheets, to print", _export.run_sheet_file, "run-sheets.html", "print")
-        files.offer("Excel workbook", _export.workbook_file, "schedule.xlsx", "table")
+        files.offer(
+            "Excel workbook", lambda now: _export.workbook_file(now, space.week), "schedule.xlsx", "table"
+        )
         files.offer("Map", _export.map_file, "map.html", "map")
         files.offer("GeoJSON", _export.geojson_file, "rounds.geojson", "polyline")
     with one:

@@ -135,10 +135,13 @@ class Inputs:
         return (self.office or self.usual_office) if self.is_example else self.office_in_use
 
     @property
+    def rows(self) -> list[Visit | Carer]:
+        """As they were read, even if they make no day yet."""
+        return [row for read in (self.visits_read, self.carers_read) if read for row in read.items]
+
+    @property
     def has_dates(self) -> bool:
-        return any(
-            is_dated(row) for read in (self.visits_read, self.carers_read) if read for row in read.items
-        )
+        return any(map(is_dated, self.rows))
 
     @property
     def days_to_plan(self) -> int:

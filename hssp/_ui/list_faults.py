@@ -8,9 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from hssp._model import Fault, Note
+from hssp._model.notes import kind_of
 from hssp._model.words import count, listing
 from hssp._read import Reading
-from hssp._ui import reading_choices
+from hssp._ui import calendar_choices, not_due, reading_choices
 from hssp._ui.inputs import Source
 from hssp._ui.reading_choices import KINDS, change, lists
 from hssp._ui.text import READING_CHOICES, heading, notice, quiet
@@ -33,9 +34,19 @@ def render(space: Workspace) -> None:
                 with st.expander(READING_CHOICES):
                     reading_choices.render(space)
                 return
+    asked = calendar_choices.asked(space.inputs)
+    if len(asked) == len(faults):
+        notice(f"Answer this at the top left, and planning starts.{below}", asked, "warning")
+        return
+    if all(kind_of(fault.message) == "only-choices" for fault in faults):
+        words = "No visit is fixed for this date. Those that may be due have a choice of days"
+        not_due.offer_week(space, f"{words}, which is made when a week is planned.{below}", "week_for_list")
+        return
     notice(f"{count(len(faults), 'thing')} to mend before this can be planned.{below}", faults, "alert")
     for kind, source, reading in lists(space):
-        if own := [fault for fault in faults if reading.owns(fault) and fault.row in reading.cells]:
+        if own := [
+            one for one in faults if reading.owns(one) and one.row in reading.cells and one not in asked
+        ]:
             _mend_rows(space, kind, source, reading, own)
     with st.expander(READING_CHOICES, expanded=any(fault.row is None for fault in faults)):
         reading_choices.render(space)

@@ -9,10 +9,9 @@ from streamlit_folium import st_folium
 import hssp
 from hssp._export import build_map, csv_file
 from hssp._export.look import BRAND
-from hssp._export.rows import not_due_rows, rota_words
-from hssp._model import Day, InputError, Note, Plan, Progress, Week
-from hssp._model.day import left_out, off_that_day
-from hssp._model.due import not_due_words
+from hssp._export.rows import rota_words
+from hssp._model import InputError, Note, Plan, Progress, Week
+from hssp._model.day import left_out
 from hssp._model.notes import framed, has_voices, kind_of
 from hssp._model.visit import label
 from hssp._model.week import plans_of
@@ -21,7 +20,7 @@ from hssp._proof import why_not
 from hssp._revising.staffing import Staffing, more_carers
 from hssp._rules.figures import figures_of, visits_served
 from hssp._rules.span import resolve
-from hssp._ui import board, jobs
+from hssp._ui import board, jobs, not_due
 from hssp._ui.downloads import Downloads
 from hssp._ui.text import HOW_TO_KEEP, READING_CHOICES, figures, heading, notice, quiet
 from hssp._ui.workspace import Workspace
@@ -61,7 +60,7 @@ def render(space: Workspace, plan: Plan) -> None:
     with map_side, st.container(key="map_side"):
         _map(space, plan)
     _unassigned(space, plan)
-    _not_due(plan.day)
+    not_due.of_day(space, plan)
     if notes := [*(space.week.warnings if space.week else ()), *_notes(plan)]:
         notice("Please check", notes, "warning")
         if any(map(has_voices, plan.day.warnings)):
@@ -88,7 +87,7 @@ def _invitation(space: Workspace) -> str:
 
 
 def _provenance(plan: Plan) -> str:
-    date, others = plan.day.settings.date, len(plan.day.not_due)
+    date, others = plan.day.settings.date, len(left_out(plan.day))
     dated = (f"{date_words(date)}. " if date else "") + f"{count(others, 'visit')} not due that day. " * bool(
         others
     )
@@ -104,11 +103,11 @@ def _provenance(plan: Plan) -> str:
 def headline(planned: Plan | Week) -> None:
     plans, rota = plans_of(planned), figures_of(planned)
     served, total = visits_served(plans)
-    left_out = total - served
+    missed = total - served
     plan = plans[0]
     entries = [
-        (f"{total - left_out:,} of {total:,}", f"visits, {left_out:,} unassigned", True)
-        if left_out
+        (f"{served:,} of {total:,}", f"visits, {missed:,} unassigned", True)
+        if missed
         else (f"{total:,}", "visit" if total == 1 else "visits", False),
         (f"{rota.carers:,}", "carer" if rota.carers == 1 else "carers", False),
         (distance(sum(one.travel_km for one in plans), plan.day.settings.units), "distance", False),
@@ -150,23 +149,6 @@ def _unassigned(space: Workspace, plan: Plan) -> None:
         notice(space.staffing)
     else:
         st.button("How many more carers would cover the day?", on_click=ask, disabled=jobs.is_running())
-
-
-def _not_due(day: Day) -> None:
-    off = off_that_day(day)
-    titles = [f"Not due: {not_due_words(others)}"] if (others := left_out(day)) else []
-    cancelled = [row for row in day._patch.removed if row.id in dict(day._patch.cancelled)]
-    titles += [f"Cancelled for this date: {count(len(cancelled), 'visit')}"] * bool(cancelled)
-    titles += [f"Not working: {count(len(off), 'carer')}"] * bool(off)
-    if not titles:
-        return
-    with st.expander(" · ".join(titles)):
-        if off:
-            quiet(f"Not working that day: {listing(off, len(off))}.")
-        if rows := [*((row, "cancelled for this date") for row in cancelled), *not_due_rows(day)]:
-            st.dataframe(
-                [{"Patient": visit.name, "Id": visit.id, "Why": why} for visit, why in rows], hide_index=True
-            )
 
 
 def _shortfall(plan: Plan) -> str:

@@ -10,12 +10,13 @@ from hssp._model.words import clock, count, name_key
 from hssp._read import Places, Reading, ReadOptions, load_table
 from hssp._read.limits import MAX_FILE_MB
 from hssp._read.options import USUAL_HOURS
+from hssp._read.upcoming import upcoming
 from hssp._read.values import parse_typed, read_span
 from hssp._read.vocabulary import CARERS, VISITS
 from hssp._saved.kept import Answers
 from hssp._ui.controls import Controls
 from hssp._ui.inputs import Source, file_source
-from hssp._ui.text import heading, notice, quiet, table
+from hssp._ui.text import heading, long_table, notice, quiet, table
 from hssp._ui.uploads import on_upload
 from hssp._ui.workspace import Workspace
 
@@ -80,8 +81,18 @@ def render(space: Workspace) -> None:
                 with st.popover("Usual hours and leeway", key=f"hours_{space.edition}"):
                     _usual_hours(space, source.answers)
             _forgetting(space, kind, source.answers)
+    _next_dates(space)
     if not only_addresses:
         _positions(space)
+
+
+def _next_dates(space: Workspace) -> None:
+    inputs = space.inputs
+    visits, carers = (read.items if read else () for read in (inputs.visits_read, inputs.carers_read))
+    if rows := upcoming(visits, carers, inputs.settings):
+        heading("Rows that repeat")
+        names = ("Who", "Pattern", "Next dates")
+        long_table([dict(zip(names, row, strict=True)) for row in rows])
 
 
 def _sheet_and_encoding(space: Workspace, kind: str, source: Source, reading: Reading[Any]) -> None:

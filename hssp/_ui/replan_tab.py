@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from hssp._model import Plan, Progress, Visit, Week
+from hssp._model.due import on_one_date
 from hssp._model.settings import local_now
 from hssp._model.visit import label, listed_id
 from hssp._model.week import plans_of
@@ -27,19 +28,7 @@ from hssp._ui.sidebar import day_input
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
 
-_OF_ONE_CALL = (
-    "id",
-    "earliest",
-    "latest",
-    "window",
-    "finish_by",
-    "days",
-    "date",
-    "after",
-    "min_gap",
-    "max_gap",
-    "pinned",
-)
+_OF_ONE_CALL = ("id", "earliest", "latest", "window", "finish_by", "after", "min_gap", "max_gap", "pinned")
 
 
 def _visit_labels(plan: Plan) -> dict[str, str]:
@@ -57,7 +46,7 @@ def further_call(calls: Sequence[Visit]) -> Visit:
     avoid = tuple(name for call in calls for name in call.avoid)
     barred = set(map(name_key, avoid))
     return replace(
-        calls[0],
+        on_one_date(calls[0], None),
         minutes=max(call.minutes or 0 for call in calls) or None,
         skills=tuple(skill for call in calls for skill in call.skills),
         carers=max(call.carers for call in calls),

@@ -22,7 +22,7 @@ from hssp._saved import kept, loads
 from hssp._saved.plans import MAX_MEGABYTES
 from hssp._travel.base import speeds_kmh
 from hssp._travel.planar import MODE_WORDS
-from hssp._ui import jobs, roads, transit
+from hssp._ui import calendar_choices, jobs, roads, transit
 from hssp._ui.controls import Controls
 from hssp._ui.controls import clock_input as clock_input
 from hssp._ui.text import HOW_TO_KEEP, heading, notice, quiet
@@ -76,11 +76,18 @@ def render(space: Workspace) -> None:
     if space.inputs.has_dates or space.week:
         with top:
             _how_many_days(space)
+            calendar_choices.add(controls, space.inputs)
     try:
         if (settings := replace(old, **chosen)) != old:
-            inputs = replace(space.inputs, settings=settings)
+            inputs, was_asked = (
+                replace(space.inputs, settings=settings),
+                bool(calendar_choices.asked(space.inputs)),
+            )
             is_read_anew = settings.date != old.date and (inputs.has_dates or inputs.faults)
             space.inputs = inputs.read(space.look_up) if is_read_anew else inputs.judged()
+            if was_asked and space.inputs.day and not space.has_hand_work:
+                space.plan_day()
+                st.rerun()
     except InputError as error:
         notice("These settings are not in use yet.", (fault.message for fault in error.faults), "alert")
     with st.expander("Keep for tomorrow"):
@@ -150,7 +157,8 @@ def _care_settings(space: Workspace, controls: Controls) -> None:
             space.plan_day()
 
     st.file_uploader(
-        "The last saved day or week, to keep patients with their carer",
+        "The last saved day or week, to keep patients with their carer and count the hours and visits "
+        "already made",
         key="previous_file",
         max_upload_size=MAX_MEGABYTES,
         on_change=on_upload(space, "previous_file", use, lambda: use(None)),

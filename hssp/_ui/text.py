@@ -16,6 +16,7 @@ HOW_TO_KEEP = (
     "To keep anything, or to use what is kept on this computer, open the link that is shown in the window "
     "where hssp was started. The command “hssp app” opens it for you."
 )
+MOST_UNSCROLLED = 10
 _MOST_LINES = 200
 
 
@@ -47,6 +48,12 @@ def table(rows: Sequence[Mapping[str, str]], wrapping: Sequence[str]) -> None:
         for row in rows
     )
     st.html(f'<div class="rows"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
+
+
+def long_table(rows: Sequence[Mapping[str, str]]) -> None:
+    """It scrolls, where it would push the rest of the page away."""
+    with st.container(height=400 if rows[MOST_UNSCROLLED:] else "content", border=False):
+        table(rows, list(rows[0]))
 
 
 def heading(text: str) -> None:

@@ -20,7 +20,7 @@ from hssp._revising.replan import by_the_clock, carers_of
 from hssp._rules.hours import hours_of
 from hssp._rules.span import resolve
 from hssp._rules.span_plan import spanned
-from hssp._ui import handout_tab, jobs, lists_tab, overview, ringing
+from hssp._ui import handout_tab, jobs, lists_tab, not_due, overview, ringing
 from hssp._ui.downloads import Downloads
 from hssp._ui.text import heading, notice, quiet
 from hssp._ui.workspace import Workspace
@@ -81,6 +81,7 @@ def render(space: Workspace, week: Week) -> None:
             left_out,
             "alert",
         )
+    not_due.of_week(week)
     if notes := dict.fromkeys([*week.warnings, *(note for plan in week.plans for note in plan.warnings)]):
         notice("Please check", notes, "warning")
 
