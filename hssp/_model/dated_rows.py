@@ -8,12 +8,12 @@ from hssp._model.patient import home_of, lasting_id
 from hssp._model.visit import Visit
 from hssp._model.words import DAY_MIN
 
-_STOPPING = ("cancelled", "in hospital", "paused")
+STOPPING = ("cancelled", "in hospital", "paused")
 
 
 def is_exception(row: Visit) -> bool:
     """Whether it stops its patient's standing calls on its dates."""
-    return row.status in _STOPPING and bool(row.date or row.from_date or row.to_date)
+    return row.status in STOPPING and bool(row.date or row.from_date or row.to_date)
 
 
 class Exceptions:

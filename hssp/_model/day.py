@@ -52,7 +52,8 @@ class Day(_KeepsSpan):
 
     def __post_init__(self) -> None:
         check = Validation(self, "")
-        check.faults += _unsettled_dates(self)
+        rows: tuple[Visit | Carer, ...] = (*self.visits, *self.not_due, *(self.carers or ()), *self.off_duty)
+        check.faults += unsettled_dates(rows, self.settings)
         check.finish()
         self._sort_by_date()
         if self.carers == () and self.off_duty:
@@ -170,14 +171,13 @@ def shift_clocks(carers: Iterable[Carer] | None, settings: Settings) -> list[Hou
     ] or [(start, end)]
 
 
-def _unsettled_dates(day: Day) -> Iterator[Fault]:
-    rows: tuple[Visit | Carer, ...] = (*day.visits, *day.not_due, *(day.carers or ()), *day.off_duty)
+def unsettled_dates(rows: Sequence[Visit | Carer], settings: Settings) -> Iterator[Fault]:
     for column, kind, needy in (
-        ("week", "no-week-one", () if day.settings.week_one else [row for row in rows if row.week]),
+        ("week", "no-week-one", () if settings.week_one else [row for row in rows if row.week]),
         (
             "holidays",
             "no-holidays",
-            () if day.settings.holidays else [row for row in rows if not row.holidays],
+            () if settings.holidays else [row for row in rows if not row.holidays],
         ),
     ):
         for row in needy[:1]:

@@ -14,6 +14,7 @@ from hssp._read.points import parse_point
 from hssp._read.reading import Reading
 from hssp._read.schedule import ScheduleRow, read_schedule
 from hssp._read.table import Table, load_table, open_table, paste_table, rows_table
+from hssp._read.upcoming import upcoming
 from hssp._read.values import parse_clock, parse_minutes
 from hssp._read.visits import read_visits
 from hssp._read.writing import CARER_COLUMNS, VISIT_COLUMNS, carer_rows, carers_csv, visit_rows, visits_csv
@@ -43,6 +44,7 @@ __all__ = [
     "read_schedule",
     "read_visits",
     "rows_table",
+    "upcoming",
     "visit_rows",
     "visits_csv",
 ]

@@ -15,6 +15,7 @@ _NOT_A_DATE = "is not a date. Write it like 2027-01-05 or 5 Jan 2027."
 _CLOCK_AFTER = re.compile(r"(?:(?<=\d)t|,? )(\d\d?[:h]\d\d.*)$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(20\d\d)(\d\d)(\d\d)")
 _NUMBERS = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
+_BETWEEN_PERIODS = re.compile(r"[|;,&+\n]| (?:and|und|et|y|en) ")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -151,15 +152,29 @@ def _date(year: int, month: int, day: int) -> datetime.date | None:
 
 def read_period(text: str, near: datetime.date) -> list[Dated] | None:
     """The first and last date of "4/1/27 - 15/1/27" or "4-8 Jan", or of one day."""
+    text = re.sub(r"(?i)^(?:from|vom|von|du|del|van) ", "", text)
+    text = re.sub(r"^([^\W\d]+) (\d\d? ?[-–—] ?\d\d?)\b(?![-/.])", r"\2 \1", text)  # Jan 4-8 is not in 2008
     if one := dated_or_none(text, near):
         return [one, one]
-    for cut in re.finditer(r" ?(?:[-–—]|\bto\b|\bbis\b|\bau\b) ?", text[:80]):
+    for cut in re.finditer(r"(?i) ?(?:[-–—]|\b(?:to|until|bis|au|al|tot|t/m)\b) ?", text[:80]):
         first, last = text[: cut.start()], text[cut.end() :]
         first += re.sub(r"^\d+", "", last) if first.isdigit() else ""
         ends = [found for end in (first, last) if (found := dated_or_none(end, near))]
         if len(ends) == 2:
             return ends
     return None
+
+
+def read_periods(text: str, near: datetime.date) -> list[list[Dated]] | None:
+    """Of a list such as "5 Jan, 1-14 Feb". None unless every item is a date or a period."""
+    items: list[str] = []
+    for item in map(str.strip, _BETWEEN_PERIODS.split(text)):
+        if items and (re.match(r"\d{4}(?![-/.\d])", item) or weekdays_named(items[-1])):
+            items[-1] += f", {item}"  # Tue, Jan 5, 2027
+        elif item:
+            items.append(item)
+    periods = [period for item in items if (period := read_period(item, near))]
+    return periods if items and len(periods) == len(items) else None
 
 
 def dated_or_none(text: str, near: datetime.date) -> Dated | None:

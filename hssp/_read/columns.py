@@ -16,7 +16,10 @@ from hssp._read.vocabulary import ADDRESS_PART, EXTRA, PARTS, Kind, axis_of, hea
 from hssp._read.workbook_cells.findings import NO_RESULT
 
 # Their headers mean other things too often to be believed without a look at the cells.
-_CHECKED = ("position", "shift", "status", "cancelled", "time", "end_time", "date", "from_date", "to_date")
+_CHECKED = (
+    *("position", "shift", "status", "cancelled", "time", "end_time"),
+    *("date", "from_date", "to_date", "due_by", "week", "weekends"),
+)
 ONLY_SHOWN = ("name", "address", "phone", "notes")
 """Columns on which no rule depends."""
 # Where the file has the columns on the right, the one on the left is not needed.
@@ -263,9 +266,10 @@ class ColumnMatcher:
         # Errors say nothing against a header, and are refused in their rows.
         if not is_guess and (cells or name in _CHECKED[2:]) and all(map(values.is_error, cells)):
             return True
-        return not (is_guess or name in _CHECKED or self._is_spare_window(name, index)) or self._fits(
-            name, index
-        )
+        # A column called no more than Holidays may hold the dates of someone's own.
+        may_be_leave = bool(cells) and header_key(self.header[index]) == name == "holidays"
+        is_doubted = is_guess or name in _CHECKED or may_be_leave or self._is_spare_window(name, index)
+        return not is_doubted or self._fits(name, index)
 
     def _is_spare_window(self, name: str, index: int) -> bool:
         """Beside earliest and latest, a column called Window may be about something else."""

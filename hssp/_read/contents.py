@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 from hssp._model.words import name_key, skill_key
 from hssp._read import points, values
-from hssp._read.calendar import dated_or_none
+from hssp._read.calendar import dated_or_none, read_periods
 from hssp._read.context import Context
 from hssp._read.postcodes import GB_POSTCODE
+from hssp._read.repeats import read_days_cell, read_repeat, says_how_often
 from hssp._read.vocabulary import Kind, cell_meaning, header_key
 
 _READERS = {**values.READERS, "pair": points.read_pair, "degrees": points.read_metres}
@@ -80,6 +81,8 @@ def fits(kind: Kind, name: str, cells: Sequence[str], context: Context) -> bool:
         is_plainly_a_time(cell) and not cell.startswith(("0:", "00:")) for cell in cells
     ):
         return True
+    if name == "week":  # but not the week of the year, or its date
+        return share(lambda cell: re.search(r"[5-9]|[1-9]\d", cell), cells) < 0.5 and bool(cells)
     if name == "shift":
         return any(is_span(cell) or is_stop(kind, cell) for cell in cells)
     if name == "role":
@@ -89,6 +92,9 @@ def fits(kind: Kind, name: str, cells: Sequence[str], context: Context) -> bool:
     tests: dict[str, Callable[[str], object]] = {
         "names": lambda cell: names_carers(cell, context),
         "date": lambda cell: dated_or_none(cell, context.near),
+        "periods": lambda cell: read_periods(cell, context.near),
+        "days": lambda cell: reads(read_days_cell)(cell) or says_how_often(cell),
+        "repeat": lambda cell: reads(read_repeat)(cell) or says_how_often(cell),
         "spans": is_when,
         "gender": lambda cell: values.read_or(values.read_gender, cell) in ("female", "male", ""),
     }

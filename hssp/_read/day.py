@@ -13,7 +13,7 @@ from hssp._model.errors import checks_arguments
 from hssp._model.geography import Area
 from hssp._model.notes import framed
 from hssp._model.settings import local_now
-from hssp._model.visit import has_choice
+from hssp._model.visit import has_choice, label
 from hssp._model.week import MAX_DAYS
 from hssp._model.words import name_key
 from hssp._read.carers import read_carers
@@ -152,11 +152,18 @@ def make_day(
             notes.append(Note("nothing-to-show", header=header, others=visits.extras))
     if faults:
         raise InputError(faults)
-    notes += VisitDiary(fields["visits"], fields["settings"]).doubts()
-    day = Day(**fields, warnings=tuple(dict.fromkeys(notes)))
+    doubts = list(VisitDiary(fields["visits"], fields["settings"]).doubts())
+    day = Day(**fields, warnings=tuple(dict.fromkeys(notes + doubts)))
     if not day.visits and not _has_calls(day, start if days > 1 else day.settings.date, days):
-        raise InputError([Fault(visits.source, visit_diary(day).nothing_due("visit", day.settings.date))])
+        raise InputError(Fault(visits.source, why) for why in (*_why_nothing_is_due(day), *doubts))
     return day
+
+
+def _why_nothing_is_due(day: Day) -> Iterator[str]:
+    diary = visit_diary(day)
+    yield diary.nothing_due("visit", day.settings.date)
+    if all(row.status != "active" for row in diary.rows):
+        yield Note("all-stopped", visits=[f"{label(row)} is {row.status}" for row in diary.rows])
 
 
 def _has_calls(day: Day, start: datetime.date | None, days: int) -> bool:
@@ -193,7 +200,7 @@ def _contradictions(
     for fault in found:
         if (fault.where, fault.column) in named or (known and fault not in real):
             continue
-        message = fault.message + " It depends on a row that was left out." * (fault not in real)
+        message = framed("", fault.message, " It depends on a row that was left out." * (fault not in real))
         faults.append(replace(fault, message=message, row=numbers.get(fault.where)))
     return faults
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from hssp._model import Fault, Note
 from hssp._model.words import WEEKDAYS, date_words
-from hssp._read import values
-from hssp._read.calendar import Dated, dated_or_none, read_dated, read_days, read_period
+from hssp._read import patterns, values
+from hssp._read.calendar import Dated, dated_or_none, read_dated, read_days, read_period, read_periods
 from hssp._read.layout import Layout
+from hssp._read.repeats import says_how_often
 from hssp._read.rows import Row
 from hssp._read.vocabulary import cell_meaning
 
@@ -18,6 +19,13 @@ _TIMES = ("time", "earliest", "start")
 # No plan looks further ahead, so the two readings of a later date make no difference.
 _WEEK = datetime.timedelta(days=6)
 _HORIZON = datetime.timedelta(days=14)
+
+
+def _is_counted(row: Row) -> bool:
+    """Whether its dates count from its first, which then matters however long ago it was."""
+    if any(row.raw(name) not in ("", "1") for name in ("repeat_weeks", "repeat_days")):
+        return True
+    return any(says_how_often(row.raw(name)) for name in ("repeat", "days") if row.raw(name))
 
 
 class DueReader:
@@ -38,18 +46,30 @@ class DueReader:
             for text in {row.raw(name) for row in rows for name in (*self._columns, *self._timed)}
             if len(text) > 4 and (dated := dated_or_none(text, self._near))
         }
+        self._periods = {
+            text: read_periods(text, self._near) or [] for text in {row.raw("skip_dates") for row in rows}
+        }
+        # Beside a date on every row, a week is as likely to be that of the year.
+        self._has_weeks = not all(row.raw("date") for row in rows)
         self._is_each_dated = any(row.raw("date") for row in rows) and layout.kind.name == "visits"
         self._timed = self._timed if any(dated.clock for dated in self._cells.values()) else []
-        self._is_idle = not (
-            self._columns or self._timed or layout.columns.index.keys() & {"status", "cancelled"}
-        )
+        others = layout.columns.index.keys() & {"status", "cancelled", "skip_dates", *patterns.COLUMNS}
+        self._is_idle = not (self._columns or self._timed or others)
         self._is_undated = False
+        # Where the dated rows are the exceptions, a row without a date is as it should be.
+        standing = {row.raw("id") for row in rows if not row.raw("date")} - {""}
+        self._is_mixed = self._is_each_dated and all(
+            row.raw("id") in standing or self._status_of(row.raw("status")) not in (None, "active")
+            for row in rows
+            if row.raw("date")
+        )
         self._day_first = layout.options.day_first
         if self._day_first is None and not self._is_idle:
             self._day_first = self._settle_order(rows)
 
     def _settle_order(self, rows: Sequence[Row]) -> bool:
-        orders = {dated.month_first is None for dated in self._cells.values() if None in dated[:2]}
+        ends = [end for periods in self._periods.values() for period in periods for end in period]
+        orders = {dated.month_first is None for dated in (*self._cells.values(), *ends) if None in dated[:2]}
         for row in rows if "days" in self._layout.columns.index and not orders else ():
             dated, days = self._cells.get(row.raw("date")), values.read_or(read_days, row.raw("days")) or ()
             fits = [WEEKDAYS[date.weekday()] in days for date in dated.readings] if dated else []
@@ -66,8 +86,12 @@ class DueReader:
                 return readings[0] == self._near
             self._is_undated = readings[0] != readings[1] and self._layout.context.date is None
         for row in rows:
-            for name in (*self._columns, *self._timed):
-                if (dated := self._dated(row, name)) and self._matters(name, dated):
+            found = [(name, self._dated(row, name)) for name in (*self._columns, *self._timed)]
+            found += [
+                ("skip_dates", end) for period in self._periods[row.raw("skip_dates")] for end in period
+            ]
+            for name, dated in found:
+                if dated and self._matters(row, name, dated):
                     header = self._layout.columns.header(name)
                     message = Note(
                         "day-or-month",
@@ -83,11 +107,13 @@ class DueReader:
         dated = self._cells.get(row.raw(name))
         return dated if dated and (dated.clock or name not in _TIMES) else None
 
-    def _matters(self, name: str, dated: Dated) -> bool:
+    def _matters(self, row: Row, name: str, dated: Dated) -> bool:
         if len(dated.readings) < 2:
             return False
         if name in ("date", *_TIMES):
             return not self._is_undated
+        if name == "from_date" and _is_counted(row):
+            return True
         return not (max(dated.readings) < self._near or min(dated.readings) > self._near + _HORIZON)
 
     def date(self, row: Row, name: str) -> datetime.date | None:
@@ -101,13 +127,15 @@ class DueReader:
         if self._is_idle:
             return {}
         found: dict[str, Any] = {
-            name: self.date(row, name) for name in self._columns if name.endswith("date")
+            name: self.date(row, name) for name in self._columns if name in self._layout.kind.fields
         }
+        found |= patterns.pattern_of(row, with_week=self._has_weeks)
+        found["skip_dates"] = row.value("skip_dates", self._read_periods)
         if not found.get("date") and (name := next((n for n in self._timed if self._dated(row, n)), None)):
             found["date"] = self._cells[row.raw(name)].readings[0 if self._day_first else -1]
         if monday := self.date(row, "week_from"):
             found |= {"from_date": monday, "to_date": min(monday, datetime.date.max - _WEEK) + _WEEK}
-        if self._is_each_dated and not (row.raw("date") or row.raw("days")):
+        if self._is_each_dated and not (row.raw("date") or any(found.values()) or self._is_mixed):
             row.guesses.append(
                 "it has no date, so it is due every day. If it belongs to one date, write that."
             )
@@ -118,6 +146,14 @@ class DueReader:
         statuses = [row.value("status", self._read_status), row.value("cancelled", self._read_cancelled)]
         found["status"] = next((status for status in statuses if status not in (None, "active")), None)
         return {name: value for name, value in found.items() if value is not None}
+
+    def _read_periods(self, text: str, guesses: list[str]) -> tuple[tuple[datetime.date, ...], ...]:
+        if cell_meaning("yes_no", text) == "no":
+            return ()
+        if not self._periods[text]:
+            raise ValueError("is not dates or periods. Write it like 2027-01-05, 2027-02-01 to 2027-02-14.")
+        order = 0 if self._day_first else -1
+        return tuple(tuple(end.readings[order] for end in period) for period in self._periods[text])
 
     def clock_in_date(self, row: Row) -> str:
         """The time that stands after the date, unless it is the midnight that a bare date is stored as."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from hssp._model import Fault, Note
 from hssp._model.columns import Column
+from hssp._model.due import DATE_FIELDS
 from hssp._model.notes import framed
 from hssp._model.words import listing, name_key
 from hssp._read import points, values
@@ -70,8 +71,8 @@ class Layout:
             (name, column)
             for name, column in self.kind.fields.items()
             if name in self.columns.index
-            and column.form not in ("spans", "date", "status")
-            and name not in ("lat", "lon")
+            and column.form not in ("spans", "status")
+            and name not in ("lat", "lon", *DATE_FIELDS)
         ]
 
     def note(self, note: str, where: str = "") -> None:

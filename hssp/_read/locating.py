@@ -75,7 +75,8 @@ class Locator:
             if has_address and (self._has_source or _has_gb_postcode(row)):
                 missing.append(row)
             elif needed:
-                row.refuse(self.column, Note("no-position", has_address=has_address))
+                if "name" not in dict(row.problems):  # by which it was to take another row's
+                    row.refuse(self.column, Note("no-position", has_address=has_address))
             elif has_address:
                 problem = "the address was not used, so the round starts at the office"
                 row.guesses.append(Note("not-looked-up", problem=problem))

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -40,6 +40,9 @@ _OUR_ERRORS = {
 }
 # Two fields that one cell may hold.
 _SPANS = {"window": ("earliest", "latest"), "shift": ("start", "end")}
+_MAY_NOT_BE_DUE = {"status", "cancelled", "date", "to_date", "week_from", "due_by", "paused_from"}
+_MAY_NOT_BE_DUE |= {"repeat", "repeat_weeks", "repeat_days", "week", "times_a_week"}
+NOT_TAKEN = "-"
 _JOINERS = {"address": ", ", "skills": "|", "pinned": "|"}
 
 
@@ -59,6 +62,10 @@ class Row:
     """The fields of each visit that it stands for."""
     copied_from: dict[str, str] = field(default_factory=dict)
     """For each column that a merged cell counts for, the column in which that cell starts."""
+    beside: "Row | None" = None
+    """For a row with dates of its own, a standing row of the same patient."""
+    cleared: set[str] = field(default_factory=set)
+    """The columns in which it has a dash, so as not to take another row's cell."""
 
     def __post_init__(self) -> None:
         columns, sheet = self.layout.columns, self.layout.sheet
@@ -96,6 +103,15 @@ class Row:
     def raw(self, name: str) -> str:
         return self._texts.get(name, "")
 
+    def take(self, other: "Row", names: Iterable[str]) -> None:
+        """Fills its empty cells in these columns."""
+        for name in names:
+            if self.raw(name) == NOT_TAKEN:
+                self._texts[name] = ""
+                self.cleared.add(name)
+            elif other.raw(name) and not self.raw(name):
+                self._texts[name] = other.raw(name)
+
     def text(self, name: str) -> str:
         text = self._texts.get(name, "")
         if text and values.is_error(text):
@@ -126,15 +142,15 @@ class Row:
         except ValueError as error:
             first = self.copied_from.get(name)
             if first is None or first not in dict(self.problems):
-                self.refuse(name, framed(f"{self._quote(name)} ", error.args[0], self._as_seen(name)))
+                self.refuse(name, framed(f"{self.quote(name)} ", error.args[0], self._as_seen(name)))
             return None
         if guesses:
-            self.guesses += [f"{self._quote(name)} {guess}" for guess in guesses]
+            self.guesses += [f"{self.quote(name)} {guess}" for guess in guesses]
         else:
             known[key] = value
         return value
 
-    def _quote(self, name: str) -> str:
+    def quote(self, name: str) -> str:
         return f"{self.layout.columns.header(name)} {values.shown(self.raw(name))}"
 
     def merge_of(self, name: str) -> Merge | None:
@@ -235,7 +251,7 @@ def entries(table: Table, layout: Layout) -> Iterator[Row]:
 def limited(table: Table, layout: Layout, noun: str, most: int | None) -> list[Row] | None:
     """The entries; or None, with the fault in `layout`, as soon as it is plain that they are too many."""
     rows, others = [], 0.0
-    doubts = layout.columns.index.keys() & {"status", "cancelled", "date", "to_date", "week_from"}
+    doubts = layout.columns.index.keys() & _MAY_NOT_BE_DUE
     for row in entries(table, layout):
         rows.append(row)
         # Rows that may not be due are counted once the date is known.

@@ -60,9 +60,7 @@ class TimeReader:
             fields = fields | self._own_times(row, fields, clock_in_date)
         visits = [fields]
         if self._days:
-            visits = [_with(fields, when) for when in self._by_day(row, fields)] or [
-                fields | {"status": "paused"}
-            ]
+            visits = [_with(fields, when) for when in self._by_day(row, fields)] or [_no_visit(fields)]
         if not self._calls:
             return visits
         calls = [call for name, own in self._calls.items() if (call := self._call(row, name, own, fields))]
@@ -70,7 +68,7 @@ class TimeReader:
             return visits
         if not (calls or row.problems or "status" in fields):
             row.guesses.append("no call is filled in, so there is no visit. It is listed as not due.")
-        return [_with(visit, call) for visit in visits for call in calls] or [{"status": "paused"} | fields]
+        return [_with(visit, call) for visit in visits for call in calls] or [_no_visit(fields)]
 
     def _own_times(self, row: Row, fields: Fields, clock_in_date: str) -> Fields:
         """`earliest` and `latest` win over `window`, and that over `time`."""
@@ -321,6 +319,15 @@ class TimeReader:
             yield {}
         elif not (any(row.raw(name) for name in self._days) or "status" in fields):
             row.guesses.append("no day is ticked, so there is no visit. It is listed as not due.")
+
+
+def _no_visit(fields: Fields) -> Fields:
+    """A row with nothing ticked. With its dates it would stop the patient's other calls."""
+    if "status" in fields:
+        return fields
+    return {name: fields[name] for name in fields.keys() - {"date", "from_date", "to_date"}} | {
+        "status": "paused"
+    }
 
 
 def _refuse_one_time(row: Row, name: str) -> None:

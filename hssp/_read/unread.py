@@ -18,15 +18,17 @@ from hssp._read.contents import (
     share,
 )
 from hssp._read.context import Context
+from hssp._read.repeats import says_how_often
 from hssp._read.vocabulary import PARTS, Kind, cell_meaning, header_key, header_words
 
 _MONTH, _YEAR = datetime.timedelta(days=31), datetime.timedelta(days=365)
 _FEW_VALUES = 8
+_MANY = 1 / 3
 _SAYS = {
     "status": "who is due",
     "days": "on which days",
     "date": "on which date",
-    "cycle": "how often",
+    "repeat": "how often",
     "preferred": "who goes",
 }
 # Where the first is taken, the column may be the second.
@@ -46,6 +48,9 @@ def question_about(
     if _says_status(kind, cells) and sum(is_stop(kind, cell) for cell in filled) < rows:
         name: str | None = "status"
         cells.sort(key=lambda cell: not is_stop(kind, cell))
+    elif share(says_how_often, [cell for cell in cells if not reads(read_days)(cell)]) >= _MANY:
+        name = "repeat"
+        cells.sort(key=lambda cell: not says_how_often(cell))
     elif meant.intersection(taken) or ("shift" in meant and "start" in taken):
         return None  # it repeats a column that was read
     elif words & PARTS["kind_of_call"]:
@@ -91,12 +96,10 @@ def _seems(
     kind: Kind, header: str, cells: Sequence[str], taken: Collection[str], context: Context
 ) -> str | None:
     is_visits, key = kind.name == "visits", header_key(header)
-    if key in PARTS["how_often"] and (
-        set(cells) == {"1", "2"} or any(cell_meaning("cycle", cell) for cell in cells)
-    ):
-        return "cycle"
+    if key in PARTS["how_often"] and set(cells) == {"1", "2"}:
+        return "repeat"
     if key in PARTS["calls_a_day"] and set(cells) != {"1"}:
-        return "cycle"
+        return "repeat"
     cells = [cell for cell in cells if not values.status_in(kind.statuses, cell)]
     if (
         share(lambda cell: is_plainly_a_time(cell) and not values.DATE_BEFORE.match(cell.casefold()), cells)

@@ -12,10 +12,12 @@ from hssp._model.words import clock, name_key
 from hssp._read import values
 from hssp._read.context import Context
 from hssp._read.due import DueReader
+from hssp._read.exceptions import StandingRows
 from hssp._read.ids import give_ids
 from hssp._read.layout import Layout, find_layout
 from hssp._read.locating import Locator, LookUp, full_address
 from hssp._read.options import USUAL_HOURS, ReadOptions, hours_of
+from hssp._read.patterns import drop_repeats_of_occurrences, share_times_a_week
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
 from hssp._read.rows import Row, limited
@@ -57,8 +59,15 @@ def read_visits(
     office_rows = tuple(row.number for row in offices)
     calls = [row for row in rows if name_key(row.raw("type")) != "office"]
     names, due, times = values.CarerNames(layout.context.carers), DueReader(layout, calls), TimeReader(layout)
-    for row in calls:
-        row.entries = times.visits(row, _fields(row, names) | due.fields(row), due.clock_in_date(row))
+    whens = {row.number: due.fields(row) for row in calls}
+    drop_repeats_of_occurrences(layout, calls, whens)
+
+    def read(row: Row) -> None:
+        row.entries = times.visits(row, _fields(row, names) | whens[row.number], due.clock_in_date(row))
+        share_times_a_week(row)
+
+    standing = StandingRows(layout, calls, whens)
+    standing.read_all(read)
     give_ids(layout, calls, known_ids)
     points = locator.locate(rows, needed=True)
     _name_outliers(layout, rows, points)
@@ -67,7 +76,8 @@ def read_visits(
     gone = {id_: after for id_, after in {**(deleted or {}), **_left_out(layout)}.items() if id_ not in ids}
     known = ids | gone.keys()
     made = [(row, _visits(row, points.get(row.number), known)) for row in calls]
-    stopped = {row.number for row in calls if row.problems and _pass_over_stopped(row)}
+    harmless = [row for row in calls if row.problems and not standing.could_stop_calls(row)]
+    stopped = {row.number for row in harmless if _pass_over_stopped(row)}
     for row, own in made:
         if not own and (options.skip_bad_rows or row.number in stopped):
             gone |= {_id(row, entry): _after(row, known) for entry in row.entries}

@@ -113,7 +113,7 @@ class Kind:
         near += difflib.get_close_matches(key, known, cutoff=0.87)
         name = known[near[0]] if near else None
         # A word more or less can turn these into their opposites.
-        return None if name in ("cancelled", "female_only", "male_only") else name
+        return None if name in ("cancelled", "female_only", "male_only", "not_on_holidays") else name
 
     def names_sheet(self, title: str) -> bool:
         return any(word in header_key(title) for word in _keys(WORDS["sheets"][self.name]))
@@ -122,6 +122,12 @@ class Kind:
 _OF_A_VISIT, _OF_A_CARER = columns_of(Visit), dict(columns_of(Carer))
 _POSITION = Column("pair", "Position", "Latitude and longitude in one cell.")
 _WEEK = Column("date", "Week commencing", "The row applies in the seven days from this date.")
+_HOW_OFTEN = {
+    "repeat_weeks": Column("whole", "Repeat every (weeks)", "2 for fortnightly."),
+    "repeat_days": Column("whole", "Repeat every (days)", "2 for alternate days."),
+    "weekends": Column("yes or no", "Weekends", "No, for Monday to Friday alone."),
+    "not_on_holidays": Column("yes or no", "Not on public holidays", "Yes or no."),
+}
 VISITS = Kind(
     "visits",
     {
@@ -135,6 +141,7 @@ VISITS = Kind(
         "postcode": Column("text", "Postcode", "To look the position up."),
         "time": Column("spans", "Agreed time", "When it starts, give or take the leeway."),
         "week_from": _WEEK,
+        **_HOW_OFTEN,
         "end_time": Column("clock", "End time", "With the agreed time, it gives the length."),
         "cancelled": Column("status", "Not due", "Yes for a row that is not to be planned."),
         "role": Column("skills", "Role needed", "Counts as a skill."),
@@ -151,6 +158,7 @@ CARERS = Kind(
         "cancelled": Column("status", "Is off", "Yes for a carer who is not working."),
         "role": Column("skills", "Role", "Counts as a skill."),
         "week_from": _WEEK,
+        **_HOW_OFTEN,
         "leave_from": Column("date", "Leave from", "The first day of leave."),
         "leave_to": Column("date", "Leave to", "The last day of leave."),
         "position": _POSITION,

@@ -2,14 +2,18 @@
 
 import csv
 import io
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
 from hssp._model import Carer, Point, Visit
 from hssp._model.columns import Form
+from hssp._model.dated_rows import takes_place_of
 from hssp._model.words import DAY_MIN, clock, decimal
 from hssp._read.columns import ColumnMatcher
 from hssp._read.context import Context
+from hssp._read.exceptions import NEVER_TAKEN, TIMES
+from hssp._read.rows import NOT_TAKEN
 from hssp._read.vocabulary import CARERS, EXTRA, VISITS, Kind
 from hssp._system.formulas import shield
 
@@ -23,13 +27,30 @@ def visit_rows(visits: Iterable[Visit], office: Point | None = None) -> Rows:
     entries: list[dict[str, Any]] = (
         [{"name": "Office", "type": "office", "lat": office[0], "lon": office[1]}] if office else []
     )
+    visits = list(visits)
     entries += [{**vars(visit), "type": "visit"} for visit in visits]
     header, rows = _rows(VISITS, entries)
+    _keep_empty(visits, rows[bool(office) :])
     extras = [dict(entry.get("extras", ())) for entry in entries]
     others = list(dict.fromkeys(name for own in extras for name in own))
     for row, own in zip(rows, extras, strict=True):
         row += [own.get(name, "") for name in others]
     return header + [name + EXTRA for name in others], rows
+
+
+def _keep_empty(visits: list[Visit], rows: list[list[str]]) -> None:
+    """A moved call would otherwise be read with the cells of the row that it replaces."""
+    by_id: dict[str, list[tuple[Visit, dict[str, str], list[str]]]] = {}
+    for visit, row in zip(visits, rows, strict=True):
+        if visit.status == "active":
+            by_id.setdefault(visit.id, []).append((visit, dict(zip(VISIT_COLUMNS, row, strict=True)), row))
+    for own in by_id.values():
+        standing = [one for one in own if one[0].date is None]
+        for (visit, cells, row), (old, old_cells, _) in itertools.product(own, standing):
+            kept = {*NEVER_TAKEN, *(TIMES if any(map(cells.get, TIMES)) else ())}
+            for place, name in enumerate(VISIT_COLUMNS) if takes_place_of(visit, old) else ():
+                if old_cells[name] and not cells[name] and name not in kept:
+                    row[place] = NOT_TAKEN
 
 
 def carer_rows(carers: Iterable[Carer]) -> Rows:
