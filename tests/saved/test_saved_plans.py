@@ -108,11 +108,24 @@ def newest_plan():
         plan.day.settings, boarding_minutes=2, max_leg_walk=30, _timetable_zone="Europe/Dublin"
     )
     date, eve, (ann, bo) = settings.date, datetime.date(2026, 7, 2), plan.rounds
+    settings = replace(settings, week_one=eve, holidays="GB-SCT")
+    cycle = {
+        "repeat": "fortnightly",
+        "days": ["Tue"],
+        "week": 2,
+        "skip_dates": [(eve, date)],
+        "holidays": False,
+    }
+    others = [
+        Visit(id="V7", **A, **cycle, times_a_week=1, paused_from=eve, paused_until=date),
+        Visit(id="V8", **A, due_by=date),
+    ]
     moments = {"away": (29_716_200, 29_716_700), "on_duty": (29_716_210, 29_716_690)}
     dose = Visit(id="dose", **A, minutes=15)
     outside = replace(
         plan.day._outside,
         dates=[eve],
+        chosen=[("V8", eve)],
         worked=[_Worked(carer="bo", date=eve, paid_min=480, **moments)],
         calls=[_Made(visit=dose, due=eve, held_on=eve, begins=29_716_600, carers=["Bo"])],
     )
@@ -128,7 +141,11 @@ def newest_plan():
         weekly_min=[("bo", 1900)],
     )
     last = replace(bo.stops[-1], _gained=(60, 60, 60))
-    day = replace(plan.day, settings=settings, _outside=outside, _patch=patch)
+    rows = {
+        "not_due": [*plan.day.not_due, *others],
+        "off_duty": [*plan.day.off_duty, Carer(name="Ed", **cycle)],
+    }
+    day = replace(plan.day, settings=settings, **rows, _outside=outside, _patch=patch)
     return replace(plan, day=day, rounds=[ann, replace(bo, stops=[*bo.stops[:-1], last])])
 
 
