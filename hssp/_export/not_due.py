@@ -6,10 +6,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from hssp._export.dates import short_date
+from hssp._export.rows import window_words
 from hssp._model import Plan, Visit, Week
 from hssp._model.day import left_out, visit_diary
 from hssp._model.due import MAY_BE_DUE, OTHER_DAYS, Date, LeftOut
-from hssp._model.patient import patient_key
+from hssp._model.patient import PatientKey, patient_key
 from hssp._model.visit import label, listed_id
 from hssp._model.week import date_after, date_in_week, monday_of, plans_of
 from hssp._model.words import count, day_words, listing, name_key
@@ -17,6 +18,13 @@ from hssp._planning.history import date_of
 
 CALLED_OFF = "cancelled for this date"
 """By a re-plan, and not by the lists."""
+_STOPPED = {
+    "in hospital": "in hospital",
+    "paused": "care paused",
+    "cancelled": "cancelled",
+    "skipped": "cancelled",
+    "not on public holidays": "public holiday",
+}
 
 
 class NotDue(NamedTuple):
@@ -77,6 +85,18 @@ def left_out_of_week(week: Week) -> Iterator[tuple[datetime.date, LeftOut]]:
     for plan in week.plans:
         for due, one in _called_off(plan):
             yield due or date_in_week(plan), one._replace(cause="cancelled", words="cancelled")
+
+
+def stopped_care(week: Week) -> dict[PatientKey, dict[datetime.date, list[tuple[str, str]]]]:
+    """For each patient and date: when each call that is not made would have been, and why in brief."""
+    found: dict[PatientKey, dict[datetime.date, list[tuple[str, str]]]] = {}
+    for date, (visit, cause, _) in left_out_of_week(week):
+        # A call that was given up for good is no news on any date.
+        is_given_up = visit.status == "cancelled" and not (visit.date or visit.to_date)
+        if cause in _STOPPED and not is_given_up:
+            own = found.setdefault(patient_key(visit), {}).setdefault(date, [])
+            own.append((window_words(visit), _STOPPED[cause]))
+    return found
 
 
 def _called_off(plan: Plan) -> Iterator[tuple[Date, LeftOut]]:

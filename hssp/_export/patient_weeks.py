@@ -11,20 +11,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hssp._export.dates import WeekTables
-from hssp._export.not_due import left_out_of_week
+from hssp._export.not_due import stopped_care
 from hssp._export.pages import page
 from hssp._export.rows import DayTables, patient_name, window_words
 from hssp._model import InputError, Visit, Week
 from hssp._model.patient import patient_key
 from hssp._model.words import DAY_MIN, clock, listing, name_key
-
-_STOPPED = {
-    "in hospital": "in hospital",
-    "paused": "care paused",
-    "cancelled": "cancelled",
-    "skipped": "cancelled",
-    "not on public holidays": "public holiday",
-}
 
 
 class _Call(NamedTuple):
@@ -72,7 +64,7 @@ def patient_weeks(week: WeekTables) -> dict[str, PatientWeek]:
     calls: dict[str, dict[datetime.date, list[_Call]]] = {}
     for tables in week.days:
         for visit, call in _calls(tables):
-            key, (later, minute) = _key(visit), divmod(call.minute, DAY_MIN)
+            key, (later, minute) = json.dumps(patient_key(visit)), divmod(call.minute, DAY_MIN)
             date = tables.date + datetime.timedelta(days=later)
             visits.setdefault(key, []).append(visit)
             calls.setdefault(key, {}).setdefault(date, []).append(call._replace(minute=minute))
@@ -80,32 +72,17 @@ def patient_weeks(week: WeekTables) -> dict[str, PatientWeek]:
         key: patient_name(next((visit for visit in own if visit.name.strip()), own[0]))
         for key, own in visits.items()
     }
-    bearers, stopped = Counter(map(name_key, names.values())), _stopped(week.week)
+    bearers, stopped = Counter(map(name_key, names.values())), stopped_care(week.week)
     return {
         key: PatientWeek(
             name,
             next((visit.address for visit in visits[key] if visit.address), "")
             * (bearers[name_key(name)] > 1),
             {date: sorted(own) for date, own in sorted(calls[key].items())},
-            stopped.get(key, {}),
+            stopped.get(patient_key(visits[key][0]), {}),
         )
         for key, name in sorted(names.items(), key=lambda item: name_key(item[1]))
     }
-
-
-def _key(visit: Visit) -> str:
-    return json.dumps(patient_key(visit))
-
-
-def _stopped(week: Week) -> dict[str, dict[datetime.date, list[tuple[str, str]]]]:
-    found: dict[str, dict[datetime.date, list[tuple[str, str]]]] = {}
-    for date, (visit, cause, _) in left_out_of_week(week):
-        # A call that was given up for good is no news to the patient.
-        is_given_up = visit.status == "cancelled" and not (visit.date or visit.to_date)
-        if cause in _STOPPED and not is_given_up:
-            own = found.setdefault(_key(visit), {}).setdefault(date, [])
-            own.append((window_words(visit), _STOPPED[cause]))
-    return found
 
 
 def _calls(tables: DayTables) -> Iterator[tuple[Visit, _Call]]:

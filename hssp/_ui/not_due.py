@@ -9,18 +9,23 @@ from hssp._export.not_due import CALLED_OFF, NotDue, left_out_of_day, not_due
 from hssp._model import Plan, Week
 from hssp._model.day import off_that_day
 from hssp._model.due import MAY_BE_DUE, OTHER_DAYS, not_due_words
+from hssp._model.visit import label
 from hssp._model.words import count, listing
 from hssp._ui import jobs
 from hssp._ui.text import MOST_UNSCROLLED, long_table, notice, quiet
 from hssp._ui.workspace import Workspace
 
 
+def may_be_due(space: Workspace, plan: Plan) -> None:
+    found = () if space.week else left_out_of_day(plan)
+    if whom := [label(one.visit) for one in found if one.cause == MAY_BE_DUE]:
+        words = f"May be due, but not in this plan: {listing(whom, 4)}."
+        offer_week(space, f"{words} Their days are chosen when a week is planned.", "week_for_choices")
+
+
 def of_day(space: Workspace, plan: Plan) -> None:
     off, found = off_that_day(plan.day), left_out_of_day(plan, space.week)
     others = [one for one in found if one.cause != CALLED_OFF]
-    if choices := [one for one in found if one.cause == MAY_BE_DUE]:
-        words = f"{count(len(choices), 'visit')} with a choice of days may be due, and no carer is sent."
-        offer_week(space, f"{words} Their days are chosen when a week is planned.", "week_for_choices")
     titles = [f"Not due: {not_due_words(others)}"] if others else []
     if cancelled := len(found) - len(others):
         titles.append(f"Cancelled for this date: {count(cancelled, 'visit')}")

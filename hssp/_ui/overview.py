@@ -52,6 +52,8 @@ def render(space: Workspace, plan: Plan) -> None:
         if isinstance(note, Note) and note.kind == "broken-rule"
     ]:
         notice(f"After changes by hand, this plan breaks {count(len(broken), 'rule')}.", broken, "alert")
+    if not space.is_stale:
+        not_due.may_be_due(space, plan)
     made = plan._history.planned_on if space.is_from_an_earlier_day else None
     actions(space, plan, (f"Made on {date_words(made)}. " if made else "") + _provenance(plan))
     board_side, map_side = st.container(key="desk_top").columns([3, 2], gap="xsmall")

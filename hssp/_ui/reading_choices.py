@@ -88,7 +88,8 @@ def render(space: Workspace) -> None:
 
 def _next_dates(space: Workspace) -> None:
     inputs = space.inputs
-    visits, carers = (read.items if read else () for read in (inputs.visits_read, inputs.carers_read))
+    visits = inputs.visits_read.items if inputs.visits_read else ()
+    carers = inputs.carers_read.items if inputs.carers_read else ()
     if rows := upcoming(visits, carers, inputs.settings):
         heading("Rows that repeat")
         names = ("Who", "Pattern", "Next dates")

@@ -92,14 +92,18 @@ def render(space: Workspace, plan: Plan) -> None:
     key, now, week = space.news, local_now(plan.day.settings), space.week
     # Last night's plan, still running, is past its first midnight.
     minute = now.hour * 60 + now.minute + DAY_MIN * ((now.date() - date_of(plan)).days == 1)
-    time, who, what = st.columns([3, 4, 5])
+    time, *end, who, what = st.columns([3, 4, 4, 5] if week else [3, 4, 5])
     with time:
         at = clock_input("From", max(plan.replanned_at or 0, minute), f"now_{key}") % DAY_MIN
     night = _night_before(week, plan, at)
     plans = {(date_of(one) - week.start).days if week else 0: one for one in (night, plan) if one}
     carers = (name for one in plans.values() for name in carers_of(one) if name not in dict(one.absences))
     absent = who.multiselect(
-        "Carers who are off", list(dict.fromkeys(carers)), key=f"absent_{key}", select_all=False
+        "Carers who are off",
+        list(dict.fromkeys(carers)),
+        key=f"absent_{key}",
+        select_all=False,
+        placeholder="Nobody",
     )
     next_morning = False
     if comes_twice(resolve(plan.day), at):
@@ -118,12 +122,15 @@ def render(space: Workspace, plan: Plan) -> None:
         list(labels),
         format_func=labels.__getitem__,
         key=f"cancel_{key}",
+        placeholder="None",
         select_all=False,
     )
     today = last = max(plans)
     if week:
         dates = week.dates[today:]
-        last += dates.index(who.selectbox("To the end of", dates, format_func=day_words, key=f"until_{key}"))
+        last += dates.index(
+            end[0].selectbox("To the end of", dates, format_func=day_words, key=f"until_{key}")
+        )
     with st.expander("New visits"):
         typed = _typed_visits(plan, key)
         file = st.file_uploader("Or from a file", key=f"new_file_{key}", max_upload_size=MAX_FILE_MB)

@@ -26,7 +26,8 @@ def render(planned: Plan | Week, shown: Plan | None = None) -> None:
     for plan in plans_of(planned):
         if plan.changes or (plan is shown and plan.replanned_at is not None):
             date = f" about {day_words(date_of(plan))}" if isinstance(planned, Week) else ""
-            heading(f"Whom to ring{date}, from {clock(plan.replanned_at or 0)}")
+            since = f", from {clock(plan.replanned_at)}" if plan.replanned_at else ""
+            heading(f"Whom to ring{date}{since}")
             _calls(plan)
 
 

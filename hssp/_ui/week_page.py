@@ -11,9 +11,10 @@ import streamlit as st
 
 import hssp
 from hssp import _export
+from hssp._export.not_due import stopped_care
 from hssp._export.rows import visit_title
 from hssp._model import Week
-from hssp._model.patient import patient_key
+from hssp._model.patient import PatientKey, patient_key
 from hssp._model.week import date_after, date_in_week
 from hssp._model.words import DAY_MIN, count, day_words, distance, name_key
 from hssp._revising.replan import by_the_clock, carers_of
@@ -141,26 +142,31 @@ def _carers(space: Workspace, week: Week) -> None:
 def _patients(space: Workspace, week: Week) -> None:
     """By the date on which each call is due, which may be the one after its night shift's."""
     whole, rows = spanned(week), dict[object, dict[str, object]]()
-    span, coming = whole.span, dict[object, dict[int, list[str]]]()
+    span, coming, stopped = whole.span, dict[PatientKey, dict[int, list[str]]](), stopped_care(week)
     days = sorted({*span.days, *(span.calls[id_].day for id_ in span.visits)})
     for id_, visit in sorted(span.visits.items(), key=lambda item: whole.starts.get(item[0], math.inf)):
         rows.setdefault(patient_key(visit), {"Patient": visit_title(visit)})
         carers = sorted(whole.carers.get(id_, [_NOBODY]))
         coming.setdefault(patient_key(visit), {}).setdefault(span.calls[id_].day, []).extend(carers)
     for patient, by_day in coming.items():
-        rows[patient]["Faces"] = len({carer for carers in by_day.values() for carer in carers} - {_NOBODY})
-        rows[patient] |= {
-            _short(span.date(day)): ", ".join(dict.fromkeys(by_day.get(day, ()))) for day in days
-        }
+        rows[patient]["Carers met"] = len(
+            {carer for carers in by_day.values() for carer in carers} - {_NOBODY}
+        )
+        for day in days:
+            causes = (f"({why})" for _, why in stopped.get(patient, {}).get(span.date(day), ()))
+            rows[patient][_short(span.date(day))] = ", ".join(dict.fromkeys(by_day.get(day) or causes))
     _grid(space, week, list(rows.values()), "patients_grid", {})
 
 
 def _absence(space: Workspace, week: Week) -> None:
     ringing.render(week)
+    heading("Who is off, and when?")
     dates, key = list(week.dates), space.plan_number
     who, since, until = st.columns([2, 1, 1])
     names = list(dict.fromkeys(carer for plan in week.plans for carer in carers_of(plan)))
-    absent = who.multiselect("Carers who are off", names, key=f"week_absent_{key}", select_all=False)
+    absent = who.multiselect(
+        "Carers who are off", names, key=f"week_absent_{key}", select_all=False, placeholder="Nobody"
+    )
     first = since.selectbox("From the start of", dates, format_func=day_words, key=f"week_first_{key}")
     last = until.selectbox(
         "To the end of", dates[dates.index(first) :], format_func=day_words, key=f"week_last_{key}_{first}"

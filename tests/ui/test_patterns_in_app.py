@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 import hssp
 from hssp._model.due import is_dated
+from hssp._saved.kept import Kept, keep, recall
 from hssp._ui import jobs
 from hssp._ui.calendar_choices import regions
 from hssp._ui.inputs import file_source
@@ -47,6 +48,8 @@ def test_the_first_week_and_the_holidays_are_asked_for_only_when_needed():
     app.control("Public holidays").set_value("GB-WLS")
     app.settle()
     assert [visit.name for visit in app.space.plan.day.visits] == ["Al"]
+    keep(Kept(settings=app.space.inputs.settings))
+    assert (recall().settings.week_one, recall().settings.holidays) == (MONDAY, "GB-WLS")
     assert regions()["GB-WLS"] == "Wales, United Kingdom"
 
 
