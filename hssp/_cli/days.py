@@ -9,11 +9,12 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 import hssp
-from hssp._cli.options import DayOptions, Roads, Timetables, clock_option, date_option
+from hssp._cli.options import DayOptions, Holidays, Roads, Timetables, WeekOne, clock_option, date_option
 from hssp._cli.terminal import emit, say, say_meanings, shown_progress, summarise
 from hssp._export import check_targets, schedule_csv, write_all
 from hssp._model import Day, Fault, InputError, Plan, Progress, Search, Settings, Visit, Week
-from hssp._model.due import split_carers, split_visits
+from hssp._model.day import unsettled_dates
+from hssp._model.due import CarerDiary, VisitDiary
 from hssp._model.settings import local_now
 from hssp._model.week import MAX_DAYS, plans_of, with_settings
 from hssp._model.words import DAY_MIN, count, date_words, listing
@@ -27,6 +28,7 @@ from hssp._read import (
     read_carers,
     read_lists,
     read_visits,
+    upcoming,
     visits_csv,
 )
 from hssp._read.locating import places_for
@@ -188,9 +190,12 @@ def read(
         str | None, typer.Option(metavar="YYYY-MM-DD", help="Print only the rows that apply on this date.")
     ] = None,
     as_carers: Annotated[bool, typer.Option("--as-carers", help="The file is a carers list.")] = False,
+    week_one: WeekOne = None,
+    holidays: Holidays = None,
 ) -> None:
     """Print a visits file as it was understood."""
     context = Context(date_option(date))
+    settings = Settings(date=context.date, week_one=date_option(week_one, "--week-one"), holidays=holidays)
     with shown_progress() as progress:
         read_list: Any = read_carers if as_carers else functools.partial(read_visits, most=None)
         found = _read(read_list, file, reading, context, progress)
@@ -199,8 +204,16 @@ def read(
         say(f"Warning: {question}")
     rows = replace(found, questions=()).checked().items
     _warn(found)
+    for doubt in () if as_carers else VisitDiary(rows, settings).doubts():
+        say(f"Warning: {doubt}")
+    if lines := upcoming((), rows, settings) if as_carers else upcoming(rows, (), settings):
+        say("Next dates:")
+        for who, pattern, dates in lines:
+            say(f"  {who}, {pattern}: {dates}")
     if context.date:
-        rows, others = (split_carers if as_carers else split_visits)(rows, context.date)
+        if faults := list(unsettled_dates(rows, settings)):
+            raise InputError(faults)
+        rows, others = (CarerDiary if as_carers else VisitDiary)(rows, settings).split(context.date)
         say(f"Left out {count(len(others), 'row')} that do not apply on {date_words(context.date)}.")
     read_rows = count(len(rows), "shift" if as_carers else "visit")
     say(f"Read {read_rows}{' and the office' if found.office else ''}.")

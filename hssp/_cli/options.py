@@ -34,8 +34,8 @@ def clock_option(flag: str, text: str) -> int:
     return minute
 
 
-def date_option(text: str | None) -> datetime.date | None:
-    return None if text is None else parsed("--date", _parse_date, text)
+def date_option(text: str | None, flag: str = "--date") -> datetime.date | None:
+    return None if text is None else parsed(flag, _parse_date, text)
 
 
 def _parse_date(text: str) -> datetime.date:
@@ -130,6 +130,8 @@ _OFFICE = Setting("LAT,LON", "Where rounds start and end, if not the file's offi
 _DAY = _parameters({"office": _OFFICE, **settings_of(Settings)}, "The day")
 Roads = Annotated[list[str] | None, _DAY["roads"].annotation.__metadata__[0]]
 Timetables = Annotated[list[str] | None, _DAY["timetables"].annotation.__metadata__[0]]
+WeekOne = Annotated[str | None, _DAY["week_one"].annotation.__metadata__[0]]
+Holidays = Annotated[str | None, _DAY["holidays"].annotation.__metadata__[0]]
 _GROUPS: dict[type, tuple[dict[str, inspect.Parameter], Callable[[dict[str, Any]], object]]] = {
     DayOptions: (_DAY, _day_options),
     ReadOptions: (_parameters(settings_of(ReadOptions), "Reading files"), _reading_options),

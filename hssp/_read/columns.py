@@ -266,10 +266,17 @@ class ColumnMatcher:
         # Errors say nothing against a header, and are refused in their rows.
         if not is_guess and (cells or name in _CHECKED[2:]) and all(map(values.is_error, cells)):
             return True
+        if not is_guess and name in ("date", "from_date", "to_date") and self._is_of_stopped_rows(index):
+            return True
         # A column called no more than Holidays may hold the dates of someone's own.
         may_be_leave = bool(cells) and header_key(self.header[index]) == name == "holidays"
         is_doubted = is_guess or name in _CHECKED or may_be_leave or self._is_spare_window(name, index)
         return not is_doubted or self._fits(name, index)
+
+    def _is_of_stopped_rows(self, index: int) -> bool:
+        """A few exceptions may be all that a date column holds, and a slip in them must not hide it."""
+        rows = (row for row, cell in zip(self.body, self._cells(index), strict=True) if cell)
+        return self._is_list and all(any(contents.is_stop(self.kind, cell) for cell in row) for row in rows)
 
     def _is_spare_window(self, name: str, index: int) -> bool:
         """Beside earliest and latest, a column called Window may be about something else."""

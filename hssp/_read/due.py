@@ -16,6 +16,7 @@ from hssp._read.vocabulary import cell_meaning
 
 # A time in one of these may come with its date.
 _TIMES = ("time", "earliest", "start")
+_PERIODS = ("skip_dates", "date")
 # No plan looks further ahead, so the two readings of a later date make no difference.
 _WEEK = datetime.timedelta(days=6)
 _HORIZON = datetime.timedelta(days=14)
@@ -47,8 +48,10 @@ class DueReader:
             if len(text) > 4 and (dated := dated_or_none(text, self._near))
         }
         self._periods = {
-            text: read_periods(text, self._near) or [] for text in {row.raw("skip_dates") for row in rows}
+            text: read_periods(text, self._near) or []
+            for text in {row.raw(name) for row in rows for name in _PERIODS} - self._cells.keys()
         }
+        self._periods |= {text: [[dated, dated]] for text, dated in self._cells.items()}
         # Beside a date on every row, a week is as likely to be that of the year.
         self._has_weeks = not all(row.raw("date") for row in rows)
         self._is_each_dated = any(row.raw("date") for row in rows) and layout.kind.name == "visits"
@@ -88,7 +91,7 @@ class DueReader:
         for row in rows:
             found = [(name, self._dated(row, name)) for name in (*self._columns, *self._timed)]
             found += [
-                ("skip_dates", end) for period in self._periods[row.raw("skip_dates")] for end in period
+                (name, end) for name in _PERIODS for period in self._periods[row.raw(name)] for end in period
             ]
             for name, dated in found:
                 if dated and self._matters(row, name, dated):
@@ -126,9 +129,16 @@ class DueReader:
     def fields(self, row: Row) -> dict[str, Any]:
         if self._is_idle:
             return {}
+        statuses = [row.value("status", self._read_status), row.value("cancelled", self._read_cancelled)]
+        status = next((status for status in statuses if status not in (None, "active")), None)
+        periods = self._periods[row.raw("date")]
+        is_period = status and len(periods) == 1 and row.raw("date") not in self._cells
+        own = [name for name in self._columns if name in self._layout.kind.fields]
         found: dict[str, Any] = {
-            name: self.date(row, name) for name in self._columns if name in self._layout.kind.fields
+            name: self.date(row, name) for name in own if not (is_period and name == "date")
         }
+        if is_period:
+            found["from_date"], found["to_date"] = self._read_periods(row.raw("date"), [])[0]
         found |= patterns.pattern_of(row, with_week=self._has_weeks)
         found["skip_dates"] = row.value("skip_dates", self._read_periods)
         if not found.get("date") and (name := next((n for n in self._timed if self._dated(row, n)), None)):
@@ -143,8 +153,7 @@ class DueReader:
             row.guesses.append(
                 "every row has the same date, which could be read in two ways, so it was not used."
             )
-        statuses = [row.value("status", self._read_status), row.value("cancelled", self._read_cancelled)]
-        found["status"] = next((status for status in statuses if status not in (None, "active")), None)
+        found["status"] = status
         return {name: value for name, value in found.items() if value is not None}
 
     def _read_periods(self, text: str, guesses: list[str]) -> tuple[tuple[datetime.date, ...], ...]:

@@ -37,7 +37,7 @@ class StandingRows:
         for row in pauses:
             if row.number not in bare:
                 whens[row.number].pop("status", None)
-        if bare or any(map(self._is_dated, rows)):
+        if bare or any(self._is_dated(row) or self._is_stop(row) for row in rows):
             for row in rows:
                 if row.number not in bare and self._is_standing(row):
                     self._add(row)
@@ -56,6 +56,8 @@ class StandingRows:
         for row in later:
             own = self._patients_rows(row)
             row.beside = next(iter(own), None)
+            if row.beside and not self._is_dated(row):
+                row.refuse("status", Note("stop-undated", row=row.beside.number))
             is_moved = (
                 row.beside and not are_patients and row.raw("id") and row.raw("id") == row.beside.raw("id")
             )
@@ -70,10 +72,14 @@ class StandingRows:
     def could_stop_calls(self, row: Row) -> bool:
         """Whether a row that cannot be read may be meant to stop calls that would otherwise be planned."""
         when = self._whens[row.number]
+        if row.beside:
+            return when.get("status") in STOPPING
         if not (self._by_sign and self._is_stop(row)):
             return False
-        if row.beside or self._near(row):
+        if self._near(row):
             return True
+        if not self._is_dated(row):
+            return False
         last = when.get("date") or when.get("to_date")
         is_over = last < self._layout.context.near if last else when["status"] == "cancelled"
         return not (has_position(row) or is_over)
@@ -105,7 +111,9 @@ class StandingRows:
         return "date" in self._whens[row.number] or not all(map(row.is_blank, _DATES))
 
     def _is_stop(self, row: Row) -> bool:
-        return self._whens[row.number].get("status") in STOPPING and self._is_dated(row)
+        """With no dates, only one that is no call in its own right."""
+        is_stopped = self._whens[row.number].get("status") in STOPPING
+        return is_stopped and (self._is_dated(row) or not _has_place(row))
 
     def _is_standing(self, row: Row) -> bool:
         return not self._whens[row.number].keys() & {"status", "date"} and row.is_blank("date")
@@ -142,7 +150,7 @@ class StandingRows:
         """None where they could be anyone else's. That is a fault if the row has no place of its own."""
         near = self._near(row)
         if not near:
-            if not _has_place(row) and self._is_stop(row):
+            if not _has_place(row) and self._is_stop(row) and self._is_dated(row):
                 row.refuse("name", Note("no-standing-row"))
             return []
         is_by_name = not any(row.raw(name) and row.raw(name) == near[0].raw(name) for name in _WHO[:2])

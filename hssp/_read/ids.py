@@ -84,7 +84,7 @@ def has_patients_ids(layout: Layout, rows: Iterable[Row]) -> bool:
         return True
     by_id: dict[str, list[Row]] = {}
     for row in rows:
-        if row.raw("id") and any("status" not in entry for entry in row.entries):
+        if row.raw("id"):
             by_id.setdefault(row.raw("id"), []).append(row)
     return any(map(_share_a_day, by_id.values()))
 

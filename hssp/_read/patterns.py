@@ -60,7 +60,7 @@ def _holidays(row: Row) -> Pattern:
     is_bare = header_key(row.layout.columns.header("holidays")) == "holidays"
     if applies and is_bare:
         row.guesses.append(
-            f"{row.quote('holidays')} was read as applying on public holidays too. For time away, give a status."
+            f"{row.quote('holidays')} was read as applying on public holidays. For time away, give a status."
         )
     return {"holidays": False} if applies is False or row.value("not_on_holidays", values.read_yes_no) else {}
 

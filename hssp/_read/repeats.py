@@ -1,4 +1,4 @@
-"""How often a row applies, as people type it. Its words are turned into plain English, which is then matched."""
+"""How often a row applies, as people type it. The words are put into plain English, and then matched."""
 
 import datetime
 import functools
