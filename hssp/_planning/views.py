@@ -122,7 +122,9 @@ class Views:
         if granted != dict(day._patch.weekly_min):
             day = patched(day, weekly_min=tuple(granted.items()))
         outside = self._facts.around(date, date, span.hours[number][1], chained_ids(day))
-        outside = replace(outside, faces=self._facts.faces(number, day.visits))
+        outside = replace(
+            outside, faces=self._facts.faces(number, day.visits), chosen=self._facts.chosen(number)
+        )
         return day if outside == day._outside else replace(day, _outside=outside), ids
 
 

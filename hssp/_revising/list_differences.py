@@ -51,8 +51,9 @@ def matched(old: Day, new: Day) -> Matched:
         tuple(line for kind, line in lines if kind == wanted) for wanted in ("added", "changed", "removed")
     )
     found, dates = set(pairs.values()), {old.settings.date, new.settings.date} - {None}
-    patients = {patient_key(visit).who for visit in old.visits}
-    staying = {patient_key(visit).who for visit in old.visits if visit.id in found}
+    rows = old.visits or old.not_due
+    patients = {patient_key(visit).who for visit in rows}
+    staying = {patient_key(visit).who for visit in rows if visit.id in found}
     return Matched(day, added, changed, removed, len(dates) < 2 and 2 * len(staying) >= len(patients))
 
 

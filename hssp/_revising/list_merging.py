@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from hssp._model import Day
+from hssp._model import Carer, Day, Visit
 from hssp._model.words import name_key
 from hssp._revising.list_differences import Matched, matched
 
@@ -25,19 +25,27 @@ def merged(was: Day, own: Day, now: Day) -> Day:
             for row in (changed if before.get(name) == after.get(name) else after).get(name, ())
         )
 
-    visits = merge(lambda visit: visit.id, was.visits, own.visits, now.visits)
-    carers = now.carers and merge(
-        lambda carer: name_key(carer.name), was.carers or (), own.carers or (), now.carers
-    )
-    return replace(now, visits=visits, carers=carers)
+    days = was, own, now
+    visits = merge(lambda visit: visit.id, *map(_visits, days))
+    carers = now.carers and merge(lambda carer: name_key(carer.name), *map(_carers, days))
+    return replace(now, visits=visits, not_due=(), carers=carers, off_duty=())
+
+
+def _visits(day: Day) -> tuple[Visit, ...]:
+    """Due or not: a pause that was typed in takes a row from the one to the other."""
+    return *day.visits, *day.not_due
+
+
+def _carers(day: Day) -> tuple[Carer, ...]:
+    return *(day.carers or ()), *day.off_duty
 
 
 def corrected(was: Day, own: Day, now: Day) -> tuple[Day, Matched]:
     """For lists whose ids may have shifted: `now` with the ids of before, and what `own` becomes."""
-    ids = {visit.id for visit in own.visits}
-    cancelled = [replace(visit, after=None) for visit in was.visits if visit.id not in ids]
+    ids = {visit.id for visit in _visits(own)}
+    cancelled = [replace(visit, after=None) for visit in _visits(was) if visit.id not in ids]
     first = matched(replace(own, visits=(*own.visits, *cancelled)) if cancelled else own, now)
-    if not first.is_same_list or (was.visits, was.carers) == (own.visits, own.carers):
+    if not first.is_same_list or (_visits(was), _carers(was)) == (_visits(own), _carers(own)):
         return first.day if first.is_same_list else now, first
     whole = merged(was, own, first.day)
     return first.day, replace(matched(own, whole), day=whole, is_same_list=True)

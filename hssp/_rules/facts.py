@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from hssp._model import Day, Visit
 from hssp._model.outside import _Made, _Outside
 from hssp._model.patient import patient_key
-from hssp._model.visit import listed_id
+from hssp._model.visit import has_choice, listed_id
 from hssp._model.week import date_after, monday_of
 from hssp._rules.hours import worked_in
 from hssp._rules.span_plan import SpanPlan
@@ -93,6 +93,17 @@ class Facts:
                 minutes = row.minutes or span.days[holder].settings.visit_minutes
                 for held_on, carers in self.carers.get(id_, {holder: []}).items():
                     yield row, minutes, span.date(day), span.date(held_on), self._plan.starts.get(id_), carers
+
+    def chosen(self, day: int) -> tuple[tuple[str, datetime.date], ...]:
+        """When rows with a choice of dates are made, but for that day."""
+        span = self._span
+        calls = (span.calls[id_] for id_ in self.carers if id_ in span.visits)
+        own = (
+            (call.identity[0], span.date(call.day))
+            for call in calls
+            if has_choice(call.row) and call.holder != day
+        )
+        return tuple(sorted({*span.outside.chosen, *own}))
 
     def faces(self, day: int, visits: Collection[Visit]) -> tuple[tuple[str, tuple[str, ...]], ...]:
         """By the first of each patient's visits among these, who sees them on the plan's other days."""

@@ -11,9 +11,11 @@ from typer.testing import CliRunner
 import hssp
 from hssp import Carer, Day, Settings, Visit
 from hssp._cli import commands
+from hssp._export.not_due import not_due
 from hssp._model.notes import kind_of
 from hssp._read import carers_csv, visits_csv
 from hssp._revising.changes import NewLists
+from hssp._revising.list_merging import corrected
 from hssp._revising.revise import revise
 from hssp._saved import dumps, loads
 
@@ -151,6 +153,20 @@ def test_a_week_in_two_parts_has_all_its_visits_and_says_what_is_owed(cut, times
     assert bool(said(first, "still-owed")) == bool(days_of(second))
     assert not said(second, "earlier-days-unknown")
     assert "Pat" in said(planned(day, 7 - cut, cut), "earlier-days-unknown")
+
+
+def test_a_date_taken_from_a_week_knows_the_other_chosen_days():
+    week = planned(lists(pat(times_a_week=1, days=WEEK[:2]), pat("al")))
+    (entry,) = not_due(week.on(on(4)))
+    assert entry.cause == "for other days"
+    (entry,) = not_due(week.on(on(1 - days_of(week)[0])))
+    assert entry.words.startswith("planned for")
+
+
+def test_a_pause_that_was_typed_in_outlasts_a_corrected_file():
+    was, paused = lists(pat(), pat("al")), pat(paused_from=on(0), paused_until=on(2))
+    _, found = corrected(was, lists(paused, pat("al")), lists(pat(), pat("al", minutes=30)))
+    assert (found.day.visits, found.day.not_due) == ((pat("al", minutes=30),), (paused,))
 
 
 def test_a_single_day_plans_none_unasked():
