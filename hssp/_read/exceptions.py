@@ -177,6 +177,8 @@ class StandingRows:
         when = self._whens[row.number]
         day = WEEKDAYS[when["date"].weekday()] if "date" in when else None
         old = next((one for one in own if day in self._whens[one.number].get("days", WEEKDAYS)), own[0])
+        if day is None and not any(map(row.raw, patterns.READERS)):
+            self._take_days(row, old)
         columns = self._layout.columns
         kept = {*NEVER_TAKEN, *(TIMES if _has_time(row) else ())}
         kept |= {*_POSITION, *_ADDRESS} if _is_elsewhere(row, old, (*_POSITION, *_ADDRESS)) else set()
@@ -195,6 +197,16 @@ class StandingRows:
             row.refuse("id", Note("which-call", row=old.number))
         else:
             row.guesses.append(Note("takes-place", row=old.number))
+
+    def _take_days(self, row: Row, old: Row) -> None:
+        """Other times for a fortnight do not make a weekly call a daily one."""
+        when, usual = self._whens[row.number], self._whens[old.number]
+        by_day = [name for name, own in self._layout.columns.grid.items() if own.when]
+        if any(map(row.raw, by_day)):
+            return
+        if any(map(old.raw, by_day)) or usual.get("repeat", "daily") != "daily":
+            row.refuse("days", Note("which-days", row=old.number))
+        when |= {name: usual[name] for name in ("days", "week", "times_a_week", "holidays") if name in usual}
 
 
 def _signs(row: Row) -> Iterator[tuple[str, str]]:

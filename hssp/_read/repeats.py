@@ -123,6 +123,8 @@ def _translated(text: str) -> tuple[str, str]:
 
 
 def _in_the_month(places: list[str], days: tuple[str, ...], *, says_month: bool) -> Pattern:
+    if not (days or says_month):  # the first floor
+        raise ValueError(_UNKNOWN)
     if len(days) != 1:
         raise Unclear(
             "needs one weekday. Write it like first Monday of the month, with a row for each weekday."

@@ -17,9 +17,10 @@ from hssp._read.ids import give_ids
 from hssp._read.layout import Layout, find_layout
 from hssp._read.locating import Locator, LookUp, full_address
 from hssp._read.options import USUAL_HOURS, ReadOptions, hours_of
-from hssp._read.patterns import drop_repeats_of_occurrences, share_times_a_week
+from hssp._read.patterns import READERS, drop_repeats_of_occurrences, share_times_a_week
 from hssp._read.positions import position_column
 from hssp._read.reading import Reading, gather
+from hssp._read.repeats import says_how_often
 from hssp._read.rows import Row, limited
 from hssp._read.table import Table
 from hssp._read.times import Fields, TimeReader
@@ -151,6 +152,10 @@ def _fields(row: Row, names: values.CarerNames) -> Fields:
     ):
         row.guesses.append(
             f"its notes say {values.shown(note)}, but only a column called status stops a visit."
+        )
+    if note and not any(map(row.raw, READERS)) and says_how_often(note):
+        row.guesses.append(
+            f"its notes say {values.shown(note)}, but only a column called repeat sets how often."
         )
     is_pair = "pinned" in row.layout.columns.joined and len(fields.get("pinned", ())) == 2
     fields["carers"] = _carer_count(row, fields.get("carers")) or (

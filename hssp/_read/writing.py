@@ -9,7 +9,9 @@ from typing import Any
 from hssp._model import Carer, Point, Visit
 from hssp._model.columns import Form
 from hssp._model.dated_rows import takes_place_of
+from hssp._model.due import is_dated
 from hssp._model.words import DAY_MIN, clock, decimal
+from hssp._read import patterns
 from hssp._read.columns import ColumnMatcher
 from hssp._read.context import Context
 from hssp._read.exceptions import NEVER_TAKEN, TIMES
@@ -47,8 +49,12 @@ def _keep_empty(visits: list[Visit], rows: list[list[str]]) -> None:
     for own in by_id.values():
         standing = [one for one in own if one[0].date is None]
         for (visit, cells, row), (old, old_cells, _) in itertools.product(own, standing):
+            if not takes_place_of(visit, old):
+                continue
+            if visit.date is None and is_dated(old) and not any(map(cells.get, patterns.READERS)):
+                row[VISIT_COLUMNS.index("days")] = NOT_TAKEN
             kept = {*NEVER_TAKEN, *(TIMES if any(map(cells.get, TIMES)) else ())}
-            for place, name in enumerate(VISIT_COLUMNS) if takes_place_of(visit, old) else ():
+            for place, name in enumerate(VISIT_COLUMNS):
                 if old_cells[name] and not cells[name] and name not in kept:
                     row[place] = NOT_TAKEN
 

@@ -183,6 +183,11 @@ def test_what_is_asked(read, text, words):
         read(text)
 
 
+@pytest.mark.parametrize("text", ["Floor\n1st\nSecond", "Review\nmonthly", "Care plan\nDaily living"])
+def test_other_columns_stop_nothing(read, text):
+    assert due(read(text), 1)
+
+
 def test_a_question_can_be_answered(read):
     options = ReadOptions(columns={"repeat": "Package"})
     assert pat(read("Package\ntwice a week", options=options)).times_a_week == 2
@@ -282,6 +287,19 @@ def test_a_moved_call_keeps_the_rest(read):
     assert "takes that row's place" in said(day)
 
 
+def test_a_call_moved_for_a_period_keeps_its_days(read):
+    text = "id;name;lat;lon;time;days;from_date;to_date\nA;Pat;@;08:00;{};2026-01-05;\n"
+    text += "A;;;;14:00;;2027-01-06;2027-01-12"
+    found = calls(read(text.format("Mon, Thu")), 14)
+    assert [(date, row.latest // 60) for date, row in found] == [(4, 8), (7, 14), (11, 14), (14, 8)]
+    with pytest.raises(InputError, match=r"row 3.*which days"):
+        read(text.format("fortnightly"))
+
+
+def test_a_repeat_in_the_notes_is_pointed_out(read):
+    assert "only a column called repeat" in said(read("notes\nFortnightly"))
+
+
 def test_an_exception_with_a_strangers_id_is_refused(read):
     with pytest.raises(InputError, match="same id"):
         read("id;name;lat;lon;status;date\nA;Pat;@;;\nA;Bo;51.8;-1.3;cancelled;2027-01-05")
@@ -316,7 +334,15 @@ def test_round_trips():
     visits = [Visit(id=f"V{n}", lat=51.7, lon=-1.2, **own) for n, own in enumerate(DATES + more)]
     own = {"id": "P", "name": "Pat", "lat": 51.75, "lon": -1.25}
     visits += [
-        Visit(**own, earliest=480, minutes=50, skills=("hoist",), notes="Side door", address="1 Elm St"),
+        Visit(
+            **own,
+            days=("Mon",),
+            earliest=480,
+            minutes=50,
+            skills=("hoist",),
+            notes="Side door",
+            address="1 Elm St",
+        ),
         Visit(**own, date=jan(5)),
         Visit(**own, from_date=jan(11), to_date=jan(13), latest=600),
         Visit(**own, status="cancelled", date=jan(6)),
