@@ -115,7 +115,7 @@ class DueReader:
             return False
         if name in ("date", *_TIMES):
             return not self._is_undated
-        if name == "from_date" and _is_counted(row):
+        if name in ("from_date", "earliest_date") and _is_counted(row):
             return True
         return not (max(dated.readings) < self._near or min(dated.readings) > self._near + _HORIZON)
 
@@ -143,6 +143,8 @@ class DueReader:
         found["skip_dates"] = row.value("skip_dates", self._read_periods)
         if not found.get("date") and (name := next((n for n in self._timed if self._dated(row, n)), None)):
             found["date"] = self._cells[row.raw(name)].readings[0 if self._day_first else -1]
+        if earliest := self.date(row, "earliest_date"):
+            found["from_date"] = max(earliest, found.get("from_date") or earliest)
         if monday := self.date(row, "week_from"):
             found |= {"from_date": monday, "to_date": min(monday, datetime.date.max - _WEEK) + _WEEK}
         if self._is_each_dated and not (row.raw("date") or any(found.values()) or self._is_mixed):

@@ -141,6 +141,9 @@ VISITS = Kind(
         "postcode": Column("text", "Postcode", "To look the position up."),
         "time": Column("spans", "Agreed time", "When it starts, give or take the leeway."),
         "week_from": _WEEK,
+        "earliest_date": Column(
+            "date", "Earliest date", "The same as the first date. Of the two, the later holds."
+        ),
         **_HOW_OFTEN,
         "end_time": Column("clock", "End time", "With the agreed time, it gives the length."),
         "cancelled": Column("status", "Not due", "Yes for a row that is not to be planned."),

@@ -370,3 +370,13 @@ def test_the_read_command_shows_next_dates(tmp_path):
     command = ["read", str(path), "--date", "2027-12-20", "--holidays", "GB-ENG"]
     shown = CliRunner().invoke(commands, [*command, "--week-one", "2027-12-20"]).output
     assert "Mon 10 Jan 2028, Mon 24 Jan 2028, Mon 7 Feb 2028" in shown
+
+
+def test_an_earliest_date_counts_beside_a_column_of_first_dates(tmp_path):
+    rows = [
+        "name,lat,lon,start date,earliest date,latest date",
+        "Fay,51.5,-3.0,2026-11-02,2027-01-06,2027-01-10",
+    ]
+    (path := tmp_path / "visits.csv").write_text("\n".join([*rows, "Al,51.6,-3.0,2026-11-02,,"]))
+    (fay,) = hssp.read_day(path, settings=hssp.Settings(date=datetime.date(2027, 1, 4))).not_due
+    assert (fay.from_date.day, fay.due_by.day) == (6, 10)
