@@ -100,14 +100,17 @@ class Chooser:
                 first = merged.task_on(need, day)
                 numbers |= {slot.task + role: first + role for role in range(merged.carers(first))}
                 served.add(day)
-            chosen.append((need, _holding(need, served, may_wait=len(self.layout.calls) > len(own))))
+            chosen.append((need, _holding(need, served, may_wait=bool(outcome.starts))))
         put(self.layout, chosen)
         ids = {span.id_of(call.identity) for call in self.layout.calls}
         return _within(posed.orders_of(outcome.rounds.renumbered(numbers)), ids)
 
 
 def _holding(need: Need, served: set[int], *, may_wait: bool) -> Days:
-    """Days that hold those which found a carer. Other visits wait for later dates, or are unassigned."""
+    """Days that hold those which found a carer. Other visits wait for later dates, or are unassigned.
+
+    Where nothing at all is served none waits, so that there is a plan to give the reasons.
+    """
     return min(
         need.parts,
         key=lambda days: (
