@@ -220,6 +220,7 @@ def test_walks_to_stops_follow_the_streets_and_stops_beyond_the_map_are_kept(tmp
         "mode": "transit",
         "date": DATE,
         "timetables": write_feed(tmp_path / "f.zip", trips, stops=stops),
+        "boarding_minutes": 0,
     }
     start = (51.7555, -1.240)
     journey = town_travel(start, town.UPSTREAM, **transit).journey(start, town.UPSTREAM, 8 * 60 + 13)
