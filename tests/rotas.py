@@ -112,7 +112,8 @@ class BruteRota:
 
     def _may_go(self, shift, visit):
         skilled = all(set(skill.split(" or ")) & shift.skills for skill in visit.skills)
-        return skilled and shift.carer not in visit.avoid and visit.carer_gender in ("", shift.gender)
+        avoided = {name for v in self.day.visits if v.patient_id == visit.patient_id for name in v.avoid}
+        return skilled and shift.carer not in avoided and visit.carer_gender in ("", shift.gender)
 
     def _is_staffed(self, given):
         teams = {visit.id: team for visit, team in given.items()}
