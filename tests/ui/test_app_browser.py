@@ -199,8 +199,8 @@ def test_the_whole_day(user):
     saved = user.download("Save the plan")
     assert json.loads(saved)["version"] == 4
     user.press("Forget this day")
-    user.press("Go ahead")
-    user.page.reload()
+    with user.page.expect_event("load"):  # forgetting reloads the page
+        user.page.get_by_role("button", name="Go ahead").click()
     user.sees("invented patients. Upload")
     user.press("Paste or open")
     user.upload("plan_file", "plan.json", saved)
